@@ -1,0 +1,25 @@
+"""Plain text as it is compared and searched."""
+
+import unicodedata
+
+from django.db.models import Q
+
+
+def fold(text: str) -> str:
+    """The form in which text is compared without regard to case, in any script."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def search_text(*parts: str | None) -> str:
+    """The value of a `search_text` column. SQLite folds only ASCII, so the folded text is stored."""
+    return fold("\n".join(part for part in parts if part))
+
+
+def matching(query: str, field: str = "search_text") -> Q:
+    """Rows whose folded column holds every word of the query."""
+    words = fold(query.replace("\x00", "")).split()[:20]
+    return Q(*((f"{field}__contains", word) for word in words))
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
