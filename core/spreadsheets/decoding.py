@@ -1,0 +1,95 @@
+"""Bytes to text, whichever encoding the file was saved in."""
+
+import codecs
+import re
+from itertools import islice
+
+import charset_normalizer
+from django.utils.translation import gettext as _
+
+from core.errors import Invalid
+
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN = ("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúü", "áàâãçéêíóôõúü", "àèéìòù", "àçèéíïòóúü", "åäöé", "æøåé")
+# A statistical detector has too little to go on in a list of names. For Latin scripts, the right code page is
+# the one under which each accented word keeps to the letters of one language. The first wins a tie.
+_ALPHABETS = {
+    "cp1252": _WESTERN,
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+    "cp1254": ("âçğıİöşü",),
+    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
+    "mac-roman": _WESTERN,
+    "cp850": _WESTERN,
+}
+_OTHER_CODE_PAGES = ["cp1251", "cp1256", "cp1253", "cp1255", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
+_PUNCTUATION = re.compile(r"[\u00a0’´–—]|^[‘“„«¿¡€]|[”“»…°ºª€®™]$|^[£¥§·•×]$")
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc]")
+_SAMPLE_WORDS = 2000
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text and the name of its encoding. A byte-order mark outranks the caller's `encoding`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data) or _eight_bit(data)
+    try:
+        return data.decode(encoding), encoding
+    except LookupError:
+        raise Invalid(_("“%(encoding)s” is not a known text encoding.") % {"encoding": encoding}) from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise Invalid(
+            _("Line %(line)d is damaged or in another text encoding than the rest. Save the file again as CSV UTF-8.")
+            % {"line": line}
+        ) from None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Separators, digits and line ends leave a zero in every other byte, whatever the script."""
+    head = data[:4096]
+    little = len(re.findall(r"[\t\r\n -~]", head.decode("utf-16-le", "ignore")))
+    big = len(re.findall(r"[\t\r\n -~]", head.decode("utf-16-be", "ignore")))
+    if max(little, big) < max(2, len(head) // 20):
+        return None
+    return "utf-16-le" if little >= big else "utf-16-be"
+
+
+def _eight_bit(data: bytes) -> str:
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    if not broken or sound > 3 * broken:
+        return "utf-8"
+    words = [match[0][:60] for match in islice(_WORD.finditer(data), _SAMPLE_WORDS)]
+    fits = {name: sum(_is_spelled_in(word, name) for word in words) for name in _ALPHABETS}
+    latin = max(fits, key=lambda name: fits[name] + (len(words) / 10 if name == "cp1252" else 0))
+    mostly_latin = sum(bool(re.search(rb"[A-Za-z]{2}", word)) for word in words) > len(words) * 0.6
+    if mostly_latin and _UTF8_ACCENT.search(data):
+        return "utf-8"
+    if mostly_latin or fits[latin] >= len(words) * 0.8:
+        return latin
+    sample = b" ".join(line for line in data[:65536].splitlines()[:500] if not line.isascii()) or b" ".join(words)
+    sample = re.sub(rb"(?<![\x80-\xff])[\x00-\x7f]+", b" ", sample)
+    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
+    if best is None:
+        raise Invalid(_("The file's text encoding could not be recognised. Save it again as CSV UTF-8."))
+    return best.encoding
+
+
+def _is_spelled_in(word: bytes, code_page: str) -> bool:
+    for part in _PUNCTUATION.split(word.decode(code_page, "replace")):
+        accented = [letter for letter in part if not letter.isascii()]
+        if len(accented) == len(part) > 1:
+            return False
+        if not part.replace("ß", "").isupper() and any(letter.isupper() for letter in part[1:] if letter in accented):
+            return False
+        if not any(set(accented) <= set(alphabet + alphabet.upper()) for alphabet in _ALPHABETS[code_page]):
+            return False
+    return True
