@@ -13,6 +13,8 @@ from core.spreadsheets.rows import Number
 
 DECIMAL_MARKS = (".", ",")
 
+# One space would join the digits on either side, as a thousands separator.
+_GAP = "  "
 _SIDE = re.compile(r"(?<![a-z])(cr|dr)(?![a-z])\.?", re.IGNORECASE)
 _CURRENCY = re.compile(
     r"(?<![A-Za-z])(?:[A-Z]{0,2}¤|[A-Z]{3}|R|(?i:rs|re|rp|rm|kr|fr|tk|ksh|zł|kč|lei|ft|tl|eur|usd|gbp|inr|pkr)\.?)"
@@ -74,7 +76,7 @@ def _readings(cell: str) -> dict[str, Decimal]:
     text = re.sub(r"(?<=\d)([.,])--?$", r"\g<1>00", text)
     text = "".join("¤" if unicodedata.category(char) == "Sc" else char for char in text)
     sides = [side.lower() for side in _SIDE.findall(text)]
-    match = _SIGNED.fullmatch(_CURRENCY.sub("~", _SIDE.sub("~", text)).replace("~", " " * 2).strip())
+    match = _SIGNED.fullmatch(_CURRENCY.sub(_GAP, _SIDE.sub(_GAP, text)).strip())
     if not match or len(sides) > 1:
         return {}
     signs = match["before"] + match["after"]

@@ -11,6 +11,7 @@ from core.errors import Invalid
 
 _SCIENTIFIC = re.compile(r"[+-]?\d(?:[.,]\d+E\+?|E\+)\d+", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|ERROR!|#{2,})")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _PHONE = re.compile(r"(\(?\+?[\d ()./\-‐‑–]++)(?:(?:ext\.?|x) ?\d{1,6})?", re.IGNORECASE)
 
 
@@ -19,11 +20,15 @@ def refusal(message: str, cell: str) -> Invalid:
 
 
 def ascii_digits(cell: str) -> str:
-    return cell if cell.isascii() else re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), cell)
+    """Digits of any script, and the full-width signs typed with them, as ASCII."""
+    if cell.isascii():
+        return cell
+    return re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), cell.translate(_FULL_WIDTH))
 
 
 def read_identifier(cell: str) -> str:
-    """The text as written, zeros and all. Only the `.0` that programs add to a whole number is dropped."""
+    """The text as written, zeros and all. The `.0` that programs add to a whole number is dropped."""
+    cell = cell.translate(_FULL_WIDTH)
     if _SCIENTIFIC.fullmatch(cell):
         raise refusal(
             _(
@@ -70,7 +75,7 @@ def read_whole_number(cell: str) -> int | None:
     if not cell:
         return None
     # "1,000" and "1.000" are left out: either may be one or a thousand.
-    match = re.fullmatch(r"([+-]?(?:\d{1,18}|\d{1,3}(?: \d{3}){1,5}))(?:[.,]00?)?", cell)
+    match = re.fullmatch(r"([+-]?(?:\d{1,18}|\d{1,3}(?: \d{3}){1,5}))(?:[.,]00?)?", ascii_digits(cell))
     if not match:
         raise refusal(_("“%(value)s” is not a whole number. Write it in digits alone."), cell)
     return int(match[1].replace(" ", ""))

@@ -21,6 +21,9 @@ _QUOTED_CELL = re.compile(rf"(?<![^{DELIMITERS}\r\n]){_QUOTED}")
 
 def read_delimited(text: str) -> list[Row]:
     text = text.lstrip("\ufeff").replace("\u00a0", " ")
+    if text.startswith("```"):
+        # A table copied from a chat or a wiki. Its fences become blank lines, so numbering is kept.
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if declared := _SEP_LINE.match(text):
         # A spreadsheet hides this line, so numbering starts after it.
         delimiter, text = declared[1], text[declared.end() :]
@@ -42,13 +45,14 @@ def _find_delimiter(text: str) -> str:
     lines = [line for line in re.split(r"[\r\n]+", _QUOTED_CELL.sub("q", text[:65536])) if line.strip()][:200]
 
     def fit(delimiter: str) -> tuple[int, int]:
-        counts = [(line.strip() if delimiter == "\t" else line).count(delimiter) for line in lines]
+        counts = [line.count(delimiter) for line in lines]
         cut = [index for index, line in enumerate(lines) if delimiter in line]
-        if not cut:
+        # Tabs that are only ever at the ends of lines are stray space.
+        if not any(delimiter in line.strip() for line in lines):
             return -len(lines) * 2, delimiter == ","
         usual, agreeing = Counter(counts[index] for index in cut).most_common(1)[0]
         gaps = cut[-1] - cut[0] + 1 - len(cut)
-        return len(cut) + agreeing - 2 * gaps if usual else 0, usual
+        return len(cut) + agreeing - 2 * gaps, usual
 
     return max(DELIMITERS, key=fit)
 

@@ -1,14 +1,14 @@
-"""A script that reads a workbook from standard input and prints its sheets as JSON.
+"""A script that prints a workbook's sheets as JSON.
 
 Calamine allocates a sheet's whole rectangle before its size can be asked, and aborts the process if that fails: two
-cells in opposite corners of a 5 kB file are enough. So it runs here, in a process of its own with capped memory.
+distant cells in a 5 kB file can cost gigabytes. So it runs here, in a process of its own with capped memory.
 It imports nothing from the project, to start quickly.
 """
 
 import contextlib
 import datetime
-import io
 import json
+import os
 import sys
 from typing import Any
 
@@ -38,8 +38,8 @@ def plain(value: object) -> object:
     return str(value)
 
 
-def read(data: bytes, max_rows: int, max_columns: int, max_cells: int) -> dict[str, Any]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+def read(path: str, max_rows: int, max_columns: int, max_cells: int) -> dict[str, Any]:
+    workbook = CalamineWorkbook.from_path(path)
     sheets = []
     cells = characters = 0
     for index, about in enumerate(workbook.sheets_metadata):
@@ -63,8 +63,10 @@ def read(data: bytes, max_rows: int, max_columns: int, max_cells: int) -> dict[s
 
 if __name__ == "__main__":
     cap_memory()
+    # Printing a backtrace needs memory, and is slow.
+    os.environ["RUST_BACKTRACE"] = "0"
     try:
-        answer = read(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))
+        answer = read(sys.argv[1], *map(int, sys.argv[2:]))
     except PasswordError:
         answer = {"refused": "password"}
     sys.stdout.buffer.write(json.dumps(answer, ensure_ascii=False).encode())

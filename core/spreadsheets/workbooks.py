@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+import tempfile
 import zipfile
 from decimal import Decimal
 from pathlib import Path
@@ -18,7 +19,7 @@ _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _TIMEOUT_SECONDS = 60
-_OUT_OF_MEMORY = (b"memory allocation", b"MemoryError", b"capacity overflow", b"exceeds maximum")
+_SIGNS_OF_SIZE = (b"memory allocation", b"MemoryError", b"capacity overflow", b"limit exceeded")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -26,18 +27,18 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
-    if data.startswith(_ZIP):
-        _check_archive(data)
-    elif "EncryptedPackage".encode("utf-16-le") in data:
+    suffix = _inspect_archive(data) if data.startswith(_ZIP) else ".xls"
+    if suffix == ".xls" and "EncryptedPackage".encode("utf-16-le") in data:
         raise _protected()
     sheets = []
-    for name, values in _run_calamine(data):
+    for name, values in _run_calamine(data, suffix):
         rows = (make_row(line, map(_text, cells)) for line, cells in enumerate(values, 1))
         sheets.append(Sheet([row for row in rows if row], name=name))
     return sheets
 
 
-def _check_archive(data: bytes) -> None:
+def _inspect_archive(data: bytes) -> str:
+    """The suffix that suits the archive's content."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
@@ -51,20 +52,25 @@ def _check_archive(data: bytes) -> None:
         raise Invalid(
             _("This is a ZIP archive or another kind of document, not a workbook. Upload a CSV, XLSX, XLS or ODS file.")
         )
+    return ".ods" if "content.xml" in names else ".xlsb" if "xl/workbook.bin" in names else ".xlsx"
 
 
-def _run_calamine(data: bytes) -> list[tuple[str, list[list[str | float]]]]:
+def _run_calamine(data: bytes, suffix: str) -> list[tuple[str, list[list[str | float]]]]:
     sizes = map(str, (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_CELLS))
     try:
-        process = subprocess.run(  # noqa: S603
-            [sys.executable, "-P", _SCRIPT, *sizes], input=data, capture_output=True, timeout=_TIMEOUT_SECONDS
-        )
+        with tempfile.TemporaryDirectory() as folder:
+            # Calamine only says why a file failed when a suffix tells it the format.
+            path = Path(folder, "workbook" + suffix)
+            path.write_bytes(data)
+            process = subprocess.run(  # noqa: S603
+                [sys.executable, "-P", _SCRIPT, path, *sizes], capture_output=True, timeout=_TIMEOUT_SECONDS
+            )
     except subprocess.TimeoutExpired:
         raise limits.sheet_too_large() from None
     if process.returncode:
         if b"ModuleNotFoundError" in process.stderr or b"ImportError" in process.stderr:
             raise ImportError(process.stderr.decode(errors="replace"))
-        raise limits.sheet_too_large() if any(sign in process.stderr for sign in _OUT_OF_MEMORY) else _damaged()
+        raise limits.sheet_too_large() if any(sign in process.stderr for sign in _SIGNS_OF_SIZE) else _damaged()
     answer = json.loads(process.stdout)
     if "refused" in answer:
         raise _protected() if answer["refused"] == "password" else limits.sheet_too_large()

@@ -74,7 +74,8 @@ def _typed(value: object) -> str | bool | Decimal | date:
         value = (timezone.make_naive(value) if timezone.is_aware(value) else value).replace(microsecond=0)
     if isinstance(value, date) and value.year >= 1900:
         return value
-    return "" if value is None else CONTROLS.sub("", str(value))
+    text = "" if value is None else CONTROLS.sub("", str(value))
+    return text if tidy(text) else ""
 
 
 def _looks_like_formula(text: str) -> bool:
