@@ -103,7 +103,8 @@ def _csv_cell(value: object) -> str:
 def _xlsx_cell(sheet: Any, value: object) -> Cell:
     typed = _typed(value)
     if not isinstance(typed, str):
-        cell = WriteOnlyCell(sheet, typed)
+        cell = WriteOnlyCell(sheet)
+        cell.value = typed
         if isinstance(value, Decimal) and (places := len(f"{value:f}".partition(".")[2])):
             cell.number_format = "0." + "0" * min(places, 15)
         return cell
