@@ -1,0 +1,24 @@
+from typing import Any
+
+from django.contrib.auth.backends import BaseBackend
+from django.http import HttpRequest
+
+from accounts import sign_ins
+from accounts.errors import BadCredentials
+from accounts.models import User
+
+
+class PasswordBackend(BaseBackend):
+    """Gives Django's `authenticate`, and so allauth, the same check and the same rate limit as every other door."""
+
+    def authenticate(self, request: HttpRequest | None, password: str | None = None, **names: Any) -> User | None:
+        identifier = names.get("email") or names.get("username")
+        if request is None or not identifier or password is None:
+            return None
+        try:
+            return sign_ins.check_credentials(request, identifier, password)
+        except BadCredentials:
+            return None
+
+    def get_user(self, user_id: int) -> User | None:
+        return User.objects.existing().filter(pk=user_id).first()

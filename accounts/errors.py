@@ -1,0 +1,83 @@
+from django.utils.translation import gettext_lazy as _
+
+from core.errors import Conflict, Forbidden, Invalid, NotFound, NotSignedIn
+
+
+class BadCredentials(NotSignedIn):
+    default_message = _("Those sign-in details are not right.")
+
+
+class BadToken(NotSignedIn):
+    default_message = _("You have been signed out. Sign in again.")
+
+
+class TokenExpired(BadToken):
+    default_message = _("Your sign-in has expired. Sign in again.")
+
+
+class DeviceBlocked(BadToken):
+    default_message = _("You were signed out here because you signed in on too many devices.")
+
+
+class AccountDeleted(BadToken):
+    default_message = _("This account has been deleted.")
+
+
+class NotAdmitted(Forbidden):
+    """The person is who they say they are, and may not come in yet."""
+
+
+class AccountInactive(NotAdmitted):
+    default_message = _("This account has been switched off. Ask your school for help.")
+
+
+class EmailNotVerified(NotAdmitted):
+    default_message = _("Confirm your email address first, with the link or code that we sent you.")
+
+
+class ApprovalPending(NotAdmitted):
+    default_message = _("An admin of your institution has to approve this account first.")
+
+
+class PasswordChangeRequired(NotAdmitted):
+    default_message = _("Choose your own password before you go on.")
+
+
+class UserNotFound(NotFound):
+    default_message = _("There is no such person.")
+
+
+class EmailTaken(Conflict):
+    default_message = _("An account with this email address already exists.")
+    default_field = "email"
+
+
+class UsernameTaken(Conflict):
+    default_message = _("That username is taken.")
+    default_field = "username"
+
+
+class WrongPassword(Invalid):
+    default_message = _("That is not your current password.")
+    default_field = "current_password"
+
+
+class BadNewPassword(Invalid):
+    default_field = "password"
+
+
+class PasswordReused(BadNewPassword):
+    default_message = _("You have used that password recently. Choose a new one.")
+
+
+class BadCode(Invalid):
+    default_message = _("That link or code is not right. Ask for a new one.")
+    default_field = "code"
+
+
+class CodeExpired(BadCode):
+    default_message = _("That link or code has expired. Ask for a new one.")
+
+
+class CodeUsed(BadCode):
+    default_message = _("That link or code has already been used. Ask for a new one.")

@@ -1,0 +1,65 @@
+"""Ties a page session to a sign-in row, so that pages obey the same rules as tokens."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.contrib.auth.middleware import AuthenticationMiddleware
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.signals import user_logged_in, user_logged_out
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from accounts import sign_ins
+from accounts.admission import Allow
+from accounts.models import SignIn, User
+from core.errors import DomainError
+
+SESSION_KEY = "sign_in"
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+class SignedInRequest(HttpRequest):
+    """The type of a request behind `login_required`."""
+
+    user: User
+    sign_in: SignIn
+
+
+def open_during_password_change(view: View) -> View:
+    """Mark a page that a person who must change their password can still reach."""
+    view.open_during_password_change = True  # type: ignore[attr-defined]
+    return view
+
+
+class SignInMiddleware(AuthenticationMiddleware):
+    def process_request(self, request: HttpRequest) -> None:
+        sign_in = None
+        if sign_in_id := request.session.get(SESSION_KEY):
+            try:
+                sign_in = sign_ins.resume(sign_in_id, Allow.PASSWORD_CHANGE)
+            except DomainError:
+                request.session.flush()
+        vars(request).update(sign_in=sign_in, user=sign_in.user if sign_in else AnonymousUser())
+
+    def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponse | None:
+        held = getattr(request.user, "must_change_password", False)
+        if held and not getattr(view, "open_during_password_change", False):
+            return redirect("account_change_password")
+        return None
+
+
+@receiver(user_logged_in)
+def start_page_sign_in(request: HttpRequest, user: User, **_: Any) -> None:
+    if earlier := getattr(request, "sign_in", None):
+        sign_ins.end(SignIn.objects.filter(pk=earlier.pk))
+    sign_in = sign_ins.start(user, SignIn.Kind.PAGES, allow=Allow.PASSWORD_CHANGE)
+    request.session[SESSION_KEY] = str(sign_in.pk)
+    vars(request)["sign_in"] = sign_in
+
+
+@receiver(user_logged_out)
+def end_page_sign_in(request: HttpRequest, **_: Any) -> None:
+    if sign_in := getattr(request, "sign_in", None):
+        sign_ins.sign_out(sign_in)

@@ -1,0 +1,17 @@
+from accounts.models.codes import OneTimeCode, Purpose
+from accounts.models.sign_ins import SignIn, SpentToken
+from accounts.models.users import Gender, Reach, Role, Status, User, Visitor, normalize_email
+
+__all__ = [
+    "Gender",
+    "OneTimeCode",
+    "Purpose",
+    "Reach",
+    "Role",
+    "SignIn",
+    "SpentToken",
+    "Status",
+    "User",
+    "Visitor",
+    "normalize_email",
+]

@@ -1,0 +1,38 @@
+"""What people say about themselves."""
+
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+
+from accounts.models import User
+from core import audit
+from core.files import clean_image, delete_on_commit
+from core.lookups import assign, lock, validate
+
+PROFILE_FIELDS = ["name", "family_name", "phone", "gender", "date_of_birth", "address", "bio"]
+
+
+@transaction.atomic
+def update_profile(user: User, values: dict[str, Any], *, actor: User) -> User:
+    """The caller has established that `actor` is this person, or may act for them."""
+    changed = assign(lock(user), values, PROFILE_FIELDS)
+    if changed:
+        validate(user, changed)
+        user.save(update_fields=changed)
+        description = f"The profile of {user} was changed"
+        audit.record("PROFILE_UPDATED", description, actor=actor, target=user, metadata={"fields": list(changed)})
+    return user
+
+
+def set_avatar(user: User, upload: File | None) -> User:
+    """Replace a person's photo, or remove it."""
+    picture = clean_image(upload, longest_side=512, field="avatar") if upload is not None else None
+    earlier = user.avatar.name
+    if picture:
+        user.avatar.save(str(picture.name), picture, save=False)
+    else:
+        user.avatar = ""
+    user.save(update_fields=["avatar"])
+    delete_on_commit(earlier)
+    return user

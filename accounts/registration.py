@@ -1,0 +1,53 @@
+"""Making accounts."""
+
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from accounts import passwords, verification
+from accounts.errors import EmailTaken, UsernameTaken
+from accounts.models import Reach, User
+from core import audit
+from core.lookups import validate
+
+
+def create_account(*, password: str | None, actor: User | None = None, **fields: Any) -> User:
+    """The one way an account is made singly. `actor` is None for one's own; the caller checks its rights."""
+    user = User(**fields)
+    if password is not None:
+        passwords.check_length(password)
+    user.set_password(password)
+    user.normalize()
+    validate(user)
+    with transaction.atomic():
+        save_identity(user)
+        if actor:
+            audit.record("USER_CREATED", f"An account was made for {user}", actor=actor, target=user)
+        else:
+            audit.record("USER_REGISTERED", f"{user} signed up", actor=user, target=user)
+    return user
+
+
+@transaction.atomic
+def sign_up(*, name: str, email: str, password: str, reach: Reach = Reach.NOTHING, **profile: Any) -> User:
+    """Make one's own account, and be sent the proof that suits it: a code to type into an app, or else a link."""
+    user = create_account(name=name, email=email, password=password, unverified_reach=reach, **profile)
+    if reach == Reach.ACCOUNT:
+        verification.send_code(user)
+    else:
+        verification.send_link(user)
+    return user
+
+
+def save_identity(user: User) -> None:
+    """Save a user whose email or username may be new. The unique indexes settle a race between two claims."""
+    try:
+        with transaction.atomic():
+            user.save()
+    except IntegrityError:
+        others = User.objects.exclude(uuid=user.uuid)
+        if user.email and others.with_email(user.email).exists():
+            raise EmailTaken from None
+        if user.username and others.filter(username=user.username).exists():
+            raise UsernameTaken from None
+        raise

@@ -1,0 +1,14 @@
+from datetime import timedelta
+
+from celery import shared_task
+from django.utils import timezone
+
+from accounts.models import OneTimeCode, SignIn, SpentToken
+
+
+@shared_task
+def prune_sign_ins() -> None:
+    # A week's grace, so that a late caller hears "expired" rather than "unknown".
+    long_expired = timezone.now() - timedelta(days=7)
+    for model in (SpentToken, SignIn, OneTimeCode):
+        model.objects.filter(expires_at__lt=long_expired).delete()

@@ -1,0 +1,147 @@
+"""The base of every admin page. Admin never saves a row itself: it calls the operation, like any other door."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Model, QuerySet
+from django.forms import ModelForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from unfold.admin import ModelAdmin
+
+from core.errors import DomainError
+from core.forms import show_error
+from core.text import matching
+
+
+def actor_of(request: HttpRequest) -> Any:
+    """The signed-in user of a view that only signed-in users reach."""
+    return request.user
+
+
+class OperationAdmin(ModelAdmin):
+    """Open to platform admins. Subclasses give `create`, `update` and `remove`, or refuse the permission."""
+
+    list_per_page = 50
+    show_full_result_count = False
+    warn_unsaved_form = True
+
+    def allows(self, request: HttpRequest) -> bool:
+        return getattr(request.user, "is_platform_admin", False)
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> Model:
+        raise NotImplementedError
+
+    def update(self, request: HttpRequest, row: Any, values: dict[str, Any]) -> None:
+        """`values` holds the changed fields only. `row` has been reloaded, so it has none of them yet."""
+        raise NotImplementedError
+
+    def remove(self, request: HttpRequest, row: Any) -> None:
+        raise NotImplementedError
+
+    def apply_to_each(self, request: HttpRequest, rows: Iterable[Any], act: Callable[[Any], Any], done: str) -> None:
+        """Run an operation on each selected row and report each refusal. `done` may hold `%(count)d`."""
+        count = 0
+        for row in rows:
+            try:
+                with transaction.atomic():
+                    act(row)
+                count += 1
+            except DomainError as error:
+                messages.error(request, f"{row}: {error.message}")
+        if count:
+            messages.success(request, done % {"count": count})
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.allows(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.allows(request)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.allows(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.allows(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.allows(request)
+
+    def save_model(self, request: HttpRequest, obj: Model, form: ModelForm, change: bool) -> None:
+        if change:
+            obj.refresh_from_db()
+            self.update(request, obj, {name: form.cleaned_data[name] for name in form.changed_data})
+        else:
+            # Admin goes on to use `obj`, so it has to become the row that the operation made.
+            vars(obj).update(vars(self.create(request, dict(form.cleaned_data))))
+
+    def save_related(self, request: HttpRequest, form: ModelForm, formsets: Any, change: bool) -> None:
+        for formset in formsets:
+            self.save_formset(request, form, formset, change=change)
+
+    def delete_model(self, request: HttpRequest, obj: Model) -> None:
+        self.remove(request, obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        with transaction.atomic():
+            for row in queryset:
+                self.remove(request, row)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
+        # The operation decides what may go with a row, not the admin permissions of each related model.
+        listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
+        return listed, counts, set(), protected
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> tuple[Any, bool]:
+        fields = self.get_search_fields(request)
+        if len(fields) == 1 and fields[0].endswith("search_text"):
+            return queryset.filter(matching(search_term, fields[0])), False
+        return super().get_search_results(request, queryset, search_term.replace("\x00", ""))
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except DomainError as error:
+            # The transaction has rolled back. A second pass shows the form again, as typed, with the refusal on it.
+            vars(request)["refusal"] = error
+            for upload in request.FILES.values():
+                upload.seek(0)  # type: ignore[union-attr]
+            return super().changeform_view(request, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, obj, change=change, **kwargs)
+        if (refusal := vars(request).get("refusal")) is None:
+            return form
+
+        class RefusedForm(form):
+            def full_clean(self) -> None:
+                super().full_clean()
+                show_error(self, refusal)
+
+        return RefusedForm
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return self._reporting_refusals(super().delete_view, request, *args, **kwargs)
+
+    def response_action(self, request: HttpRequest, queryset: QuerySet[Any]) -> HttpResponse:
+        return self._reporting_refusals(super().response_action, request, queryset)
+
+    def _reporting_refusals(self, view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return view(request, *args, **kwargs)
+        except DomainError as error:
+            messages.error(request, error.message)
+            return redirect(request.get_full_path())
+
+
+class ReadOnlyMixin:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

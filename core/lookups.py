@@ -1,0 +1,49 @@
+"""Fetching, locking and validating rows, with domain errors in place of Django's."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
+
+from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
+from django.db.models import Manager, Model, QuerySet
+
+from core.errors import Invalid, NotFound
+
+M = TypeVar("M", bound=Model)
+
+
+def fetch(rows: QuerySet[M] | Manager[M], missing: NotFound | type[NotFound] = NotFound, /, **lookup: Any) -> M:
+    """One row from a scoped queryset. An id that is malformed is as missing as one that is unknown."""
+    try:
+        return rows.get(**lookup)
+    except (ObjectDoesNotExist, ValidationError, ValueError, OverflowError):
+        raise missing from None
+
+
+def lock(row: M) -> M:
+    """Lock a row until the transaction ends, and reload it in place so that checks see what is committed."""
+    rows = type(row)._base_manager.select_for_update(no_key=True)
+    try:
+        row.refresh_from_db(from_queryset=rows)
+    except ObjectDoesNotExist:
+        raise NotFound from None
+    return row
+
+
+def validate(row: Model, only: Collection[str] | None = None) -> None:
+    """Apply the model's own field rules and `clean()`, or those of some fields. Uniqueness is the database's job."""
+    skipped = [field.name for field in row._meta.fields if field.is_relation or (only and field.name not in only)]
+    try:
+        row.full_clean(exclude=skipped, validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        field, messages = next(iter(error.message_dict.items()))
+        raise Invalid(messages[0], None if field == NON_FIELD_ERRORS else field) from None
+
+
+def assign(row: Model, values: Mapping[str, Any], allowed: Collection[str]) -> dict[str, Any]:
+    """Set fields on a row, and return the earlier value of each one that changed."""
+    if unknown := set(values) - set(allowed):
+        raise TypeError(f"{type(row).__name__} cannot be given {', '.join(sorted(unknown))} here.")
+    before = {name: old for name, new in values.items() if (old := getattr(row, name, None)) != new}
+    for name in before:
+        setattr(row, name, values[name])
+    return before

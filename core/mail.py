@@ -1,0 +1,54 @@
+"""Mail. A message is a few plain-text parts, which one pair of templates lays out as HTML and as text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import urlencode
+
+from django.conf import settings
+from django.core.mail import EmailMultiAlternatives
+from django.template.loader import render_to_string
+
+from core.jobs import job
+from core.models import Job
+from core.text import one_line
+
+
+@dataclass(frozen=True)
+class Mail:
+    to: str
+    subject: str
+    paragraphs: Sequence[str]
+    #: Label and value, one pair to a line.
+    facts: Sequence[tuple[str, str]] = ()
+    code: str = ""
+    #: Label and address.
+    button: tuple[str, str] | None = None
+    footnote: str = ""
+
+
+def site_link(path: str, **query: str) -> str:
+    """An absolute address on this site. It comes from SITE_URL: the Host header is the caller's to forge."""
+    return f"{settings.SITE_URL}{path}?{urlencode(query)}" if query else f"{settings.SITE_URL}{path}"
+
+
+def queue_mail(*mails: Mail, send_at: datetime | None = None) -> None:
+    """Send these if, and when, the current transaction commits."""
+    deliver.enqueue_many(
+        ((f"Mail to {mail.to}: {one_line(mail.subject)}", vars(mail)) for mail in mails), run_at=send_at
+    )
+
+
+def send_now(mail: Mail) -> None:
+    """Talk to the mail server. For job handlers only: a request must not wait on it."""
+    context = {**vars(mail), "site_name": settings.SITE_NAME, "site_url": settings.SITE_URL}
+    message = EmailMultiAlternatives(
+        one_line(mail.subject), render_to_string("mail/message.txt", context), to=[mail.to]
+    )
+    message.attach_alternative(render_to_string("mail/message.html", context), "text/html")
+    message.send()
+
+
+@job("mail", max_attempts=16)
+def deliver(job: Job) -> None:
+    send_now(Mail(**job.payload))

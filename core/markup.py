@@ -1,0 +1,56 @@
+"""Markdown and HTML written by users, made safe to show."""
+
+from functools import lru_cache
+from html import unescape
+
+import nh3
+from django.utils.html import escape
+from django.utils.safestring import SafeString
+from markdown_it import MarkdownIt
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import get_lexer_by_name
+from pygments.token import STANDARD_TYPES
+from pygments.util import ClassNotFound
+
+
+def _highlight(code: str, language: str, _attributes: str) -> str:
+    try:
+        body = highlight(code, get_lexer_by_name(language), HtmlFormatter(nowrap=True))
+    except ClassNotFound:
+        body = escape(code)
+    return f'<pre class="highlight"><code>{body}</code></pre>'
+
+
+markdown = MarkdownIt("commonmark", {"highlight": _highlight}).enable(["table", "strikethrough"])
+
+
+_cleaner = nh3.Cleaner(
+    tags=nh3.ALLOWED_TAGS - {"area", "map", "nav", "header", "footer", "aside", "article"},
+    attributes={
+        "a": {"href", "title"},
+        "img": {"src", "alt", "title", "width", "height"},
+        "ol": {"start"},
+        "td": {"colspan", "rowspan"},
+        "th": {"colspan", "rowspan", "scope"},
+        "*": {"lang", "dir"},
+    },
+    allowed_classes={"pre": {"highlight"}, "span": set(STANDARD_TYPES.values())},
+    # A region that scrolls sideways must be reachable by keyboard.
+    set_tag_attribute_values={"img": {"loading": "lazy"}, "pre": {"tabindex": "0"}, "table": {"tabindex": "0"}},
+    url_schemes={"http", "https", "mailto", "tel"},
+)
+
+
+def clean_html(html: str) -> SafeString:
+    return SafeString(_cleaner.clean(html))
+
+
+@lru_cache(maxsize=256)
+def render_markdown(text: str) -> SafeString:
+    """Markdown, which may hold HTML, as safe HTML. The text is its own cache key, so an edit shows at once."""
+    return clean_html(markdown.render(text))
+
+
+def plain_text(html: str) -> str:
+    return unescape(nh3.clean(html, tags=set()))

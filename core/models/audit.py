@@ -1,0 +1,69 @@
+from typing import Any, NoReturn
+
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from core.models.base import UUIDModel
+
+
+class Severity(models.TextChoices):
+    INFO = "INFO", _("Info")
+    WARNING = "WARNING", _("Warning")
+    CRITICAL = "CRITICAL", _("Critical")
+
+
+class AuditQuerySet(models.QuerySet["AuditEvent"]):
+    def update(self, **kwargs: Any) -> NoReturn:
+        raise TypeError("The audit log is append-only.")
+
+    def delete(self) -> NoReturn:
+        raise TypeError("The audit log is append-only.")
+
+    def anonymise(self) -> int:
+        """Keep what happened and when, and drop whatever could name a person."""
+        return super().update(description="", before=None, after=None, metadata={}, ip=None, user_agent="")
+
+
+class AuditEvent(UUIDModel):
+    action = models.CharField(_("action"), max_length=60)
+    severity = models.CharField(_("severity"), max_length=10, choices=Severity, default=Severity.INFO)
+    actor = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("done by")
+    )
+    actor_role = models.CharField(_("their role"), max_length=20, blank=True)
+    # Plain ids rather than foreign keys: an event outlives what it is about.
+    institution_id = models.UUIDField(null=True)
+    target_model = models.CharField(_("kind of object"), max_length=60, blank=True)
+    target_id = models.UUIDField(_("object id"), null=True)
+    description = models.TextField(_("description"))
+    before = models.JSONField(_("before"), null=True, encoder=DjangoJSONEncoder)
+    after = models.JSONField(_("after"), null=True, encoder=DjangoJSONEncoder)
+    metadata = models.JSONField(_("details"), default=dict, encoder=DjangoJSONEncoder)
+    request_id = models.CharField(_("request id"), max_length=36, blank=True)
+    ip = models.GenericIPAddressField(_("network address"), null=True)
+    user_agent = models.CharField(_("browser"), max_length=300, blank=True)
+
+    objects = AuditQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("audit event")
+        verbose_name_plural = _("audit log")
+        ordering = ["-created_at"]
+        indexes = [
+            models.Index(fields=["-created_at"], name="audit_by_time"),
+            models.Index(fields=["institution_id", "-created_at"], name="audit_by_institution"),
+            models.Index(fields=["target_id"], name="audit_by_target"),
+        ]
+
+    def __str__(self) -> str:
+        return self.description or self.action
+
+    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+        if not self._state.adding:
+            raise TypeError("The audit log is append-only.")
+        super().save(**kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("The audit log is append-only.")

@@ -1,0 +1,56 @@
+"""Who is asking: the request's id and origin, kept where the audit log and the logs can read them."""
+
+import ipaddress
+import logging
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import NamedTuple
+from uuid import uuid4
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponseBase
+
+
+class Caller(NamedTuple):
+    request_id: str = ""
+    ip: str | None = None
+    user_agent: str = ""
+
+
+NOBODY = Caller()
+caller: ContextVar[Caller] = ContextVar("caller", default=NOBODY)
+
+
+def client_ip(request: HttpRequest) -> str:
+    """The client's address. Proxies are counted from the right: entries further left are the client's own claim."""
+    address = request.META.get("REMOTE_ADDR", "")
+    if settings.TRUSTED_PROXIES:
+        hops = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
+        if len(hops) >= settings.TRUSTED_PROXIES:
+            address = hops[-settings.TRUSTED_PROXIES].strip() or address
+    try:
+        return str(ipaddress.ip_address(address.partition("%")[0]))
+    except ValueError:
+        return "0.0.0.0"  # noqa: S104
+
+
+class CallerMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        user_agent = request.META.get("HTTP_USER_AGENT", "").replace("\x00", "")[:300]
+        current = Caller(str(uuid4()), client_ip(request), user_agent)
+        token = caller.set(current)
+        try:
+            response = self.get_response(request)
+        finally:
+            caller.reset(token)
+        response["X-Request-ID"] = current.request_id
+        return response
+
+
+class RequestIdFilter(logging.Filter):
+    def filter(self, record: logging.LogRecord) -> bool:
+        record.request_id = caller.get().request_id or "-"
+        return True

@@ -1,0 +1,20 @@
+from celery import shared_task
+
+from core import jobs, mail  # noqa: F401  (mail declares a kind of job)
+from core.models import Job
+
+
+@shared_task
+def run_jobs(ids: list[str]) -> None:
+    for job_id in Job.objects.due().filter(pk__in=ids).order_by("created_at").values_list("pk", flat=True):
+        jobs.run(job_id)
+
+
+@shared_task
+def requeue_jobs() -> None:
+    jobs.requeue()
+
+
+@shared_task
+def prune_jobs() -> None:
+    jobs.prune()

@@ -1,0 +1,85 @@
+"""May this person open this lesson, and if not, why. Every door, and every lesson file, asks here."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q
+
+from accounts.models import Role, User, Visitor
+from core.errors import DomainError, NotSignedIn
+from courses.errors import CourseNotPublished, EnrollmentExpired, NotEnrolled
+from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson
+from courses.outline import OutlineLesson
+from institutions.models import Plan, Seat
+
+
+@dataclass(frozen=True)
+class Access:
+    """A person's standing in one course."""
+
+    user: Visitor
+    course: Course
+    #: What entitles them to the whole course today, if anything does.
+    ground: Ground | None = None
+    institution_id: UUID | None = None
+    #: Their enrolment on that ground. A pass or a plan entitles people who have not enrolled yet.
+    enrollment: Enrollment | None = None
+    #: They were enrolled, and the ground has run out.
+    has_lapsed: bool = False
+
+    @property
+    def is_entitled(self) -> bool:
+        return self.ground is not None
+
+    @property
+    def is_author(self) -> bool:
+        """Staff look into a course, published or not, without being its students."""
+        user = self.user
+        if not isinstance(user, User):
+            return False
+        return user.is_platform_admin or (user.role == Role.TEACHER and self.course.instructor_id == user.pk)
+
+    def refusal(self, lesson: Lesson | OutlineLesson) -> DomainError | None:
+        """Why this lesson is closed, or None if it is open. It makes no query, so an outline can ask for each."""
+        if self.is_author:
+            return None
+        if not self.course.is_published:
+            return CourseNotPublished()
+        if self.is_entitled or lesson.is_free or lesson.is_preview:
+            return None
+        if not self.user.is_authenticated:
+            return NotSignedIn()
+        return EnrollmentExpired() if self.has_lapsed else NotEnrolled()
+
+
+def access_to(user: Visitor, course: Course) -> Access:
+    if not isinstance(user, User):
+        return Access(user, course)
+    rows = {(row.ground, row.institution_id): row for row in Enrollment.objects.kept().filter(user=user, course=course)}
+    if (own := rows.get((Ground.OWN, None))) and not own.is_expired:
+        return Access(user, course, Ground.OWN, enrollment=own)
+    enrolled_at = [institution_id for _ground, institution_id in rows if institution_id]
+    if institutions := _entitling_institutions(user, course, enrolled_at):
+        chosen = next((pk for pk in institutions if pk in enrolled_at), institutions[0])
+        return Access(user, course, Ground.INSTITUTION, chosen, rows.get((Ground.INSTITUTION, chosen)))
+    if AccessPass.objects.live().filter(user=user).exists():
+        return Access(user, course, Ground.PASS, enrollment=rows.get((Ground.PASS, None)))
+    return Access(user, course, has_lapsed=bool(rows))
+
+
+def require_lesson(user: Visitor, lesson: Lesson) -> Access:
+    access = access_to(user, lesson.course)
+    if refusal := access.refusal(lesson):
+        raise refusal
+    return access
+
+
+def _entitling_institutions(user: User, course: Course, enrolled_at: list[UUID]) -> list[UUID]:
+    batches = Seat.objects.open().filter(student=user).values("batch")
+    assigned = CourseAssignment.objects.filter(
+        Q(batch=None) | Q(batch__in=batches), institution=OuterRef("institution"), course=course
+    )
+    opens_it = Q(institution__plan=Plan.CATALOGUE) | Q(institution__in=enrolled_at) | Exists(assigned)
+    return list(
+        user.memberships.entitling().filter(opens_it).order_by("created_at").values_list("institution", flat=True)
+    )

@@ -1,0 +1,145 @@
+"""Making, changing, ordering and deleting modules, lessons and their files."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import Any
+from uuid import UUID
+
+from django.core.files import File
+from django.db import transaction
+from django.db.models import Max, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.admission import require_platform_admin
+from accounts.models import User
+from core import audit
+from core.errors import Invalid
+from core.files import MB, check_size, delete_on_commit
+from core.lookups import assign, lock, validate
+from courses import outline
+from courses.errors import ModuleNotFound
+from courses.models import Course, CourseFile, Lesson, Module
+
+MODULE_FIELDS = ["title", "description", "order"]
+LESSON_FIELDS = [field.name for field in Lesson._meta.fields if field.editable]
+FILE_MAX_BYTES = 100 * MB
+
+
+@contextmanager
+def editing(course: Course, actor: User) -> Iterator[None]:
+    """Edits inside one course run one at a time, and leave its counts and outline right."""
+    require_platform_admin(actor)
+    with transaction.atomic():
+        lock(course)
+        yield
+        outline.refresh(course)
+
+
+def create_module(course: Course, values: dict[str, Any], *, actor: User) -> Module:
+    """With no `order`, a module or lesson goes last."""
+    with editing(course, actor):
+        module = Module(course=course, order=_next_order(course.modules.all()))
+        _save(module, values, MODULE_FIELDS, "created", actor)
+    return module
+
+
+def update_module(module: Module, values: dict[str, Any], *, actor: User) -> Module:
+    with editing(module.course, actor):
+        _save(lock(module), values, MODULE_FIELDS, "updated", actor)
+    return module
+
+
+def delete_module(module: Module, *, actor: User) -> None:
+    with editing(module.course, actor):
+        _delete(module, CourseFile.objects.filter(lesson__module=module), actor)
+
+
+def reorder_modules(course: Course, orders: Mapping[UUID, int], *, actor: User) -> list[Module]:
+    with editing(course, actor):
+        _reorder(course.modules.all(), orders)
+        audit.record("MODULES_REORDERED", f"The modules of {course} were reordered", actor=actor, target=course)
+    return list(course.modules.all())
+
+
+def create_lesson(module: Module, values: dict[str, Any], *, actor: User) -> Lesson:
+    with editing(course := module.course, actor):
+        lesson = Lesson(course=course, module=lock(module), order=_next_order(module.lessons.all()))
+        _save(lesson, values, LESSON_FIELDS, "created", actor)
+    return lesson
+
+
+def update_lesson(lesson: Lesson, values: dict[str, Any], *, actor: User) -> Lesson:
+    """`module` moves the lesson within its course, to the end unless `order` is given too."""
+    with editing(lesson.course, actor):
+        if (module := values.get("module")) and module.pk != lock(lesson).module_id:
+            if module.course_id != lesson.course_id:
+                raise ModuleNotFound(field="module")
+            values = {"order": _next_order(module.lessons.all()), **values}
+        _save(lock(lesson), values, LESSON_FIELDS, "updated", actor)
+    return lesson
+
+
+def delete_lesson(lesson: Lesson, *, actor: User) -> None:
+    with editing(lesson.course, actor):
+        _delete(lesson, lesson.files.all(), actor)
+
+
+def reorder_lessons(module: Module, orders: Mapping[UUID, int], *, actor: User) -> list[Lesson]:
+    with editing(module.course, actor):
+        _reorder(module.lessons.all(), orders)
+        audit.record("LESSONS_REORDERED", f"The lessons of {module} were reordered", actor=actor, target=module)
+    return list(module.lessons.all())
+
+
+@transaction.atomic
+def attach_file(course: Course, lesson: Lesson | None, upload: File, *, actor: User) -> CourseFile:
+    require_platform_admin(actor)
+    check_size(upload, FILE_MAX_BYTES, "file")
+    name = PurePath(upload.name or "file").name[-200:]
+    if name.lower().endswith((".svg", ".svgz")):
+        raise Invalid(_("%(name)s: SVG pictures can carry script. Save it as a PNG.") % {"name": name}, "file")
+    attached = CourseFile(course=course, lesson=lesson, name=name)
+    attached.file.save(name, upload)
+    audit.record("FILE_ATTACHED", f"{name} was attached to {lesson or course}", actor=actor, target=lesson or course)
+    return attached
+
+
+@transaction.atomic
+def detach_file(attached: CourseFile, *, actor: User) -> None:
+    require_platform_admin(actor)
+    owner = attached.lesson or attached.course
+    audit.record("FILE_REMOVED", f"{attached} was removed from {owner}", actor=actor, target=owner)
+    delete_on_commit(attached.file.name)
+    attached.delete()
+
+
+def _next_order(siblings: QuerySet[Any]) -> int:
+    return min(siblings.aggregate(last=Max("order", default=0))["last"] + 1, 2**31 - 1)
+
+
+def _save(part: Module | Lesson, values: dict[str, Any], fields: list[str], verb: str, actor: User) -> None:
+    is_new = part._state.adding
+    before = assign(part, values, fields)
+    if is_new or before:
+        validate(part)
+        part.save()
+        kind = type(part).__name__
+        description = f"The {kind.lower()} {part} was {verb}"
+        audit.record(f"{kind}_{verb}".upper(), description, actor=actor, target=part, before=None if is_new else before)
+
+
+def _delete(part: Module | Lesson, files: QuerySet[CourseFile], actor: User) -> None:
+    kind = type(part).__name__
+    audit.record(f"{kind.upper()}_DELETED", f"The {kind.lower()} {part} was deleted", actor=actor, target=part)
+    delete_on_commit(*files.values_list("file", flat=True))
+    type(part).objects.filter(pk=part.pk).delete()
+
+
+def _reorder(siblings: QuerySet[Any], orders: Mapping[UUID, int]) -> None:
+    rows = [row for row in siblings.only("order", "course") if row.pk in orders]
+    if len(rows) != len(orders):
+        raise Invalid(_("Some of these items do not belong here."), "items")
+    for row in rows:
+        row.order = orders[row.pk]
+    siblings.model.objects.bulk_update(rows, ["order"])

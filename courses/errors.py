@@ -1,0 +1,44 @@
+from django.utils.translation import gettext_lazy as _
+
+from core.errors import Conflict, Forbidden, NotFound
+
+
+class CourseNotFound(NotFound):
+    default_message = _("There is no such course.")
+
+
+class CourseNotPublished(CourseNotFound):
+    pass
+
+
+class ModuleNotFound(NotFound):
+    default_message = _("There is no such module in this course.")
+
+
+class LessonNotFound(NotFound):
+    default_message = _("There is no such lesson in this course.")
+
+
+class SlugTaken(Conflict):
+    default_message = _("Another course already has this address.")
+    default_field = "slug"
+
+
+class AlreadyEnrolled(Conflict):
+    default_message = _("You are already enrolled in this course.")
+
+
+class LessonLocked(Forbidden):
+    """The access function's "no". Each subclass is one reason."""
+
+
+class NotEnrolled(LessonLocked):
+    default_message = _("Enrol in this course to open its lessons.")
+
+
+class EnrollmentExpired(NotEnrolled):
+    default_message = _("Your access to this course has ended. Renew it to carry on: your progress is kept.")
+
+
+class PaymentRequired(Forbidden):
+    default_message = _("This course has a price. Buy it to enrol.")

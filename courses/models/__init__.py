@@ -1,0 +1,20 @@
+from courses.models.catalog import LEVELS, Category, Course
+from courses.models.content import FILES_PATH, CourseFile, Lesson, LessonType, Module
+from courses.models.enrollments import AccessPass, CourseAssignment, Enrollment, Ground
+from courses.models.progress import LessonProgress
+
+__all__ = [
+    "FILES_PATH",
+    "LEVELS",
+    "AccessPass",
+    "Category",
+    "Course",
+    "CourseAssignment",
+    "CourseFile",
+    "Enrollment",
+    "Ground",
+    "Lesson",
+    "LessonProgress",
+    "LessonType",
+    "Module",
+]

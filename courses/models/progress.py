@@ -1,0 +1,29 @@
+from django.db import models
+
+from accounts.models import User
+from courses.models.catalog import Course
+from courses.models.content import Lesson
+
+
+class LessonProgress(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="progress", db_index=False)
+    lesson = models.ForeignKey(Lesson, models.CASCADE, related_name="progress")
+    course = models.ForeignKey(Course, models.CASCADE, related_name="progress")
+    watched_seconds = models.PositiveIntegerField(default=0)
+    position_seconds = models.PositiveIntegerField(default=0)
+    watch_count = models.PositiveIntegerField(default=0)
+    completed_at = models.DateTimeField(null=True)
+    updated_at = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["user", "course"], name="progress_by_student")]
+        constraints = [
+            models.UniqueConstraint(fields=["user", "lesson"], name="one_progress_row_per_student_and_lesson")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} ({self.lesson})"
+
+    @property
+    def is_completed(self) -> bool:
+        return self.completed_at is not None

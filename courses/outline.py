@@ -1,0 +1,77 @@
+"""A course's modules and lessons without their text, cached in each process by the course's revision."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from uuid import UUID, uuid4
+
+from django.db.models import Count, Sum
+from django.utils import timezone
+
+from courses.models import Course, Lesson, Module
+
+
+@dataclass(frozen=True, slots=True)
+class OutlineLesson:
+    id: UUID
+    module_id: UUID
+    title: str
+    type: str
+    order: int
+    duration: int
+    is_free: bool
+    is_preview: bool
+
+
+@dataclass(frozen=True, slots=True)
+class OutlineModule:
+    id: UUID
+    title: str
+    description: str
+    order: int
+    lessons: tuple[OutlineLesson, ...]
+
+    @property
+    def duration(self) -> int:
+        return sum(lesson.duration for lesson in self.lessons)
+
+
+@dataclass(frozen=True)
+class Outline:
+    modules: tuple[OutlineModule, ...]
+
+    @cached_property
+    def lessons(self) -> tuple[OutlineLesson, ...]:
+        return tuple(lesson for module in self.modules for lesson in module.lessons)
+
+    @cached_property
+    def positions(self) -> dict[UUID, int]:
+        return {lesson.id: position for position, lesson in enumerate(self.lessons)}
+
+    def neighbours(self, lesson_id: UUID) -> tuple[OutlineLesson | None, OutlineLesson | None]:
+        """The lessons before and after one, across modules."""
+        at = self.positions.get(lesson_id)
+        if at is None:
+            return None, None
+        return self.lessons[at - 1] if at else None, self.lessons[at + 1] if at + 1 < len(self.lessons) else None
+
+
+def outline_of(course: Course) -> Outline:
+    return _load(course.pk, course.revision)
+
+
+def refresh(course: Course) -> None:
+    """Recount a course and retire its cached outline. Call it, holding the course's lock, after any edit inside it."""
+    totals = course.lessons.aggregate(lesson_count=Count("pk"), total_seconds=Sum("duration", default=0))
+    values = {**totals, "module_count": course.modules.count(), "revision": uuid4(), "updated_at": timezone.now()}
+    Course.objects.filter(pk=course.pk).update(**values)
+    vars(course).update(values)
+
+
+@lru_cache(maxsize=512)
+def _load(course_id: UUID, _revision: UUID) -> Outline:
+    by_module: dict[UUID, list[OutlineLesson]] = {}
+    for row in Lesson.objects.filter(course=course_id).values_list(*OutlineLesson.__dataclass_fields__):
+        lesson = OutlineLesson(*row)
+        by_module.setdefault(lesson.module_id, []).append(lesson)
+    modules = Module.objects.filter(course=course_id).values_list("id", "title", "description", "order")
+    return Outline(tuple(OutlineModule(*row, lessons=tuple(by_module.get(row[0], ()))) for row in modules))

@@ -1,0 +1,145 @@
+"""Recording and reading progress. A course's figure is always counted from its current lessons, never stored."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+from uuid import UUID
+
+from django.db import IntegrityError, connection
+from django.db.models import Count, Max
+from django.utils import timezone
+
+from accounts.models import User, Visitor
+from core.numbers import percent
+from courses.access import require_lesson
+from courses.enrollment import enroll
+from courses.errors import AlreadyEnrolled, LessonNotFound
+from courses.models import Course, Enrollment, Ground, Lesson, LessonProgress
+from courses.outline import Outline, OutlineLesson
+
+MAX_SECONDS = 2**31 - 1
+
+# One statement, so that parallel reports can neither make two rows nor lower what another has raised.
+_UPSERT = """
+    INSERT INTO courses_lessonprogress AS p
+        (user_id, lesson_id, course_id, watched_seconds, position_seconds, watch_count, completed_at, updated_at)
+    VALUES (%s, %s, %s, %s, %s, %s, %s, %s)
+    ON CONFLICT (user_id, lesson_id) DO UPDATE SET
+        watched_seconds = CASE WHEN excluded.watched_seconds > p.watched_seconds
+            THEN excluded.watched_seconds ELSE p.watched_seconds END,
+        position_seconds = CASE WHEN %s THEN excluded.position_seconds ELSE p.position_seconds END,
+        watch_count = p.watch_count + excluded.watch_count,
+        completed_at = COALESCE(p.completed_at, excluded.completed_at),
+        updated_at = excluded.updated_at
+    RETURNING *
+"""
+
+
+@dataclass(frozen=True)
+class CourseProgress:
+    completed: int
+    total: int
+    last_active_at: datetime | None = None
+
+    @property
+    def is_completed(self) -> bool:
+        return 0 < self.total <= self.completed
+
+    @property
+    def status(self) -> Literal["not-started", "in-progress", "completed"]:
+        return "completed" if self.is_completed else "in-progress" if self.last_active_at else "not-started"
+
+    @property
+    def percent(self) -> int:
+        return int(self.percent_to(0))
+
+    def percent_to(self, places: int) -> Decimal:
+        return percent(min(self.completed, self.total), self.total, places)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A course that a person is enrolled in, with how far they are."""
+
+    enrollment: Enrollment
+    course: Course
+    progress: CourseProgress
+
+
+def record_progress(
+    user: User,
+    lesson: Lesson,
+    *,
+    completed: bool = False,
+    watched_seconds: int = 0,
+    position_seconds: int | None = None,
+    started: bool = False,
+) -> LessonProgress:
+    """The one way progress is written. Completion and watched time only ever go up; the position may go back."""
+    access = require_lesson(user, lesson)
+    if access.is_entitled and not access.enrollment and lesson.course.is_published:
+        with contextlib.suppress(AlreadyEnrolled):
+            enroll(user, lesson.course)
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    values = [
+        user.pk,
+        lesson.pk.hex,
+        lesson.course_id.hex,
+        min(watched_seconds, MAX_SECONDS),
+        min(position_seconds or 0, MAX_SECONDS),
+        int(started),
+        now if completed else None,
+        now,
+        position_seconds is not None,
+    ]
+    try:
+        (row,) = LessonProgress.objects.raw(_UPSERT, values)
+    except IntegrityError:
+        # The lesson was deleted after it was read.
+        raise LessonNotFound from None
+    return row
+
+
+def marks_in(user: Visitor, course: Course) -> dict[UUID, LessonProgress]:
+    """A person's progress in each lesson of a course that they have touched."""
+    if not isinstance(user, User):
+        return {}
+    return {row.lesson_id: row for row in LessonProgress.objects.filter(user=user, course=course)}
+
+
+def summarise(course: Course, marks: Mapping[UUID, LessonProgress]) -> CourseProgress:
+    last_active_at = max((mark.updated_at for mark in marks.values()), default=None)
+    return CourseProgress(sum(mark.is_completed for mark in marks.values()), course.lesson_count, last_active_at)
+
+
+def progress_in(user: User, course: Course) -> CourseProgress:
+    return summarise(course, marks_in(user, course))
+
+
+def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonProgress]) -> OutlineLesson | None:
+    """The lesson last touched if it is unfinished, else the next unfinished one, else the first."""
+    latest = max(marks.values(), key=lambda mark: mark.updated_at, default=None)
+    start = outline.positions.get(latest.lesson_id, 0) if latest else 0
+    for lesson in outline.lessons[start:] + outline.lessons[:start]:
+        if lesson.id not in marks or not marks[lesson.id].is_completed:
+            return lesson
+    return outline.lessons[0] if outline.lessons else None
+
+
+def studies_of(user: User) -> list[Study]:
+    """Each published course that a person is enrolled in and can open today, once, newest enrolment first."""
+    rows = Enrollment.objects.live().filter(user=user, course__is_published=True).select_related("course__category")
+    chosen: dict[UUID, Enrollment] = {}
+    for row in rows.defer("course__long_description", "course__search_text").order_by("-created_at", "course__title"):
+        if row.course_id not in chosen or row.ground == Ground.OWN:
+            chosen[row.course_id] = row
+    counted = user.progress.values_list("course").annotate(completed=Count("completed_at"), last=Max("updated_at"))
+    figures = {course_id: (completed, last) for course_id, completed, last in counted} if chosen else {}
+    studies = []
+    for course_id, row in chosen.items():
+        completed, last = figures.get(course_id, (0, None))
+        studies.append(Study(row, row.course, CourseProgress(completed, row.course.lesson_count, last)))
+    return studies

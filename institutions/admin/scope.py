@@ -1,0 +1,62 @@
+"""The base of admin pages that an institution's admins share with platform admins."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import ForeignKey, ManyToManyField, Model, QuerySet
+from django.http import HttpRequest
+
+from accounts.models import User
+from core.admin import OperationAdmin, actor_of
+from institutions.authority import is_admin_somewhere, managed_ids
+from institutions.models import Batch, Institution, Membership
+
+
+def choices_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:
+    """The rows of a model that this admin may pick or filter by. A model with no scoped page is shared by all."""
+    actor = actor_of(request)
+    if model is Institution:
+        return Institution.objects.managed_by(actor)
+    if model is Batch:
+        return Batch.objects.managed_by(actor)
+    if model is User and not actor.is_platform_admin:
+        members = Membership.objects.current().filter(institution__in=managed_ids(request))
+        return User.objects.existing().filter(pk__in=members.values("user"))
+    if admin.site.is_registered(model) and isinstance(
+        page := admin.site.get_model_admin(model), InstitutionScopedAdmin
+    ):
+        return page.get_queryset(request)
+    return model._default_manager.all()
+
+
+class ScopedFilter(admin.RelatedFieldListFilter):
+    """Use as `("batch", ScopedFilter)`: Django's own filter would list every institution's rows."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+        return [(row.pk, str(row)) for row in choices_for(request, field.related_model)]
+
+
+class InstitutionScopedAdmin(OperationAdmin):
+    """Lists, look-ups, history, actions and choices hold only rows of the institutions that the user manages."""
+
+    #: The path from this model to its institution.
+    institution_path = "institution"
+
+    def allows(self, request: HttpRequest) -> bool:
+        return is_admin_somewhere(request)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows = super().get_queryset(request)
+        if actor_of(request).is_platform_admin:
+            return rows
+        return rows.filter(**{f"{self.institution_path}__in": managed_ids(request)})
+
+    def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
+        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))  # type: ignore[arg-type]
+        if db_field.related_model is Institution and len(only := kwargs["queryset"][:2]) == 1:
+            kwargs.setdefault("initial", only[0].pk)
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+
+    def formfield_for_manytomany(self, db_field: ManyToManyField[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
+        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))  # type: ignore[arg-type]
+        return super().formfield_for_manytomany(db_field, request, **kwargs)

@@ -1,0 +1,65 @@
+"""Making, changing and deleting batches."""
+
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Conflict, Invalid
+from core.lookups import assign, lock, validate
+from institutions import seats
+from institutions.authority import require_admin
+from institutions.models import Batch, Institution
+
+EDITABLE = ["name", "capacity", "is_active"]
+
+
+@transaction.atomic
+def create_batch(institution: Institution, values: dict[str, Any], *, actor: User) -> Batch:
+    require_admin(actor, institution)
+    batch = Batch(institution=institution)
+    assign(batch, values, EDITABLE)
+    _save(batch)
+    audit.record("BATCH_CREATED", f"The batch {batch} was made", actor=actor, target=batch, institution=institution)
+    return batch
+
+
+@transaction.atomic
+def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
+    require_admin(actor, batch.institution)
+    if before := assign(lock(batch), values, EDITABLE):
+        if batch.capacity is not None and batch.capacity < (taken := batch.seats.open().count()):
+            raise Invalid(
+                _("Seats already taken: %(count)d. The limit cannot be lower.") % {"count": taken}, "capacity"
+            )
+        _save(batch)
+        description = f"The batch {batch} was changed"
+        audit.record(
+            "BATCH_UPDATED", description, actor=actor, target=batch, institution=batch.institution, before=before
+        )
+    return batch
+
+
+@transaction.atomic
+def delete_batch(batch: Batch, *, actor: User) -> None:
+    """Close a batch and its seats, and keep its history."""
+    require_admin(actor, batch.institution)
+    lock(batch).deleted_at = timezone.now()
+    batch.is_active = False
+    batch.save()
+    seats.close_seats(batch.seats.all(), batch.institution, actor=actor)
+    audit.record(
+        "BATCH_DELETED", f"The batch {batch} was deleted", actor=actor, target=batch, institution=batch.institution
+    )
+
+
+def _save(batch: Batch) -> None:
+    validate(batch)
+    try:
+        with transaction.atomic():
+            batch.save()
+    except IntegrityError:
+        raise Conflict(_("There is already a batch with this name."), "name") from None

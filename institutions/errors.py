@@ -1,0 +1,29 @@
+from django.utils.translation import gettext_lazy as _
+
+from core.errors import Conflict, Forbidden, Invalid, NotFound
+
+
+class InstitutionNotFound(NotFound):
+    default_message = _("There is no such institution.")
+
+
+class BatchNotFound(NotFound):
+    default_message = _("There is no such batch.")
+
+
+class NotYours(Forbidden):
+    """The actor has the right role, but not over this object."""
+
+    default_message = _("That belongs to someone else.")
+
+
+class BatchFull(Invalid):
+    default_message = _("This batch is full.")
+
+
+class AlreadySeated(Conflict):
+    default_message = _("The student is already in this batch.")
+
+
+class NotSeated(NotFound):
+    default_message = _("The student is not in this batch.")

@@ -1,0 +1,124 @@
+"""Joining and leaving an institution."""
+
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import sign_ins, standing
+from accounts.models import Role, User
+from core import audit
+from core.lookups import assign, lock, validate
+from core.models import Severity
+from institutions import seats
+from institutions.authority import require_admin
+from institutions.models import Institution, MemberRole, Membership, Seat
+from institutions.signals import members_changed
+
+DETAILS = ["department", "year", "honorific", "specialization"]
+EDITABLE = ["role", "is_confirmed", "is_active", *DETAILS]
+#: Highest first.
+HEADLINE_ROLES = {
+    MemberRole.ADMIN: Role.INSTITUTION_ADMIN,
+    MemberRole.TEACHER: Role.TEACHER,
+    MemberRole.STUDENT: Role.STUDENT,
+    MemberRole.GUEST: Role.GUEST,
+}
+
+
+@transaction.atomic
+def add_member(
+    institution: Institution,
+    user: User,
+    role: MemberRole,
+    *,
+    actor: User | None,
+    owns_account: bool = False,
+    **values: Any,
+) -> Membership:
+    """Make someone a member, or bring back one who left. `actor` is None where they proved their own claim."""
+    if actor:
+        require_admin(actor, institution)
+    lock(user)
+    membership = Membership.objects.filter(institution=institution, user=user).first()
+    if membership is None:
+        membership = Membership(institution=institution, user=user, owns_account=owns_account)
+    elif membership.ended_at:
+        membership.ended_at, membership.owns_account = None, False
+    assign(membership, {"role": role, "is_confirmed": True, "is_active": True, **values}, EDITABLE)
+    validate(membership)
+    membership.save()
+    severity = Severity.CRITICAL if role == MemberRole.ADMIN else Severity.INFO
+    description = f"{user} joined {institution} as {role}"
+    audit.record(
+        "MEMBER_ADDED", description, actor=actor or user, target=user, institution=institution, severity=severity
+    )
+    _after_change(membership, user, actor)
+    return membership
+
+
+@transaction.atomic
+def update_member(membership: Membership, values: dict[str, Any], *, actor: User | None) -> Membership:
+    """Change a member's role, state or details. A change of role signs them out."""
+    if actor:
+        require_admin(actor, membership.institution)
+    user = lock(membership.user)
+    before = assign(lock(membership), values, EDITABLE)
+    if not before:
+        return membership
+    validate(membership)
+    membership.save()
+    audit.record(
+        "ROLE_CHANGED" if "role" in before else "MEMBER_UPDATED",
+        f"The membership of {user} at {membership.institution} was changed",
+        actor=actor,
+        target=user,
+        institution=membership.institution,
+        severity=Severity.CRITICAL if "role" in before else Severity.INFO,
+        before=before,
+        after={name: getattr(membership, name) for name in before},
+    )
+    if "role" in before:
+        sign_ins.end_all(user)
+    _after_change(membership, user, actor, earlier_role=before.get("role"))
+    return membership
+
+
+@transaction.atomic
+def remove_member(membership: Membership, *, actor: User | None) -> None:
+    """End a membership, its seats and its enrolments. Progress and attendance stay."""
+    institution = membership.institution
+    if actor:
+        require_admin(actor, institution)
+    user = lock(membership.user)
+    if lock(membership).ended_at:
+        return
+    membership.ended_at = timezone.now()
+    membership.save(update_fields=["ended_at"])
+    description = f"{user} was removed from {institution}"
+    audit.record(
+        "MEMBER_REMOVED", description, actor=actor, target=user, institution=institution, severity=Severity.WARNING
+    )
+    _after_change(membership, user, actor, earlier_role=membership.role)
+
+
+def _after_change(membership: Membership, user: User, actor: User | None, earlier_role: str | None = None) -> None:
+    institution = membership.institution
+    if membership.ended_at or (earlier_role == MemberRole.STUDENT and membership.role != MemberRole.STUDENT):
+        seats.close_seats(Seat.objects.filter(student=user, batch__institution=institution), institution, actor=actor)
+    _update_headline_role(user, actor, was_teacher_here=earlier_role == MemberRole.TEACHER)
+    members_changed.send(Membership, institution=institution, user_ids=[user.pk])
+
+
+def _update_headline_role(user: User, actor: User | None, *, was_teacher_here: bool) -> None:
+    if user.is_platform_admin:
+        return
+    current = user.memberships.current()
+    held = set(current.filter(is_confirmed=True, is_active=True).values_list("role", flat=True))
+    if user.role == Role.TEACHER and not was_teacher_here:
+        # A teacher of recorded courses needs no membership, and does not lose the role by gaining one.
+        held.add(MemberRole.TEACHER)
+    if user.role != Role.GUEST and not current.filter(role=MemberRole.GUEST).exists():
+        held.add(MemberRole.STUDENT)
+    role = next((headline for own, headline in HEADLINE_ROLES.items() if own in held), user.role)
+    standing.set_role(user, Role(role), actor=actor, sign_out=False)

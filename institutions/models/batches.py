@@ -1,0 +1,93 @@
+from datetime import date
+from typing import Any, Self
+
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.db.models import Count, F, OuterRef, Q, Subquery
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from core.models import UUIDModel
+from core.text import fold, one_line
+from institutions.models.institutions import Institution
+
+
+def batch_key(name: str) -> str:
+    """What makes two batch names the same, so that a roster's "2026  batch a" finds "2026 Batch A"."""
+    return fold(one_line(name))
+
+
+class BatchQuerySet(models.QuerySet["Batch"]):
+    def existing(self) -> Self:
+        return self.filter(deleted_at=None)
+
+    def managed_by(self, user: User) -> Self:
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+
+    def with_seats_taken(self) -> Self:
+        taken = Seat.objects.open().filter(batch=OuterRef("pk")).values("batch").annotate(count=Count("pk"))
+        return self.annotate(seats_taken=Coalesce(Subquery(taken.values("count")), 0))
+
+
+class Batch(UUIDModel):
+    institution = models.ForeignKey(Institution, models.CASCADE, related_name="batches", verbose_name=_("institution"))
+    name = models.CharField(_("name"), max_length=200)
+    key = models.TextField(editable=False, blank=True)
+    capacity = models.PositiveIntegerField(
+        _("seats"), null=True, blank=True, validators=[MinValueValidator(1)], help_text=_("Leave empty for no limit.")
+    )
+    is_active = models.BooleanField(_("active"), default=True)
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
+
+    objects = BatchQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("batch")
+        verbose_name_plural = _("batches")
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["institution", "key"], condition=Q(deleted_at=None), name="one_batch_per_institution_and_name"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+        self.key = batch_key(self.name)
+        super().save(**kwargs)
+
+
+class SeatQuerySet(models.QuerySet["Seat"]):
+    def open(self) -> Self:
+        return self.filter(ended_on=None)
+
+    def held_on(self, day: date) -> Self:
+        """Seats held on a day, counting the days on which they began and ended."""
+        return self.filter(Q(ended_on=None) | Q(ended_on__gte=day), started_on__lte=day)
+
+
+class Seat(UUIDModel):
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="seats", verbose_name=_("batch"))
+    student = models.ForeignKey(User, models.CASCADE, related_name="seats", verbose_name=_("student"))
+    started_on = models.DateField(_("joined"))
+    ended_on = models.DateField(_("left"), null=True, blank=True)
+
+    objects = SeatQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("seat")
+        verbose_name_plural = _("seats")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["batch", "student"], condition=Q(ended_on=None), name="one_open_seat_per_student_and_batch"
+            ),
+            models.CheckConstraint(
+                condition=Q(ended_on=None) | Q(ended_on__gte=F("started_on")), name="seat_ends_after_it_starts"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.student} ({self.batch})"

@@ -1,0 +1,111 @@
+from datetime import date
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import DomainNameValidator, RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from core import validators
+from core.models import UUIDModel
+
+
+class Plan(models.TextChoices):
+    ASSIGNED = "assigned", _("Only assigned courses")
+    CATALOGUE = "catalogue", _("The whole catalogue")
+
+
+def default_time_zone() -> str:
+    return settings.TIME_ZONE
+
+
+def in_good_standing(path: str = "") -> Q:
+    """Active and within its contract dates. `path` leads to the institution, as in "institution__"."""
+    now = timezone.now()
+    started = Q(**{f"{path}contract_start": None}) | Q(**{f"{path}contract_start__lte": now})
+    running = Q(**{f"{path}contract_end": None}) | Q(**{f"{path}contract_end__gte": now})
+    return Q(**{f"{path}is_active": True}) & started & running
+
+
+class InstitutionQuerySet(models.QuerySet["Institution"]):
+    def managed_by(self, user: User) -> Self:
+        if user.is_platform_admin:
+            return self.all()
+        return self.filter(pk__in=user.memberships.admins().values("institution"))
+
+    def home(self) -> "Institution":
+        return self.get(is_home=True)
+
+
+class Institution(UUIDModel):
+    name = models.CharField(_("name"), max_length=200)
+    slug = models.CharField(_("short name for links"), max_length=100, unique=True, validators=[validators.slug])
+    code = models.CharField(
+        _("code"),
+        max_length=20,
+        unique=True,
+        validators=[RegexValidator(r"\A[A-Z0-9]{2,20}\Z", _("Use 2 to 20 capital letters or digits."))],
+        help_text=_("Student and lecturer ids start with it."),
+    )
+    is_home = models.BooleanField(_("home institution"), default=False, editable=False)
+    is_active = models.BooleanField(_("active"), default=True)
+    plan = models.CharField(_("members can open"), max_length=10, choices=Plan, default=Plan.ASSIGNED)
+    contract_start = models.DateTimeField(_("contract starts"), null=True, blank=True)
+    contract_end = models.DateTimeField(_("contract ends"), null=True, blank=True)
+    time_zone = models.CharField(
+        _("time zone"), max_length=64, default=default_time_zone, validators=[validators.time_zone]
+    )
+    email = models.EmailField(_("contact email"), blank=True)
+    phone = models.CharField(_("phone"), max_length=30, blank=True)
+    address = models.CharField(_("address"), max_length=500, blank=True)
+    open_admin_registration = models.BooleanField(
+        _("new admins need no approval"),
+        default=False,
+        help_text=_("Anyone who proves an address in one of the email domains can then make themselves an admin."),
+    )
+    #: Made with no admin, to be taken up by the first person who registers from its domain.
+    awaits_first_admin = models.BooleanField(default=False, editable=False)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = InstitutionQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("institution")
+        verbose_name_plural = _("institutions")
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["is_home"], condition=Q(is_home=True), name="one_home_institution")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if self.contract_start and self.contract_end and self.contract_end < self.contract_start:
+            raise ValidationError({"contract_end": _("The contract cannot end before it starts.")})
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def today(self) -> date:
+        return timezone.localdate(timezone=self.zone)
+
+
+class EmailDomain(models.Model):
+    institution = models.ForeignKey(Institution, models.CASCADE, related_name="domains")
+    name = models.CharField(_("domain"), max_length=253, db_index=True, validators=[DomainNameValidator()])
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "name"], name="one_row_per_institution_and_domain")
+        ]
+
+    def __str__(self) -> str:
+        return self.name

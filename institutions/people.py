@@ -1,0 +1,78 @@
+"""What admins do to other people's accounts."""
+
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts import profiles, standing
+from accounts.admission import require_platform_admin
+from accounts.models import Reach, Role, Status, User
+from accounts.registration import create_account
+from core.errors import Invalid
+from institutions import memberships
+from institutions.authority import controls_account, require_admin, require_control
+from institutions.models import Institution, MemberRole, Membership
+
+
+@transaction.atomic
+def create_member(
+    institution: Institution, role: MemberRole, *, actor: User, password: str | None, **fields: Any
+) -> Membership:
+    """Make an account that the institution owns, with its membership. `fields` are the user's and the membership's."""
+    require_admin(actor, institution)
+    details = {name: fields.pop(name) for name in memberships.DETAILS if name in fields}
+    headline = memberships.HEADLINE_ROLES[role]
+    user = create_account(password=password, actor=actor, role=headline, unverified_reach=Reach.EVERYTHING, **fields)
+    return memberships.add_member(institution, user, role, actor=actor, owns_account=True, **details)
+
+
+@transaction.atomic
+def update_account(user: User, values: dict[str, Any], *, actor: User) -> User:
+    """Change someone's profile or email."""
+    require_control(actor, user)
+    values = dict(values)
+    if "email" in values:
+        standing.set_email(user, values.pop("email") or "", actor=actor)
+    return profiles.update_profile(user, values, actor=actor)
+
+
+@transaction.atomic
+def change_role(user: User, role: Role, *, actor: User) -> User:
+    """Set a headline role. Someone who is no longer to be an admin also stops being one of any institution."""
+    require_platform_admin(actor)
+    if user.role == role:
+        return user
+    if role not in (Role.PLATFORM_ADMIN, Role.INSTITUTION_ADMIN):
+        lesser = MemberRole.TEACHER if role == Role.TEACHER else MemberRole.STUDENT
+        for membership in user.memberships.current().filter(role=MemberRole.ADMIN):
+            memberships.update_member(membership, {"role": lesser}, actor=actor)
+    standing.set_role(user, role, actor=actor)
+    return user
+
+
+@transaction.atomic
+def change_status(user: User, status: Status, *, actor: User, membership: Membership | None = None) -> User:
+    """Change the account's status if the actor controls it, and otherwise switch the given membership on or off."""
+    if status == Status.PENDING:
+        raise Invalid(_("An account cannot be made pending again."), "status")
+    if membership is None or controls_account(actor, user):
+        require_control(actor, user)
+        standing.set_status(user, status, actor=actor)
+        if membership is None or status != Status.ACTIVE:
+            return user
+    memberships.update_member(membership, {"is_active": status == Status.ACTIVE}, actor=actor)
+    return user
+
+
+@transaction.atomic
+def delete_account(user: User, *, actor: User, membership: Membership | None = None) -> None:
+    """Delete the account if the actor controls it, and otherwise end the given membership."""
+    if membership is not None and not controls_account(actor, user):
+        memberships.remove_member(membership, actor=actor)
+        return
+    require_control(actor, user)
+    for held in user.memberships.current():
+        # The right was checked above, and an admin deleting themselves would have lost it by the second step.
+        memberships.remove_member(held, actor=actor if actor != user else None)
+    standing.soft_delete(user, actor=actor)

@@ -1,0 +1,82 @@
+"""Seats in batches. Every way in goes through `claim_room`, which locks the batch and counts its open seats."""
+
+from django.db import transaction
+from django.db.models import QuerySet, Value
+from django.db.models.functions import Greatest
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Invalid
+from core.lookups import lock
+from institutions.authority import require_admin
+from institutions.errors import AlreadySeated, BatchFull, BatchNotFound, NotSeated
+from institutions.models import Batch, Institution, MemberRole, Seat
+from institutions.signals import members_changed
+
+
+def claim_room(batch: Batch) -> int | None:
+    """Lock a batch until the transaction ends, and say how many more students fit (None for any number)."""
+    if lock(batch).deleted_at:
+        raise BatchNotFound
+    if not batch.is_active:
+        raise Invalid(_("The batch %(batch)s is closed.") % {"batch": batch}, "batch")
+    return None if batch.capacity is None else max(batch.capacity - batch.seats.open().count(), 0)
+
+
+@transaction.atomic
+def take_seat(batch: Batch, student: User, *, actor: User | None) -> Seat:
+    """Seat a student of the batch's institution. `actor` is None where another rule has already granted the seat."""
+    if actor:
+        require_admin(actor, batch.institution)
+    return _seat(batch, student, actor)
+
+
+@transaction.atomic
+def leave_seat(batch: Batch, student: User, *, actor: User) -> None:
+    require_admin(actor, batch.institution)
+    if not close_seats(batch.seats.filter(student=student), batch.institution, actor=actor):
+        raise NotSeated
+
+
+@transaction.atomic
+def move_seat(student: User, source: Batch, target: Batch, *, actor: User) -> Seat:
+    """Move a student, all or nothing. The caller has established that `actor` may decide this."""
+    if source == target or source.institution_id != target.institution_id:
+        raise Invalid(_("Choose another batch of the same institution."), "batch")
+    # One order for both locks, so that two moves in opposite directions cannot deadlock.
+    for batch in sorted((source, target), key=lambda batch: batch.pk):
+        lock(batch)
+    if not close_seats(source.seats.filter(student=student), source.institution, actor=actor):
+        raise NotSeated
+    return _seat(target, student, actor)
+
+
+def close_seats(seats: QuerySet[Seat], institution: Institution, *, actor: User | None) -> int:
+    """End the open ones among these seats today."""
+    closing = list(seats.filter(ended_on=None).select_related("student", "batch").select_for_update(of=["self"]))
+    # A change of time zone can put today before the day on which a seat began.
+    today = Greatest("started_on", Value(institution.today()))
+    Seat.objects.filter(pk__in=[seat.pk for seat in closing]).update(ended_on=today)
+    for seat in closing:
+        audit.record(
+            "SEAT_LEFT", f"{seat.student} left {seat.batch}", actor=actor, target=seat, institution=institution
+        )
+    if closing:
+        members_changed.send(Seat, institution=institution, user_ids=[seat.student_id for seat in closing])
+    return len(closing)
+
+
+def _seat(batch: Batch, student: User, actor: User | None) -> Seat:
+    room, institution = claim_room(batch), batch.institution
+    if not institution.memberships.current().filter(user=student, role=MemberRole.STUDENT).exists():
+        message = _("%(name)s is not a student of %(institution)s.") % {"name": student, "institution": institution}
+        raise Invalid(message, "student")
+    if batch.seats.open().filter(student=student).exists():
+        raise AlreadySeated
+    if room == 0:
+        raise BatchFull
+    seat = Seat.objects.create(batch=batch, student=student, started_on=institution.today())
+    audit.record("SEAT_TAKEN", f"{student} joined {batch}", actor=actor, target=seat, institution=institution)
+    members_changed.send(Seat, institution=institution, user_ids=[student.pk])
+    return seat

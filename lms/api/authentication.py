@@ -1,0 +1,41 @@
+"""Finding the caller's sign-in, from a Bearer token or the access cookie."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+
+from accounts.admission import Allow
+from accounts.models import SignIn, User
+from accounts.tokens import presented_token, resume_token
+from core.errors import DomainError, Forbidden
+
+
+class TokenAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, SignIn] | None:
+        view: Any = (request.parser_context or {})["view"]
+        if view.operation is None:
+            return None
+        try:
+            sign_in = self.find_sign_in(request, view.allow | view.operation.allow)
+        except DomainError:
+            if view.operation.public:
+                return None
+            raise
+        return (sign_in.user, sign_in) if sign_in else None
+
+    def find_sign_in(self, request: Request, allow: Allow) -> SignIn | None:
+        token = presented_token(request._request)
+        return resume_token(token, allow) if token else None
+
+
+def refuse_foreign_origin(request: HttpRequest | Request) -> None:
+    """Writes that ride on cookies carry no CSRF token, so they must come from this site or its client."""
+    origin = request.META.get("HTTP_ORIGIN")
+    if request.method in SAFE_METHODS or not origin or not request.COOKIES:
+        return
+    if origin not in settings.CSRF_TRUSTED_ORIGINS and origin != f"{request.scheme}://{request.get_host()}":
+        raise Forbidden("Requests from this origin are not allowed")

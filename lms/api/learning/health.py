@@ -1,0 +1,43 @@
+from typing import Literal, TypedDict
+
+from django.core.cache import cache
+from django.db.models import Min
+from django.utils import timezone
+from rest_framework.request import Request
+
+from core.models import Job
+from lms.api.learning.envelope import RawView
+from lms.api.views import operation
+
+
+class Alive(TypedDict):
+    status: Literal["ok"]
+
+
+class Ready(Alive):
+    database: Literal["ok"]
+    cache: Literal["ok", "unreachable"]
+    oldestJobSeconds: int | None
+
+
+class HealthView(RawView):
+    section = "Health"
+    authentication_classes = ()
+
+    @operation("Check that the process answers", public=True, rate="")
+    def get(self, request: Request) -> Alive:
+        return {"status": "ok"}
+
+
+class ReadyView(HealthView):
+    @operation("Check the database, the cache and the job queue", public=True, rate="")
+    def get(self, request: Request) -> Ready:
+        """Answers 503 if the database is down. `oldestJobSeconds` is how long the oldest due job has waited."""
+        oldest = Job.objects.due().aggregate(since=Min("run_at"))["since"]
+        cache.get("ready")
+        return {
+            "status": "ok",
+            "database": "ok",
+            "cache": "ok" if getattr(cache, "reachable", True) else "unreachable",
+            "oldestJobSeconds": int((timezone.now() - oldest).total_seconds()) if oldest else None,
+        }

@@ -1,0 +1,44 @@
+"""Answers contract routes directly, without the sessions, CSRF and messages that only pages need."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
+from django.urls import Resolver404, resolve
+
+from core.errors import NotFound
+from lms.api.urls import contract_at
+
+
+class ContractMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        path = request.path_info.removesuffix("/")
+        contract = contract_at(path)
+        if contract is None:
+            return self.get_response(request)
+        try:
+            if "\x00" in path:
+                raise Resolver404
+            request.resolver_match = match = resolve(path, "lms.api.urls")
+        except Resolver404:
+            if _is_page(path):
+                request.path_info = path
+                return self.get_response(request)
+            return JsonResponse(contract.failure(contract.problem(NotFound("Route not found"))), status=404)
+        response = match.func(request, **match.kwargs)
+        if hasattr(response, "render"):
+            response.render()
+        # Replies depend on who asks, and some hold links that are good for minutes.
+        response.setdefault("Cache-Control", "no-store")
+        return response
+
+
+def _is_page(path: str) -> bool:
+    """A few contract routes, such as Google's callback, are pages with a session."""
+    try:
+        resolve(path)
+    except Resolver404:
+        return False
+    return "\x00" not in path

@@ -1,0 +1,24 @@
+from functools import cache
+from typing import Any
+
+from csp.decorators import csp_update
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
+
+
+@cache
+def openapi_schema() -> dict[str, Any]:
+    return SchemaGenerator(urlconf="lms.api.urls").get_schema(public=True)
+
+
+@require_safe
+def schema(request: HttpRequest) -> HttpResponse:
+    return JsonResponse(openapi_schema())
+
+
+@require_safe
+@csp_update({"style-src": ["'unsafe-inline'"]})
+def reference(request: HttpRequest) -> HttpResponse:
+    return render(request, "api/reference.html")

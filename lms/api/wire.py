@@ -1,0 +1,50 @@
+"""Values as the contracts write them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from math import ceil
+from typing import Generic, TypeVar, overload
+
+from django.db.models import Model, QuerySet
+
+from core.mail import site_link
+
+M = TypeVar("M", bound=Model)
+
+
+@overload
+def iso(moment: datetime, timespec: str = ...) -> str: ...
+@overload
+def iso(moment: datetime | None, timespec: str = ...) -> str | None: ...
+def iso(moment: datetime | None, timespec: str = "milliseconds") -> str | None:
+    """UTC with a Z, to the millisecond as JavaScript writes it, or to "seconds"."""
+    return moment.astimezone(UTC).isoformat(timespec=timespec).replace("+00:00", "Z") if moment else None
+
+
+def number(value: Decimal) -> float:
+    """A whole amount is written 0, not 0.0."""
+    return int(value) if value == value.to_integral_value() else float(value)
+
+
+def absolute(address: str | None) -> str | None:
+    """Uploads have addresses relative to this site, which is not where a client runs."""
+    return site_link(address) if address and address.startswith("/") else address or None
+
+
+@dataclass(frozen=True)
+class Page(Generic[M]):
+    rows: list[M]
+    total: int
+    number: int
+    size: int
+
+    @property
+    def count(self) -> int:
+        return ceil(self.total / self.size)
+
+
+def page_of(rows: QuerySet[M], number: int, size: int) -> Page[M]:
+    """One page, counted from 1. A page past the end is empty."""
+    start, total = (number - 1) * size, rows.count()
+    return Page(list(rows[start : start + size]) if start < total else [], total, number, size)

@@ -1,0 +1,43 @@
+"""How pages show a refusal or a failure."""
+
+import sys
+from collections.abc import Callable
+
+from django.contrib.auth.views import redirect_to_login
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.template.loader import render_to_string
+
+from core.errors import DomainError, NotFound, NotSignedIn
+
+PAGES = {403: "403.html", 404: "404.html", 429: "429.html"}
+
+
+class RefusalMiddleware:
+    """A page lets a domain error rise, and this turns it into the sign-in page or an error page that says why."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if "\x00" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            return HttpResponse(render_to_string("400.html"), status=400)
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, NotSignedIn):
+            return redirect_to_login(request.get_full_path())
+        if not isinstance(error, DomainError):
+            return None
+        reason = "" if type(error) is NotFound else error.message
+        response = render(request, PAGES.get(error.status, "400.html"), {"reason": reason}, status=error.status)
+        if retry_after := getattr(error, "retry_after", None):
+            response["Retry-After"] = str(retry_after)
+        return response
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OperationalError | InterfaceError):
+        return HttpResponse(render_to_string("503.html"), status=503, headers={"Retry-After": "5"})
+    return HttpResponse(render_to_string("500.html"), status=500)

@@ -1,0 +1,44 @@
+"""The links in every page's header."""
+
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+    icon: str
+    current: bool = False
+
+
+def main_links(user: User | None) -> list[Link]:
+    links = [Link(_("Courses"), "/catalog/", "book-open")]
+    if user:
+        links.insert(0, Link(_("Dashboard"), "/dashboard/", "layout-dashboard"))
+    return links
+
+
+def account_links(user: User) -> list[Link]:
+    links = [Link(_("My account"), "/account/", "user")]
+    if user.is_staff:
+        links.append(Link(_("Admin"), "/staff/", "settings"))
+    return links
+
+
+def site_context(request: HttpRequest) -> dict[str, Any]:
+    visitor = getattr(request, "user", None)
+    user = visitor if isinstance(visitor, User) else None
+
+    def marked(links: list[Link]) -> list[Link]:
+        return [link._replace(current=request.path.startswith(link.url)) for link in links]
+
+    return {
+        "site_name": settings.SITE_NAME,
+        "navigation": marked(main_links(user)),
+        "account_menu": account_links(user) if user else [],
+    }

@@ -1,0 +1,8 @@
+"""Settings come from the environment, or from a `.env` file in the working folder: see docs/configuration.md."""
+
+from lms.settings.admin import *
+from lms.settings.api import *
+from lms.settings.application import *
+from lms.settings.security import *
+from lms.settings.services import *
+from lms.settings.sign_in import *

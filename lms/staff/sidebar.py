@@ -1,0 +1,31 @@
+"""Admin's sidebar. An entry shows only to someone who may open its page."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+#: Each section's models, with their Material Symbols icon.
+SECTIONS = {
+    _("Courses"): {},
+    _("People"): {},
+    _("System"): {"core.AuditEvent": "history", "core.Job": "sync"},
+}
+
+
+def sections(request: HttpRequest) -> list[dict[str, Any]]:
+    groups: list[dict[str, Any]] = [{"items": [{"title": _("Home"), "icon": "home", "link": reverse("admin:index")}]}]
+    for title, entries in SECTIONS.items():
+        pages = [(admin.site.get_model_admin(apps.get_model(label)), icon) for label, icon in entries.items()]
+        if items := [_item(page, icon) for page, icon in pages if page.has_module_permission(request)]:
+            groups.append({"title": title, "separator": True, "items": items})
+    return groups
+
+
+def _item(page: admin.ModelAdmin, icon: str) -> dict[str, Any]:
+    link = reverse(f"admin:{page.opts.app_label}_{page.opts.model_name}_changelist")
+    return {"title": capfirst(page.opts.verbose_name_plural), "icon": icon, "link": link}

@@ -1,0 +1,39 @@
+from collections.abc import Callable
+from typing import Any
+
+from csp.decorators import csp_update
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from unfold.sites import UnfoldAdminSite
+
+from core.errors import Forbidden
+from institutions.authority import is_admin_somewhere
+
+# Unfold's Alpine expressions need eval, and its templates carry inline styles.
+relaxed_policy = csp_update({"script-src": ["'unsafe-eval'"], "style-src": ["'unsafe-inline'"]})
+
+
+class StaffSite(UnfoldAdminSite):
+    """Admin has no sign-in or password pages of its own: it uses the site's, with all their rules."""
+
+    index_title = _("Home")
+    final_catch_all_view = False
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        return is_admin_somewhere(request)
+
+    def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Callable[..., Any]:
+        return relaxed_policy(super().admin_view(view, cacheable))
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if self.has_permission(request):
+            return redirect("admin:index")
+        if request.user.is_authenticated:
+            raise Forbidden(_("This part of the site is for admins."))
+        return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect("account_change_password")

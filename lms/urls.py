@@ -1,0 +1,18 @@
+from django.contrib import admin
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+
+from core.files import serve_public_file
+from lms.api import reference
+
+urlpatterns = [
+    path("", include("lms.pages.urls")),
+    path("", include("accounts.urls")),
+    path("staff/", admin.site.urls),
+    re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),
+    re_path(r"^docs/?$", reference.reference, name="api_reference"),
+    path("docs/openapi.json", reference.schema, name="api_schema"),
+    re_path(r"^media/public/(?P<name>[a-z]+/[0-9a-f]{32}\.webp)$", serve_public_file, name="public_file"),
+]
+
+handler500 = "lms.errors.server_error"

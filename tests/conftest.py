@@ -1,0 +1,80 @@
+import os
+from uuid import uuid4
+
+import pytest
+from django.db import connection
+from django.test import Client
+from django.utils import timezone
+from hypothesis import settings as hypothesis_settings
+
+from lms.first_run import ensure_home_institution
+from tests.support import factories
+from tests.support.api import ApiClient
+from tests.support.mailbox import Mailbox
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("race") and connection.vendor != "postgresql":
+        pytest.skip("needs PostgreSQL: set TEST_DATABASE_URL")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        folder = item.path.parent.name
+        if folder in ("browser", "races"):
+            item.add_marker("browser" if folder == "browser" else "race")
+
+
+def missing(reason):
+    """Skip for a user who lacks a program; in CI, where nothing may skip, fail."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def api(db):
+    """`api()` is an anonymous JSON client, and `api(user)` one with that user's Bearer token."""
+    return ApiClient
+
+
+@pytest.fixture
+def pages(db):
+    """`pages()` is a visitor's browser, and `pages(user)` one that is signed in."""
+
+    def client_of(user=None, **options):
+        client = Client(**options)
+        if user:
+            client.force_login(user)
+        return client
+
+    return client_of
+
+
+@pytest.fixture
+def mailbox(db):
+    return Mailbox()
+
+
+@pytest.fixture
+def root(db):
+    return factories.platform_admin()
+
+
+@pytest.fixture
+def student(db):
+    return factories.make_user("Sam Student")
+
+
+@pytest.fixture
+def home(db):
+    return ensure_home_institution()
+
+
+@pytest.fixture
+def rate_limits(settings, time_machine):
+    """Switch limits on, with empty counters and a clock that cannot cross into the next window."""
+    settings.RATELIMIT_ENABLE = True
+    settings.RATELIMIT_CACHE_PREFIX = f"{uuid4().hex}:"
+    time_machine.move_to(timezone.now(), tick=False)

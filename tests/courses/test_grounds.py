@@ -1,0 +1,88 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from courses.access import access_to
+from courses.assignments import assign_course, unassign_course
+from courses.enrollment import grant_course, withdraw
+from courses.models import AccessPass, Ground
+from courses.progress import progress_in, record_progress, studies_of
+from institutions import memberships
+from institutions.models import Institution, MemberRole, Plan
+from tests.support.factories import make_batch, make_course, make_institution, make_member
+
+pytestmark = pytest.mark.django_db
+
+DAY = timedelta(days=1)
+
+
+@pytest.fixture
+def course():
+    return make_course(price=50)
+
+
+def test_losing_one_ground_leaves_the_others_and_the_progress(course, root):
+    member = make_member(make_institution(plan=Plan.CATALOGUE))
+    own = grant_course(member, course, actor=root)
+    AccessPass.objects.create(user=member)
+    record_progress(member, course.lessons.first(), completed=True)
+    assert access_to(member, course).ground == Ground.OWN
+    withdraw(own, actor=root)
+    assert access_to(member, course).ground == Ground.INSTITUTION
+    memberships.remove_member(member.memberships.get(), actor=root)
+    assert access_to(member, course).ground == Ground.PASS
+    member.passes.update(expires_at=timezone.now())
+    assert not access_to(member, course).is_entitled
+    assert progress_in(member, course).percent == 50
+    course.refresh_from_db()
+    assert course.students_count == 1
+
+
+def test_a_batch_opens_its_course_to_its_own_students_only(course, root):
+    school = make_institution()
+    batch = make_batch(school)
+    seated, other = make_member(school, batch=batch), make_member(school, batch=make_batch(school))
+    assign_course(school, course, batch, actor=root)
+    late = make_member(school, batch=batch)
+    unassign_course(school, course, batch, actor=root)
+    too_late = make_member(school, batch=batch)
+    assert [access_to(user, course).is_entitled for user in (seated, late, other, too_late)] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert [study.course for study in studies_of(late)] == [course]
+
+
+@pytest.mark.parametrize(
+    ("of_institution", "of_membership"),
+    [
+        ({"is_active": False}, {}),
+        ({"contract_end": timezone.now() - DAY}, {}),
+        ({"contract_start": timezone.now() + DAY}, {}),
+        ({}, {"is_active": False}),
+        ({}, {"is_confirmed": False}),
+        ({}, {"role": MemberRole.GUEST}),
+    ],
+)
+def test_a_membership_that_is_not_live_opens_nothing(course, of_institution, of_membership):
+    member = make_member(make_institution(plan=Plan.CATALOGUE))
+    assert len(studies_of(member)) == 1
+    Institution.objects.update(**of_institution)
+    member.memberships.update(**of_membership)
+    assert not access_to(member, course).is_entitled
+    assert studies_of(member) == []
+
+
+def test_watched_time_only_rises_and_position_may_fall(student, root, course):
+    grant_course(student, course, actor=root)
+    lesson = course.lessons.first()
+    first = record_progress(student, lesson, watched_seconds=90, position_seconds=90, completed=True, started=True)
+    record_progress(student, lesson, watched_seconds=10, position_seconds=5)
+    last = record_progress(student, lesson, started=True)
+    assert (last.watched_seconds, last.position_seconds, last.watch_count) == (90, 5, 2)
+    assert last.completed_at == first.completed_at
+    assert last.updated_at > last.completed_at
+    assert last.lesson_id == lesson.pk
