@@ -1,0 +1,28 @@
+import pytest
+
+from core import audit
+from core.requests import client_ip
+
+
+def test_the_log_is_append_only(root):
+    event = audit.record("TRIAL", "A trial", actor=root, target=root)
+    rows = type(event).objects.all()
+    for change in (event.save, event.delete, rows.delete, lambda: rows.update(action="OTHER")):
+        with pytest.raises(TypeError, match="append-only"):
+            change()
+
+
+@pytest.mark.parametrize(
+    ("proxies", "forwarded", "expected"),
+    [
+        (0, "203.0.113.9", "127.0.0.1"),
+        (1, "198.51.100.1, 203.0.113.9", "203.0.113.9"),
+        (2, "198.51.100.1, 203.0.113.9, 192.0.2.1", "203.0.113.9"),
+        (2, "203.0.113.9", "127.0.0.1"),
+        (1, "", "127.0.0.1"),
+        (1, "nonsense", "0.0.0.0"),
+    ],
+)
+def test_only_trusted_proxies_name_the_client(rf, settings, proxies, forwarded, expected):
+    settings.TRUSTED_PROXIES = proxies
+    assert client_ip(rf.get("/", HTTP_X_FORWARDED_FOR=forwarded)) == expected

@@ -1,0 +1,57 @@
+import io
+
+import pytest
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from PIL import Image
+
+from core.errors import Invalid, TooLarge
+from core.files import MB, clean_image, serve_file
+
+
+def encoded(picture, kind, **options):
+    data = io.BytesIO()
+    picture.save(data, kind, **options)
+    return ContentFile(data.getvalue(), "upload")
+
+
+def test_a_photo_is_turned_upright_shrunk_and_stripped():
+    exif = Image.Exif()
+    exif[0x0112], exif[0x010F] = 6, "Camera at home"
+    cleaned = clean_image(encoded(Image.new("RGB", (400, 200)), "JPEG", exif=exif), longest_side=100)
+    assert b"Camera at home" not in cleaned.read()
+    assert Image.open(cleaned).size == (50, 100)
+
+
+@pytest.mark.parametrize(
+    ("upload", "error", "cause"),
+    [
+        (lambda: ContentFile(b'<svg xmlns="http://www.w3.org/2000/svg"/>', "a.png"), Invalid, "not a JPEG"),
+        (
+            lambda: ContentFile(encoded(Image.effect_noise((99, 99), 50), "PNG").read()[:900], "a.png"),
+            Invalid,
+            "damaged",
+        ),
+        (lambda: ContentFile(bytes(5 * MB + 1), "a.png"), TooLarge, "5 MB"),
+        (lambda: encoded(Image.new("1", (6000, 6000)), "PNG"), TooLarge, "25 megapixels"),
+    ],
+)
+def test_a_bad_picture_is_refused_with_the_cause(upload, error, cause):
+    with pytest.raises(error, match=cause):
+        clean_image(upload(), longest_side=100)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "status", "body"),
+    [("", 200, b"0123456789"), ("bytes=2-4", 206, b"234"), ("bytes=8-", 206, b"89"), ("bytes=10-", 416, b"")],
+)
+def test_a_player_gets_the_range_it_asks_for(rf, wanted, status, body):
+    response = serve_file(rf.get("/", HTTP_RANGE=wanted), default_storage.save("clip.webm", ContentFile(b"0123456789")))
+    assert (response.status_code, response.getvalue()) == (status, body)
+
+
+def test_a_page_is_never_shown_inline(rf):
+    response = serve_file(rf.get("/"), default_storage.save("a.html", ContentFile(b"<script>")), filename='a"\r\n.html')
+    assert response["Content-Type"] == "application/octet-stream"
+    assert response["Content-Disposition"] == 'attachment; filename="a\\" .html"'
+    assert response.getvalue() == b"<script>"
