@@ -14,8 +14,8 @@ from django.utils.translation import gettext as _
 from accounts.admission import require_platform_admin
 from accounts.models import User
 from core import audit
-from core.errors import Invalid
-from core.files import MB, check_size, delete_on_commit
+from core.errors import Invalid, TooLarge
+from core.files import MB, delete_on_commit
 from core.lookups import assign, lock, validate
 from courses import outline
 from courses.errors import ModuleNotFound
@@ -95,13 +95,26 @@ def reorder_lessons(module: Module, orders: Mapping[UUID, int], *, actor: User) 
 @transaction.atomic
 def attach_file(course: Course, lesson: Lesson | None, upload: File, *, actor: User) -> CourseFile:
     require_platform_admin(actor)
-    check_size(upload, FILE_MAX_BYTES, "file")
-    name = PurePath(upload.name or "file").name[-200:]
+    attached = store_file(CourseFile(course=course, lesson=lesson), upload)
+    attached.save()
+    owner = lesson or course
+    audit.record("FILE_ATTACHED", f"{attached} was attached to {owner}", actor=actor, target=owner)
+    return attached
+
+
+def check_file(name: str, size: int) -> None:
+    if size > FILE_MAX_BYTES:
+        message = _("%(name)s is larger than the limit of %(limit)d MB.")
+        raise TooLarge(message % {"name": name, "limit": FILE_MAX_BYTES // MB}, "file")
     if name.lower().endswith((".svg", ".svgz")):
         raise Invalid(_("%(name)s: SVG pictures can carry script. Save it as a PNG.") % {"name": name}, "file")
-    attached = CourseFile(course=course, lesson=lesson, name=name)
-    attached.file.save(name, upload)
-    audit.record("FILE_ATTACHED", f"{name} was attached to {lesson or course}", actor=actor, target=lesson or course)
+
+
+def store_file(attached: CourseFile, upload: File) -> CourseFile:
+    """Check an upload and put it in storage. The row is left for the caller to save."""
+    attached.name = PurePath(upload.name or "file").name[-200:]
+    check_file(attached.name, upload.size)
+    attached.file.save(attached.name, upload, save=False)
     return attached
 
 

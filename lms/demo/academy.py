@@ -11,11 +11,12 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import people
+from lms.demo import catalog, people
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
     people.seed,
+    catalog.seed,
 ]
 
 

@@ -11,7 +11,9 @@ from django.utils.translation import gettext_lazy as _
 
 #: Each section's models, with their Material Symbols icon.
 SECTIONS = {
-    _("Courses"): {},
+    _("Courses"): {
+        "courses.Course": "menu_book",
+    },
     _("People"): {},
     _("System"): {"core.AuditEvent": "history", "core.Job": "sync"},
 }

@@ -1,0 +1,1 @@
+from courses.admin import courses  # noqa: F401

@@ -1,0 +1,48 @@
+"""Finding and replacing the addresses in Markdown, while leaving every other character as it was typed."""
+
+import re
+from collections.abc import Callable
+from html import unescape
+
+from markdown_it.common.utils import unescapeAll
+
+from core.markup import markdown
+
+_ADDRESS = re.compile(
+    r"""
+      (?<![`\\])(?P<ticks>`{1,8}+)(?!`)(?:[^\n]|\n(?!\n)){1,500}?(?<!`)(?P=ticks)(?!`)
+    | (?: \]\([ \t\n]{0,9} | ^[ >]{0,9}\[(?!\^)[^\]\n]{1,200}\]:[ \t\n]{0,9} )
+      (?: <(?P<bracketed>[^<>\n]{1,500})>
+        | (?P<bare>(?:[^\s()<]|\([^()\n]{0,50}\)|[ ](?=[^\s"'(])){1,500}) )
+    | <(?:img|a|video|audio|source)\b[^<>]{0,1000}?\s(?:src|href)\s{0,9}=\s{0,9}
+      (?: "(?P<double>[^"<>]{1,500})" | '(?P<single>[^'<>]{1,500})' | (?P<unquoted>[^\s"'<>]{1,500}) )
+    """,
+    re.VERBOSE | re.MULTILINE | re.IGNORECASE,
+)
+_IN_MARKDOWN = ("bracketed", "bare")
+
+
+def replace_addresses(text: str, replacement: Callable[[str], str | None]) -> str:
+    """Offer the address of each link and picture outside code to `replacement`. None leaves it alone."""
+
+    def replace(found: re.Match[str]) -> str:
+        group = found.lastgroup
+        if group is None or group == "ticks":
+            return found[0]
+        written = found[group]
+        # "..\images\x.png" is a Windows path, and not a run of Markdown escapes.
+        is_escaped = group in _IN_MARKDOWN and not re.search(r"\\[^\W_]", written)
+        address = replacement(unescapeAll(written) if is_escaped else unescape(written))
+        if address is None:
+            return found[0]
+        return found.string[found.start() : found.start(group)] + address + found.string[found.end(group) : found.end()]
+
+    lines = [f"{line}\n" for line in text.split("\n")]
+    pieces, at = [], 0
+    for token in markdown.parse(text):
+        if token.type in ("fence", "code_block") and token.map:
+            start, end = token.map
+            pieces += [_ADDRESS.sub(replace, "".join(lines[at:start])), *lines[start:end]]
+            at = end
+    pieces.append(_ADDRESS.sub(replace, "".join(lines[at:])))
+    return "".join(pieces)[:-1]
