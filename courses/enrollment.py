@@ -12,7 +12,8 @@ from core import audit
 from core.lookups import lock
 from courses.access import access_to
 from courses.errors import AlreadyEnrolled, CourseNotPublished, PaymentRequired
-from courses.models import Course, Enrollment, Ground
+from courses.models import AccessPass, Course, Enrollment, Ground
+from courses.signals import access_withdrawn
 
 
 @transaction.atomic
@@ -30,14 +31,19 @@ def enroll(user: User, course: Course) -> Enrollment:
     return grant_course(user, course, actor=user)
 
 
-@transaction.atomic
 def grant_course(user: User, course: Course, *, actor: User) -> Enrollment:
-    """Give one term of individual access, added to any that is left. The caller has established the right to."""
+    """Give one term of individual access, as long as the course's own. The caller has established the right to."""
+    return grant_term(user, course, course.access_days, actor=actor)
+
+
+@transaction.atomic
+def grant_term(user: User, course: Course, days: int | None, *, actor: User) -> Enrollment:
+    """Give so many days of individual access (None for no end), added to any that are left."""
     held = Enrollment.objects.live().filter(user=lock(user), course=course, ground=Ground.OWN).first()
     if held and held.expires_at is None:
         return held
     start = held.expires_at if held and held.expires_at else timezone.now()
-    expires_at = start + timedelta(days=course.access_days) if course.access_days else None
+    expires_at = start + timedelta(days=days) if days else None
     return _write(user, course, Ground.OWN, actor=actor, expires_at=expires_at)
 
 
@@ -50,6 +56,16 @@ def withdraw(enrollment: Enrollment, *, actor: User) -> None:
         audit.record(
             "ENROLLMENT_WITHDRAWN", description, actor=actor, target=enrollment, institution=enrollment.institution
         )
+        if enrollment.ground == Ground.OWN:
+            access_withdrawn.send(Enrollment, user_id=enrollment.user_id, course_id=enrollment.course_id)
+
+
+def shorten(held: Enrollment | AccessPass, expires_at: datetime, *, actor: User) -> None:
+    """Bring the end of someone's access forward. The caller holds their lock and has established the right to."""
+    before = {"expires_at": held.expires_at}
+    held.expires_at = expires_at
+    held.save(update_fields=["expires_at"])
+    audit.record("ACCESS_SHORTENED", f"The access of {held} was shortened", actor=actor, target=held, before=before)
 
 
 def _write(

@@ -4,9 +4,16 @@ SITE_NAME = env("SITE_NAME", default="Lectern")
 CURRENCY = env("CURRENCY", default="USD").upper()
 TIME_ZONE = env("TIME_ZONE", default="UTC")
 LANGUAGE_CODE = env("LANGUAGE_CODE", default="en-gb")
+FIRST_BANK_DETAILS = {
+    "bank_name": env("BANK_NAME", default=""),
+    "account_title": env("BANK_ACCOUNT_TITLE", default=""),
+    "account_number": env("BANK_ACCOUNT_NUMBER", default=""),
+    "whatsapp": env("BANK_WHATSAPP", default=""),
+}
 
 INSTALLED_APPS = [
     "lms",
+    "payments",
     "courses",
     "institutions",
     "accounts",

@@ -1,0 +1,124 @@
+"""Making a payment: a transfer that awaits review, a coupon that covers it all, or cash at the desk."""
+
+from dataclasses import dataclass
+
+from django.core.files import File
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core.errors import Forbidden, Invalid, TooLarge
+from core.files import IMAGE_MAX_BYTES, check_size, clean_image
+from core.lookups import lock, validate
+from core.text import one_line
+from courses.models import Course
+from payments import coupons, review
+from payments.authority import may_pay_for, require_treasurer
+from payments.models import Due, Method, PassPlan, Payment
+from payments.quotes import Item, Quote, quote
+
+PROOF_LONGEST_SIDE = 2400
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """What the payer says about the money they sent."""
+
+    payer_name: str = ""
+    payer_phone: str = ""
+    reference: str = ""
+    notes: str = ""
+    proof: File | None = None
+
+
+def submit_payment(
+    item: Item, transfer: Transfer, *, actor: User, coupon_code: str = "", renewing: bool = False
+) -> Payment:
+    """Pay for a course, a pass plan or a due, at the server's price. With nothing left to pay, it is paid at once."""
+    student = item.student if isinstance(item, Due) else actor
+    if not may_pay_for(actor, student):
+        raise Forbidden
+    proof = _clean_proof(transfer.proof) if transfer.proof else None
+    with transaction.atomic():
+        offer = _locked_quote(student, item, coupon_code, renewing)
+        if not offer.total:
+            payment = _create(offer, student, Transfer(), method=Method.COUPON, payer=actor, actor=actor)
+            return review.settle(payment, actor=None)
+        if not transfer.payer_name.strip():
+            raise Invalid(_("Enter the name on the account that paid."), "payer_name")
+        if not transfer.reference.strip():
+            raise Invalid(_("Enter the reference that your bank gave the transfer."), "reference")
+        return _create(offer, student, transfer, method=Method.BANK_TRANSFER, payer=actor, actor=actor, proof=proof)
+
+
+@transaction.atomic
+def record_cash(student: User, item: Item, *, actor: User, coupon_code: str = "", notes: str = "") -> Payment:
+    require_treasurer(actor, item.institution if isinstance(item, Due) else None)
+    if isinstance(item, Due) and item.student != student:
+        raise Invalid(_("This fee is owed by another student."), "student")
+    offer = _locked_quote(student, item, coupon_code, renewing=True)
+    details = Transfer(payer_name=student.name, notes=notes)
+    return review.settle(_create(offer, student, details, method=Method.CASH, payer=student, actor=actor), actor=actor)
+
+
+def _locked_quote(student: User, item: Item, coupon_code: str, renewing: bool) -> Quote:
+    # Whatever changes a student's payments or dues locks the student first.
+    lock(student)
+    if isinstance(item, Due):
+        lock(item)
+    offer = quote(student, item, coupon_code=coupon_code, renewing=renewing)
+    if offer.coupon:
+        coupons.claim_use(offer.coupon, student)
+    return offer
+
+
+def _create(
+    offer: Quote,
+    student: User,
+    transfer: Transfer,
+    *,
+    method: Method,
+    payer: User,
+    actor: User,
+    proof: File | None = None,
+) -> Payment:
+    payment = Payment(
+        kind=offer.kind,
+        title=offer.title,
+        course=offer.item if isinstance(offer.item, Course) else None,
+        plan=offer.item if isinstance(offer.item, PassPlan) else None,
+        due=offer.item if isinstance(offer.item, Due) else None,
+        institution=offer.institution,
+        student=student,
+        payer=payer,
+        price=offer.price,
+        amount=offer.total,
+        currency=offer.currency,
+        coupon=offer.coupon,
+        coupon_code=offer.coupon.code if offer.coupon else "",
+        access_days=offer.access_days,
+        method=method,
+        payer_name=one_line(transfer.payer_name),
+        payer_phone=one_line(transfer.payer_phone),
+        reference=one_line(transfer.reference),
+        notes=transfer.notes.strip(),
+        proof=proof,
+    )
+    validate(payment)
+    payment.save()
+    review.record(payment, "PAYMENT_SUBMITTED", "was submitted", actor=actor)
+    return payment
+
+
+def _clean_proof(upload: File) -> File:
+    check_size(upload, IMAGE_MAX_BYTES, "proof")
+    upload.seek(0)
+    if (data := upload.read()).lstrip().startswith(b"%PDF-"):
+        return ContentFile(data, name="proof.pdf")
+    try:
+        return clean_image(upload, longest_side=PROOF_LONGEST_SIDE, field="proof")
+    except TooLarge:
+        raise
+    except Invalid:
+        raise Invalid(_("That is not a PDF or a JPEG, PNG or WebP picture, or it is damaged."), "proof") from None
