@@ -27,3 +27,17 @@ class AlreadySeated(Conflict):
 
 class NotSeated(NotFound):
     default_message = _("The student is not in this batch.")
+
+
+class SlugTaken(Conflict):
+    default_message = _("Another institution has this short name.")
+    default_field = "slug"
+
+
+class CodeTaken(Conflict):
+    default_message = _("Another institution has this code.")
+    default_field = "code"
+
+
+class AdminLimitReached(Invalid):
+    default_message = _("This institution already has as many admins as it may.")

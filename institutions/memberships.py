@@ -49,7 +49,7 @@ def add_member(
     validate(membership)
     membership.save()
     severity = Severity.CRITICAL if role == MemberRole.ADMIN else Severity.INFO
-    description = f"{user} joined {institution} as {role}"
+    description = f"{user} {'joined' if membership.is_confirmed else 'asked to join'} {institution} as {role}"
     audit.record(
         "MEMBER_ADDED", description, actor=actor or user, target=user, institution=institution, severity=severity
     )
@@ -106,6 +106,10 @@ def _after_change(membership: Membership, user: User, actor: User | None, earlie
     institution = membership.institution
     if membership.ended_at or (earlier_role == MemberRole.STUDENT and membership.role != MemberRole.STUDENT):
         seats.close_seats(Seat.objects.filter(student=user, batch__institution=institution), institution, actor=actor)
+    was_admin = MemberRole.ADMIN in (membership.role, earlier_role)
+    if user.awaiting_approval and was_admin and not user.memberships.admin_requests().exists():
+        user.awaiting_approval = False
+        user.save(update_fields=["awaiting_approval"])
     _update_headline_role(user, actor, was_teacher_here=earlier_role == MemberRole.TEACHER)
     members_changed.send(Membership, institution=institution, user_ids=[user.pk])
 

@@ -1,0 +1,1 @@
+from institutions.admin import batches, institutions  # noqa: F401

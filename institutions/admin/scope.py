@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import ForeignKey, ManyToManyField, Model, QuerySet
+from django.db.models import ForeignKey, Model, QuerySet
 from django.http import HttpRequest
 
 from accounts.models import User
@@ -13,7 +13,7 @@ from institutions.models import Batch, Institution, Membership
 
 
 def choices_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:
-    """The rows of a model that this admin may pick or filter by. A model with no scoped page is shared by all."""
+    """The rows of a model that this admin may pick or filter by. Other models are shared, as far as visible."""
     actor = actor_of(request)
     if model is Institution:
         return Institution.objects.managed_by(actor)
@@ -26,7 +26,8 @@ def choices_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:
         page := admin.site.get_model_admin(model), InstitutionScopedAdmin
     ):
         return page.get_queryset(request)
-    return model._default_manager.all()
+    rows = model._default_manager.all()
+    return rows.visible_to(actor) if hasattr(rows, "visible_to") else rows
 
 
 class ScopedFilter(admin.RelatedFieldListFilter):
@@ -57,6 +58,6 @@ class InstitutionScopedAdmin(OperationAdmin):
             kwargs.setdefault("initial", only[0].pk)
         return super().formfield_for_foreignkey(db_field, request, **kwargs)
 
-    def formfield_for_manytomany(self, db_field: ManyToManyField[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         kwargs.setdefault("queryset", choices_for(request, db_field.related_model))  # type: ignore[arg-type]
         return super().formfield_for_manytomany(db_field, request, **kwargs)

@@ -10,7 +10,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User
+from accounts.models import User, normalize_email
 from core import validators
 from core.models import UUIDModel
 
@@ -37,6 +37,11 @@ class InstitutionQuerySet(models.QuerySet["Institution"]):
         if user.is_platform_admin:
             return self.all()
         return self.filter(pk__in=user.memberships.admins().values("institution"))
+
+    def for_email(self, address: str) -> Self:
+        """The active institutions that have this address's domain, oldest first."""
+        _local, at, domain = normalize_email(address).rpartition("@")
+        return self.filter(is_active=True, domains__name=domain).order_by("created_at") if at else self.none()
 
     def home(self) -> "Institution":
         return self.get(is_home=True)
@@ -88,6 +93,10 @@ class Institution(UUIDModel):
     def clean(self) -> None:
         if self.contract_start and self.contract_end and self.contract_end < self.contract_start:
             raise ValidationError({"contract_end": _("The contract cannot end before it starts.")})
+
+    @property
+    def domain_names(self) -> list[str]:
+        return [domain.name for domain in self.domains.all()]
 
     @property
     def zone(self) -> ZoneInfo:

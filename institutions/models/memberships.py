@@ -32,6 +32,10 @@ class MembershipQuerySet(models.QuerySet["Membership"]):
     def admins(self) -> Self:
         return self.live().filter(role=MemberRole.ADMIN)
 
+    def admin_requests(self) -> Self:
+        """Those who registered as admins, and have no rights yet."""
+        return self.current().filter(role=MemberRole.ADMIN, is_confirmed=False)
+
 
 class Membership(UUIDModel):
     institution = models.ForeignKey(
@@ -60,3 +64,24 @@ class Membership(UUIDModel):
 
     def __str__(self) -> str:
         return f"{self.user} ({self.institution})"
+
+
+class StudentMembership(Membership):
+    class Meta:
+        proxy = True
+        verbose_name = _("student")
+        verbose_name_plural = _("students")
+
+
+class TeacherMembership(Membership):
+    class Meta:
+        proxy = True
+        verbose_name = _("lecturer")
+        verbose_name_plural = _("lecturers")
+
+
+class AdminMembership(Membership):
+    class Meta:
+        proxy = True
+        verbose_name = _("admin")
+        verbose_name_plural = _("admins")

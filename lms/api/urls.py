@@ -2,11 +2,15 @@
 
 from django.urls import include, path
 
+from lms.api.campus.envelope import CAMPUS
 from lms.api.contract import Contract
 from lms.api.learning.envelope import RAW, WRAPPED
+from lms.api.school.envelope import SCHOOL
 
 urlpatterns = [
     path("", include("lms.api.learning.urls")),
+    path("", include("lms.api.campus.urls")),
+    path("", include("lms.api.shared_paths")),
 ]
 
 #: Whose envelope answers under each path, even where no route does. The first match wins.
@@ -17,7 +21,11 @@ PREFIXES: dict[str, Contract] = {
     "/admin/": RAW,
     "/institutions/": RAW,
     "/health/": RAW,
-    "/api/": RAW,
+    "/api/superadmin/": CAMPUS,
+    "/api/users/": CAMPUS,
+    "/api/admin/students/": CAMPUS,
+    "/api/admin/lecturers/": CAMPUS,
+    "/api/": SCHOOL,
 }
 
 

@@ -15,6 +15,10 @@ SECTIONS = {
         "courses.Course": "menu_book",
     },
     _("People"): {},
+    _("Institutions"): {
+        "institutions.Institution": "account_balance",
+        "institutions.Batch": "groups",
+    },
     _("System"): {"core.AuditEvent": "history", "core.Job": "sync"},
 }
 

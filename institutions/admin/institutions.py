@@ -1,0 +1,87 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelect2Widget, UnfoldAdminTextareaWidget
+
+from core.admin import actor_of
+from core.forms import LinesField
+from institutions import lifecycle
+from institutions.admin.scope import InstitutionScopedAdmin
+from institutions.models import Institution
+
+
+def time_zones() -> list[tuple[str, str]]:
+    return [(name, name.replace("_", " ")) for name in sorted(available_timezones())]
+
+
+class InstitutionForm(forms.ModelForm):
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones, widget=UnfoldAdminSelect2Widget)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance._state.adding:
+            for name in {"slug", "code"} & set(self.fields):
+                self.fields[name].required = False
+                self.fields[name].widget.attrs["placeholder"] = _("Leave empty to make one from the name")
+
+
+class PlatformInstitutionForm(InstitutionForm):
+    domains = LinesField(
+        label=_("Email domains"),
+        required=False,
+        widget=UnfoldAdminTextareaWidget(attrs={"rows": 3}),
+        help_text=_("One to a line, such as example.org."),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["domains"] = [] if self.instance._state.adding else self.instance.domain_names
+
+
+@admin.register(Institution)
+class InstitutionAdmin(InstitutionScopedAdmin):
+    institution_path = "pk"
+    list_display = ["name", "code", "email_domains", "plan", "contract_end", "is_active"]
+    list_filter = ["plan", "is_active"]
+    search_fields = ["name", "code", "slug"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Institution]:
+        return super().get_queryset(request).prefetch_related("domains")
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        terms = ["plan", "contract_start", "contract_end", "is_active", "code", "slug"]
+        if actor_of(request).is_platform_admin:
+            section = {"fields": ["domains", *terms]}
+        else:
+            section = {"fields": ["email_domains", *terms], "description": _("Only a platform admin changes these.")}
+        return [(None, {"fields": lifecycle.DETAILS}), (_("Plan and contract"), section)]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if actor_of(request).is_platform_admin:
+            return []
+        return ["email_domains", *(name for name in lifecycle.TERMS if name != "domains")]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        kwargs["form"] = PlatformInstitutionForm if actor_of(request).is_platform_admin else InstitutionForm
+        return super().get_form(request, obj, change=change, **kwargs)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return actor_of(request).is_platform_admin
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> Institution:
+        return lifecycle.create_institution(values, actor=actor_of(request))
+
+    def update(self, request: HttpRequest, row: Institution, values: dict[str, Any]) -> None:
+        lifecycle.update_institution(row, values, actor=actor_of(request))
+
+    @admin.display(description=_("email domains"))
+    def email_domains(self, institution: Institution) -> str:
+        return ", ".join(institution.domain_names) or "–"

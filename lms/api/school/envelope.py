@@ -1,0 +1,104 @@
+"""The school contract's envelopes, paging and error codes."""
+
+from collections.abc import Callable
+from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar
+
+from django.db.models import Model, QuerySet
+from rest_framework import serializers
+
+from accounts.admission import Allow
+from accounts.errors import BadCredentials
+from institutions.errors import BatchFull, NotYours
+from lms.api.contract import Contract, Problem, Wire, Wording
+from lms.api.fields import MAX_INTEGER
+from lms.api.views import ContractView, said
+from lms.api.wire import page_of
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Model)
+
+PAGE_SIZE, MAX_PAGE_SIZE = 20, 100
+#: For an error whose wording names no code of its own.
+CODES = {
+    401: "AUTHENTICATION_ERROR",
+    403: "AUTHORIZATION_ERROR",
+    404: "NOT_FOUND",
+    409: "ALREADY_EXISTS",
+    429: "RATE_LIMIT_EXCEEDED",
+}
+
+
+class Success(TypedDict, Generic[T]):
+    success: Literal[True]
+    data: T
+    message: NotRequired[str]
+
+
+class Pagination(TypedDict):
+    total: int
+    page: int
+    limit: int
+    totalPages: int
+
+
+class Paged(TypedDict, Generic[T]):
+    success: Literal[True]
+    data: list[T]
+    pagination: Pagination
+
+
+class Failure(TypedDict):
+    success: Literal[False]
+    message: str
+    error: str
+    statusCode: int
+
+
+class PageQuery(serializers.Serializer):
+    """The base of every list's query."""
+
+    page = serializers.IntegerField(min_value=1, max_value=MAX_INTEGER, required=False)
+    limit = serializers.IntegerField(min_value=1, required=False, help_text=f"More than {MAX_PAGE_SIZE} is cut.")
+
+
+def success(data: T, message: str = "") -> Success[T]:
+    return {"success": True, "data": data, "message": message} if message else {"success": True, "data": data}
+
+
+def paged(
+    rows: QuerySet[M], query: dict[str, Any], shape: Callable[[M], T], *, size: int | None = PAGE_SIZE
+) -> Paged[T]:
+    """One page of ordered rows. With `size=None` the list is complete unless the query has `page` or `limit`."""
+    if size is None and "page" not in query and "limit" not in query:
+        data = [shape(row) for row in rows]
+        whole: Pagination = {"total": len(data), "page": 1, "limit": len(data), "totalPages": int(bool(data))}
+        return {"success": True, "data": data, "pagination": whole}
+    page = page_of(rows, query.get("page", 1), min(query.get("limit", size or PAGE_SIZE), MAX_PAGE_SIZE))
+    return {
+        "success": True,
+        "data": [shape(row) for row in page.rows],
+        "pagination": {"total": page.total, "page": page.number, "limit": page.size, "totalPages": page.count},
+    }
+
+
+def failure(problem: Problem) -> Failure:
+    general = "INTERNAL_ERROR" if problem.status >= 500 else CODES.get(problem.status, "VALIDATION_ERROR")
+    return {
+        "success": False,
+        "message": problem.message,
+        "error": problem.code or general,
+        "statusCode": problem.status,
+    }
+
+
+WORDING: Wording = {
+    BadCredentials: said("Invalid email or password"),
+    NotYours: Wire(code="OWNERSHIP_ERROR"),
+    BatchFull: Wire(code="BATCH_FULL"),
+}
+SCHOOL = Contract("School", failure, WORDING)
+
+
+class SchoolView(ContractView):
+    contract = SCHOOL
+    allow = Allow.UNVERIFIED_GUEST

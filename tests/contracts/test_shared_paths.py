@@ -1,0 +1,64 @@
+import pytest
+
+from accounts.models import Reach, Role, Status
+from lms.api.reference import openapi_schema
+from tests.support.factories import PASSWORD, make_user
+
+LOGIN = "/api/auth/login"
+
+
+def test_the_body_chooses_the_contract(api, student):
+    body = {"email": student.email.upper(), "password": PASSWORD}
+    school, campus = api().post(LOGIN, body), api().post(f"{LOGIN}/", {**body, "userType": "student"})
+
+    assert school.json()["user"]["role"] == "STUDENT"
+    assert "BATCH:READ:OWN" in school.json()["user"]["permissions"]
+    cookie = school.cookies["refreshToken"]
+    assert (cookie["path"], cookie["httponly"], cookie["samesite"]) == ("/api/auth", True, "Lax")
+    assert campus.json()["user"]["userType"] == "student"
+    assert not campus.cookies
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        (b'{"userType": ', 400),
+        (b'["userType"]', 400),
+        (b"\xff\xfe", 400),
+        (b"[" * 100_000, 400),
+        (None, 400),
+        (b'{"userType": "' + b"a" * 3_000_000 + b'"}', 413),
+    ],
+    ids=["cut short", "a list", "not UTF-8", "too deep", "empty", "too large"],
+)
+def test_an_unreadable_body_is_answered_by_the_school_contract(api, body, status):
+    reply = api().post(LOGIN, body)
+    assert (reply.status_code, reply.json()["error"]) == (status, "VALIDATION_ERROR")
+
+
+def test_a_wrong_method_is_refused_in_an_envelope(api):
+    assert api().get(LOGIN).json()["statusCode"] == 405
+
+
+@pytest.mark.parametrize(
+    ("fields", "password", "status", "code"),
+    [
+        ({}, PASSWORD, 200, None),
+        ({"verified": False, "role": Role.GUEST, "unverified_reach": Reach.GUEST}, PASSWORD, 200, None),
+        ({}, "not-the-password", 401, "AUTHENTICATION_ERROR"),
+        ({"verified": False}, PASSWORD, 403, "AUTHORIZATION_ERROR"),
+        ({"status": Status.SUSPENDED}, PASSWORD, 403, "AUTHORIZATION_ERROR"),
+    ],
+)
+def test_school_sign_in_by_username(api, fields, password, status, code):
+    make_user(username="little.ward", **fields)
+    reply = api().post(LOGIN, {"email": "Little.Ward", "password": password})
+    assert (reply.status_code, reply.json().get("error")) == (status, code)
+
+
+def test_the_reference_shows_both_variants():
+    login = openapi_schema()["paths"][LOGIN]["post"]
+    bodies = login["requestBody"]["content"]["application/json"]["schema"]["anyOf"]
+    assert [body["$ref"].rpartition("/")[2] for body in bodies] == ["SchoolLogin", "CampusLogin"]
+    replies = login["responses"]["200"]["content"]["application/json"]["schema"]["anyOf"]
+    assert ["accessToken" in reply["properties"] for reply in replies] == [True, False]
