@@ -35,8 +35,10 @@ class OutlineModule:
         return sum(lesson.duration for lesson in self.lessons)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Outline:
+    """Hashed by identity, so that what is derived from one can be cached by it."""
+
     modules: tuple[OutlineModule, ...]
 
     @cached_property

@@ -110,3 +110,36 @@ class Choice(serializers.ChoiceField):
     def to_internal_value(self, data: Any) -> Any:
         word = super().to_internal_value(data)
         return self.meanings.get(word, word)
+
+
+class List(serializers.ListField):
+    """Its length is checked before its items are, so that a huge list is refused quickly."""
+
+    def __init__(self, child: serializers.Field, **kwargs: Any) -> None:
+        super().__init__(**{"child": child, "max_length": 1000, **kwargs})
+
+    def to_internal_value(self, data: Any) -> list[Any]:
+        if isinstance(data, list) and self.max_length and len(data) > self.max_length:
+            self.fail("max_length", max_length=self.max_length)
+        return super().to_internal_value(data)
+
+
+class QueryNumber(serializers.IntegerField):
+    """A whole number in a query string. One above `cut_to` is lowered to it."""
+
+    def __init__(self, *, cut_to: int = MAX_INTEGER, **kwargs: Any) -> None:
+        self.cut_to = cut_to
+        super().__init__(**{"min_value": 1, **kwargs})
+
+    def to_internal_value(self, data: Any) -> int:
+        return min(super().to_internal_value(data), self.cut_to)
+
+
+class Partial(serializers.Serializer):
+    # Listed before another body, it makes every field optional and drops the defaults.
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        members = super().get_fields()
+        for member in members.values():
+            member.required, member.default = False, serializers.empty
+        return members

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.urls import Resolver404, resolve
 
-from core.errors import NotFound
+from core.errors import DomainError, NotFound
+from lms.api.contract import Contract
+from lms.api.parsing import gather_chunks
 from lms.api.urls import contract_at
 
 
@@ -26,13 +28,22 @@ class ContractMiddleware:
             if _is_page(path):
                 request.path_info = path
                 return self.get_response(request)
-            return JsonResponse(contract.failure(contract.problem(NotFound("Route not found"))), status=404)
+            return _refusal(contract, NotFound("Route not found"))
+        try:
+            gather_chunks(request)
+        except DomainError as error:
+            return _refusal(contract, error)
         response = match.func(request, **match.kwargs)
         if hasattr(response, "render"):
             response.render()
         # Replies depend on who asks, and some hold links that are good for minutes.
         response.setdefault("Cache-Control", "no-store")
         return response
+
+
+def _refusal(contract: Contract, error: DomainError) -> JsonResponse:
+    problem = contract.problem(error)
+    return JsonResponse(contract.failure(problem), status=problem.status)
 
 
 def _is_page(path: str) -> bool:

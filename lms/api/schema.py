@@ -11,10 +11,10 @@ from django.http import HttpResponseBase
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 from rest_framework.exceptions import ValidationError
-from rest_framework.serializers import FileField
 
 from accounts.errors import NotAdmitted
 from core.errors import NotFound, NotSignedIn, TooManyRequests
+from lms.api.parsing import takes_file
 
 _SCALARS: dict[Any, dict[str, Any]] = {
     str: {"type": "string"},
@@ -85,8 +85,7 @@ class ContractSchema(AutoSchema):
     def get_request_serializer(self) -> Any:
         if (body := self.declared.body) is None:
             return None
-        has_file = any(isinstance(member, FileField) for member in body().fields.values())
-        return {"multipart/form-data" if has_file else "application/json": body}
+        return {"multipart/form-data" if takes_file(body) else "application/json": body}
 
     def get_serializer_name(self, serializer: Any, direction: Any) -> str:
         package = type(serializer).__module__.split(".")[2]

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar, cast
 
 from django.core.signals import got_request_exception
 from django.http import HttpResponseBase, QueryDict
-from rest_framework.exceptions import MethodNotAllowed
+from rest_framework.exceptions import MethodNotAllowed, UnsupportedMediaType
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
@@ -20,7 +20,7 @@ from core import ratelimits
 from core.errors import DomainError, NotSignedIn
 from lms.api.authentication import TokenAuthentication, refuse_foreign_origin
 from lms.api.contract import Contract, Wire, Wording
-from lms.api.parsing import AlwaysJSON, BoundedMultiPartParser, StrictJSONParser
+from lms.api.parsing import AlwaysJSON, BoundedMultiPartParser, StrictJSONParser, takes_file
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ def operation(summary: str, **options: Any) -> Callable[[Handler], Handler]:
             if declared.query:
                 arguments["query"] = _validated(declared.query, _without_blanks(request.query_params))
             if declared.body:
-                arguments["body"] = _validated(declared.body, request.data)
+                arguments["body"] = _validated(declared.body, _body_for(declared.body, request))
             result = handler(view, request, **arguments)
             if isinstance(result, HttpResponseBase):
                 return result
@@ -80,6 +80,7 @@ class ContractView(APIView):
     permit: ClassVar[Callable[[User], None] | None] = None
     allow: ClassVar[Allow] = Allow.NONE
 
+    http_method_names = ["get", "head", "post", "put", "patch", "delete"]
     authentication_classes: Sequence[Any] = [TokenAuthentication]
     parser_classes: Sequence[Any] = [StrictJSONParser, BoundedMultiPartParser]
     content_negotiation_class: Any = AlwaysJSON
@@ -134,6 +135,8 @@ class ContractView(APIView):
             if problem.status == 500:
                 got_request_exception.send(None, request=self.request._request)
         self.reply.data, self.reply.status_code = self.contract.failure(problem), problem.status
+        if problem.status == 401:
+            self.reply["WWW-Authenticate"] = "Bearer"
         if retry_after := getattr(exc, "retry_after", None):
             self.reply["Retry-After"] = str(retry_after)
         return self.reply
@@ -148,6 +151,15 @@ def _validated(serializer: type[Serializer], data: Any) -> dict[str, Any]:
     parsed = serializer(data=data)
     parsed.is_valid(raise_exception=True)
     return parsed.validated_data
+
+
+def _body_for(serializer: type[Serializer], request: Request) -> Any:
+    """Forms are for files. In a form, DRF reads a missing boolean as false, so a partial update would lose data."""
+    if not isinstance(request.data, QueryDict) or takes_file(serializer):
+        return request.data
+    if request.data:
+        raise UnsupportedMediaType(request.content_type.partition(";")[0])
+    return {}
 
 
 def _without_blanks(query: QueryDict) -> dict[str, Any]:
