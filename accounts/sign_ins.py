@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
+from accounts import devices
 from accounts.admission import Allow, admit
 from accounts.errors import BadCredentials, BadToken, DeviceBlocked, PasswordChangeRequired, TokenExpired
 from accounts.models import SignIn, SpentToken, User
@@ -51,6 +52,8 @@ def start(
     if lock(user).password != proved:
         raise BadCredentials
     admit(user, allow)
+    if kind == SignIn.Kind.DEVICE:
+        devices.make_room(user, device_id)
     now = timezone.now()
     sign_in = SignIn.objects.create(
         user=user,
