@@ -13,7 +13,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect, StreamingHttpResponse
 from django.utils.deconstruct import deconstructible
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -79,6 +79,11 @@ def serve_file(request: HttpRequest, name: str | None, *, filename: str = "") ->
     """Send a stored file, or the byte range that a media player asks for. The caller has checked who may see it."""
     if not name or not default_storage.exists(name):
         raise NotFound
+    kind = mimetypes.guess_type(name)[0] or ""
+    inline = bool(SHOWN_INLINE.fullmatch(kind))
+    if inline and kind.startswith(("video/", "audio/")) and (sign := getattr(default_storage, "signed_url", None)):
+        # A remote file is fetched whole to be read, which a player's many range requests cannot afford.
+        return HttpResponseRedirect(sign(name), headers={"Cache-Control": "no-store"})
     size = default_storage.size(name)
     start, end = 0, size - 1
     wanted = re.fullmatch(r"bytes=(\d{1,18})-(\d{0,18})", request.headers.get("Range", ""))
@@ -86,8 +91,6 @@ def serve_file(request: HttpRequest, name: str | None, *, filename: str = "") ->
         start, end = int(wanted[1]), min(int(wanted[2] or end), end)
         if start > end:
             return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
-    kind = mimetypes.guess_type(name)[0] or ""
-    inline = bool(SHOWN_INLINE.fullmatch(kind))
     response = StreamingHttpResponse(
         _chunks(default_storage.open(name), start, end - start + 1),
         status=206 if wanted else 200,

@@ -1,7 +1,6 @@
 """Who is asking: the request's id and origin, kept where the audit log and the logs can read them."""
 
 import ipaddress
-import logging
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -41,6 +40,7 @@ class CallerMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         user_agent = request.META.get("HTTP_USER_AGENT", "").replace("\x00", "")[:300]
         current = Caller(str(uuid4()), client_ip(request), user_agent)
+        vars(request)["caller"] = current
         token = caller.set(current)
         try:
             response = self.get_response(request)
@@ -48,9 +48,3 @@ class CallerMiddleware:
             caller.reset(token)
         response["X-Request-ID"] = current.request_id
         return response
-
-
-class RequestIdFilter(logging.Filter):
-    def filter(self, record: logging.LogRecord) -> bool:
-        record.request_id = caller.get().request_id or "-"
-        return True

@@ -83,7 +83,7 @@ def _write(
         user=user,
         course=course,
         ground=ground,
-        institution_id=institution_id,
+        institution_id=institution_id,  # type: ignore[misc]
         defaults={"expires_at": expires_at, "withdrawn_at": None},
     )
     audit.record(

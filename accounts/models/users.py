@@ -129,7 +129,7 @@ class User(NumberedModel, AbstractBaseUser):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.normalize()
         if fields := kwargs.get("update_fields"):
             kwargs["update_fields"] = {*fields, "search_text"}

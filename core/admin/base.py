@@ -112,8 +112,9 @@ class OperationAdmin(ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, obj, change=change, **kwargs)
-        if (refusal := vars(request).get("refusal")) is None:
+        if "refusal" not in vars(request):
             return form
+        refusal = vars(request)["refusal"]
 
         class RefusedForm(form):
             def full_clean(self) -> None:

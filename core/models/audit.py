@@ -60,7 +60,7 @@ class AuditEvent(UUIDModel):
     def __str__(self) -> str:
         return self.description or self.action
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         if not self._state.adding:
             raise TypeError("The audit log is append-only.")
         super().save(**kwargs)

@@ -43,7 +43,7 @@ class Category(NumberedModel):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.key = category_key(self.name)
         super().save(**kwargs)
 
@@ -149,7 +149,7 @@ class Course(UUIDModel):
     def __str__(self) -> str:
         return self.title
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.search_text = search_text(self.title, self.short_description, self.description, *self.tags)
         self.revision = uuid4()
         super().save(**kwargs)

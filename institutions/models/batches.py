@@ -55,7 +55,7 @@ class Batch(UUIDModel):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.key = batch_key(self.name)
         super().save(**kwargs)
 

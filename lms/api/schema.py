@@ -69,7 +69,7 @@ class ContractSchema(AutoSchema):
     def get_summary(self) -> str:
         return self.declared.summary
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return getattr(self.view, self.method.lower()).__doc__ or ""
 
     def get_operation_id(self) -> str:
@@ -91,7 +91,7 @@ class ContractSchema(AutoSchema):
         package = type(serializer).__module__.split(".")[2]
         return f"{package.title()}{type(serializer).__name__}"
 
-    def get_response_serializers(self) -> dict[Any, OpenApiResponse]:
+    def get_response_serializers(self) -> Any:
         declared, contract = self.declared, self.view.contract
         reply = get_type_hints(getattr(self.view, self.method.lower()))["return"]
         if declared.status in (204, 302):

@@ -17,7 +17,7 @@ if "sqlite" in _database["ENGINE"]:
     }
 else:
     _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
-DATABASES = {"default": {"CONN_MAX_AGE": 600, **_database}}
+DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 
 REDIS_URL = env("REDIS_URL", default="")
 CACHES: dict[str, dict[str, Any]]
@@ -65,6 +65,11 @@ STORAGES: dict[str, dict[str, Any]] = {
         else "whitenoise.storage.CompressedManifestStaticFilesStorage"
     },
 }
+if env("S3_BUCKET", default=""):
+    STORAGES["default"] = {
+        "BACKEND": "core.s3.PrivateS3Storage",
+        "OPTIONS": {"bucket_name": env("S3_BUCKET"), "endpoint_url": env("S3_ENDPOINT_URL", default="") or None},
+    }
 
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")
