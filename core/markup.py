@@ -1,5 +1,6 @@
 """Markdown and HTML written by users, made safe to show."""
 
+import re
 from functools import lru_cache
 from html import unescape
 
@@ -54,3 +55,17 @@ def render_markdown(text: str) -> SafeString:
 
 def plain_text(html: str) -> str:
     return unescape(nh3.clean(html, tags=set()))
+
+
+@lru_cache(maxsize=256)
+def render_article(text: str, top: int = 2) -> SafeString:
+    """Markdown set into a page: its headings start at level `top` and skip none, whatever the author typed."""
+    typed: list[int] = []
+
+    def renumber(tag: re.Match[str]) -> str:
+        if not tag[1]:
+            level = int(tag[2])
+            typed[:] = [*(outer for outer in typed if outer < level), level]
+        return f"<{tag[1]}h{min(top + max(len(typed) - 1, 0), 6)}"
+
+    return SafeString(re.sub(r"<(/?)h([1-6])(?=[ >])", renumber, render_markdown(text)))

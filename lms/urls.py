@@ -7,6 +7,7 @@ from lms.api import reference
 
 urlpatterns = [
     path("", include("lms.pages.urls")),
+    path("", include("courses.urls")),
     path("", include("accounts.urls")),
     path("staff/", admin.site.urls),
     re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),

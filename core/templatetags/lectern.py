@@ -10,11 +10,12 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from core.markup import render_markdown
+from core.markup import render_article, render_markdown
 from core.numbers import minutes
 
 register = template.Library()
 register.filter("markdown", render_markdown)
+register.filter("article", render_article)
 
 
 @register.simple_tag

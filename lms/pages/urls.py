@@ -1,6 +1,10 @@
 from django.urls import path
-from django.views.generic import RedirectView
+
+from lms.pages import catalog, course, dashboard, home
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="api_reference"), name="home"),
+    path("", home.home, name="home"),
+    path("catalog/", catalog.catalog, name="catalog"),
+    path("catalog/<slug:slug>/", course.course, name="course"),
+    path("dashboard/", dashboard.dashboard, name="dashboard"),
 ]

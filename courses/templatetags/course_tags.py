@@ -1,0 +1,31 @@
+"""`{% load course_tags %}`: the parts of a course that pages in any app draw."""
+
+from zlib import crc32
+
+from django import template
+from django.utils.safestring import SafeString
+from django_stubs_ext import StrOrPromise
+
+from core.fragments import fragment
+from courses.models import LEVELS, Course
+
+COVER_PATTERNS = 6
+
+register = template.Library()
+
+
+@register.simple_tag
+def cover(course: Course, classes: str = "") -> SafeString:
+    """The course's picture, or else a drawn cover that is the same wherever the course appears."""
+    return fragment(
+        "courses/cover.html",
+        url=course.cover_url,
+        pattern=crc32(course.slug.encode()) % COVER_PATTERNS + 1,
+        initial=next((letter for letter in course.title if letter.isalnum()), course.title[:1]).upper(),
+        classes=classes,
+    )
+
+
+@register.filter
+def level_name(level: str) -> StrOrPromise:
+    return LEVELS.get(level.capitalize(), level)

@@ -1,0 +1,66 @@
+"""The lesson player, the way into it, and the page at its end."""
+
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from core.errors import NotFound
+from courses.access import access_to
+from courses.errors import LessonNotFound
+from courses.models import Course
+from courses.outline import outline_of
+from courses.progress import lesson_to_resume, marks_in, summarise
+from courses.video import video_at
+from courses.views.cards import card_rows, draw_cards
+from courses.views.finding import find_course, find_lesson
+from courses.views.outline import draw_outline
+
+SUGGESTIONS = 3
+
+
+@require_safe
+def learn(request: HttpRequest, slug: str) -> HttpResponse:
+    course = find_course(request.user, slug)
+    resumed = lesson_to_resume(outline_of(course), marks_in(request.user, course))
+    return redirect("lesson", slug, resumed.id) if resumed else redirect(course)
+
+
+@require_safe
+def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
+    lesson = find_lesson(slug, lesson_id)
+    course = lesson.course
+    access = access_to(request.user, course)
+    refusal = access.refusal(lesson)
+    if isinstance(refusal, NotFound):
+        raise LessonNotFound
+    outline, marks = outline_of(course), marks_in(request.user, course)
+    previous, following = outline.neighbours(lesson.pk)
+    context: dict[str, Any] = {
+        "access": access,
+        "course": course,
+        "lesson": lesson,
+        "number": outline.positions.get(lesson.pk, 0) + 1,
+        "previous": previous,
+        "following": following,
+        "outline": draw_outline(access, marks, lesson.pk),
+        "progress": summarise(course, marks),
+    }
+    if refusal:
+        return render(request, "learn/locked.html", {**context, "reason": refusal.message}, status=403)
+    mark = marks.get(lesson.pk)
+    video = video_at(lesson.video_url, resume_at=mark.position_seconds if mark else 0)
+    return render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})
+
+
+@require_safe
+def finished(request: HttpRequest, slug: str) -> HttpResponse:
+    course = find_course(request.user, slug)
+    progress = summarise(course, marks_in(request.user, course))
+    if not progress.is_completed:
+        return redirect(course)
+    untried = Course.objects.published().exclude(pk=course.pk).exclude(enrollments__user=request.user.pk)
+    suggestions = draw_cards(card_rows(untried.browse(order="popular"))[:SUGGESTIONS])
+    return render(request, "learn/finished.html", {"course": course, "progress": progress, "cards": suggestions})

@@ -1,0 +1,49 @@
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from courses.models import LEVELS, Category, Course
+from courses.models.catalog import category_key
+from courses.views.cards import card_rows, draw_cards
+
+PAGE_SIZE = 12
+SEARCH_MAX_LENGTH = 200
+SORTS = {
+    "newest": _("Newest first"),
+    "popular": _("Most popular"),
+    "price_asc": _("Lowest price"),
+    "price_desc": _("Highest price"),
+}
+
+
+@require_safe
+def catalog(request: HttpRequest) -> HttpResponse:
+    """A level, sort or page that makes no sense falls back to the default, so an old link still shows courses."""
+    search = request.GET.get("q", "").strip()[:SEARCH_MAX_LENGTH]
+    category = category_key(request.GET.get("category", ""))
+    level = request.GET.get("level", "").capitalize()
+    level = level if level in LEVELS else ""
+    sort = request.GET.get("sort", "")
+    sort = sort if sort in SORTS else "newest"
+
+    published = Course.objects.published()
+    found = published.browse(search=search, category=category, level=level, order=sort)
+    page = Paginator(card_rows(found), PAGE_SIZE).get_page(request.GET.get("page"))
+    categories = Category.objects.filter(Exists(published.filter(category=OuterRef("pk"))))
+    is_filtered = bool(search or category or level)
+    context = {
+        "search": search,
+        "category": category,
+        "level": level,
+        "sort": sort,
+        "levels": LEVELS,
+        "sorts": SORTS,
+        "categories": categories.values_list("key", "name"),
+        "page_obj": page,
+        "cards": draw_cards(page),
+        "is_empty": not page.paginator.count and not (is_filtered and published.exists()),
+    }
+    return render(request, "courses/catalog.html", context)

@@ -1,0 +1,26 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from courses.access import access_to
+from courses.progress import marks_in, summarise
+from courses.video import video_at
+from courses.views.finding import find_course
+from courses.views.outline import draw_outline
+from lms.pages.actions import action_for
+
+
+@require_safe
+def course(request: HttpRequest, slug: str) -> HttpResponse:
+    course = find_course(request.user, slug)
+    access, marks = access_to(request.user, course), marks_in(request.user, course)
+    progress = summarise(course, marks)
+    context = {
+        "access": access,
+        "course": course,
+        "progress": progress,
+        "action": action_for(access, progress),
+        "outline": draw_outline(access, marks),
+        "trailer": video_at(course.intro_video_url),
+    }
+    return render(request, "courses/course.html", context)

@@ -1,0 +1,62 @@
+"""The dashboard. Each panel is a function that adds to the context, and a partial in templates/dashboard/."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.decorators import login_required
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.safestring import SafeString
+from django.views.decorators.http import require_safe
+
+from accounts.middleware import SignedInRequest
+from accounts.models import User
+from core.fragments import fragment
+from courses.outline import outline_of
+from courses.progress import Study, lesson_to_resume, marks_in, studies_of
+from courses.templatetags.course_tags import cover
+
+
+def learning(user: User) -> dict[str, Any]:
+    studies = sorted(studies_of(user), key=_recency, reverse=True)
+    unfinished = [study for study in studies if not study.progress.is_completed]
+    current = next((study for study in unfinished if study.progress.total), None)
+    return {
+        "current": current,
+        "resume": current and lesson_to_resume(outline_of(current.course), marks_in(user, current.course)),
+        "unfinished": [_row(study) for study in unfinished],
+        "finished": [_row(study) for study in studies if study.progress.is_completed],
+        "lessons_completed": sum(study.progress.completed for study in studies),
+    }
+
+
+PANELS: list[Callable[[User], dict[str, Any]]] = [
+    learning,
+]
+
+
+@require_safe
+@login_required
+def dashboard(request: SignedInRequest) -> HttpResponse:
+    context: dict[str, Any] = {}
+    for panel in PANELS:
+        context |= panel(request.user)
+    return render(request, "dashboard/dashboard.html", context)
+
+
+def _recency(study: Study) -> float:
+    return study.progress.last_active_at.timestamp() if study.progress.last_active_at else 0
+
+
+def _row(study: Study) -> SafeString:
+    course, progress = study.course, study.progress
+    return fragment(
+        "dashboard/study.html",
+        slug=course.slug,
+        title=course.title,
+        cover=cover(course, "thumb"),
+        completed=progress.completed,
+        total=progress.total,
+        percent=progress.percent,
+        is_completed=progress.is_completed,
+    )

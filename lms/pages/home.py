@@ -1,0 +1,14 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from courses.models import Course
+from courses.views.cards import card_rows, draw_cards
+
+COURSES_SHOWN = 6
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    courses = Course.objects.published().order_by("-is_featured", "-created_at")
+    return render(request, "home.html", {"cards": draw_cards(card_rows(courses)[:COURSES_SHOWN])})

@@ -1,0 +1,145 @@
+"use strict";
+
+// Reports how a lesson's video is watched. It resumes because the page puts the saved position in its address.
+(() => {
+  const REPORT_EVERY_MS = 10_000;
+  const KNOCK_EVERY_MS = 500;
+  // Time moving further than this between two updates is a seek, not watching.
+  const LONGEST_STEP_SECONDS = 3;
+
+  // Talks with a player in a frame. It may load before or after this script, so knock until it answers.
+  const connect = (frame, knock, receive) => {
+    const { origin } = new URL(frame.src);
+    const send = (message) => frame.contentWindow.postMessage(message, origin);
+    const knocking = setInterval(() => send(knock), KNOCK_EVERY_MS);
+    addEventListener("message", ({ source, origin: sender, data }) => {
+      if (source !== frame.contentWindow || sender !== origin) return;
+      let message;
+      try {
+        message = typeof data === "string" ? JSON.parse(data) : data;
+      } catch {
+        return;
+      }
+      if (!message) return;
+      clearInterval(knocking);
+      receive(message, send);
+    });
+  };
+
+  // An adapter is named by `data-player`, and calls `on.play()`, `on.time(seconds, duration)`, `on.pause()` and `on.end()`.
+  const adapters = {
+    file(video, on) {
+      video.addEventListener("play", on.play);
+      video.addEventListener("timeupdate", () => on.time(video.currentTime, video.duration));
+      video.addEventListener("pause", () => video.ended || on.pause());
+      video.addEventListener("ended", on.end);
+      if (!video.paused) on.play();
+    },
+
+    youtube(frame, on) {
+      const states = { 0: on.end, 1: on.play, 2: on.pause };
+      let state;
+      connect(frame, JSON.stringify({ event: "listening", id: 1, channel: "widget" }), ({ event, info }) => {
+        if (!info || !["initialDelivery", "infoDelivery"].includes(event)) return;
+        on.time(info.currentTime, info.duration ?? info.progressState?.duration);
+        if (info.playerState === undefined || info.playerState === state) return;
+        state = info.playerState;
+        states[state]?.();
+      });
+    },
+
+    vimeo(frame, on) {
+      const events = {
+        play: on.play,
+        timeupdate: (data) => on.time(data?.seconds, data?.duration),
+        pause: (data) => data?.percent === 1 || on.pause(),
+        ended: on.end,
+      };
+      // Objects, as Vimeo's own library sends. JSON text belongs to its older protocol, with other event names.
+      connect(frame, { method: "ping" }, ({ event, method, data }, send) => {
+        if (event === "ready" || method === "ping") {
+          for (const value of Object.keys(events)) send({ method: "addEventListener", value });
+        }
+        events[event]?.(data);
+      });
+    },
+  };
+
+  const showProgress = async (announcement) => {
+    const reply = await fetch(location.href, { cache: "no-store" });
+    if (!reply.ok) return;
+    const fresh = new DOMParser().parseFromString(await reply.text(), "text/html");
+    for (const part of document.querySelectorAll("[data-shows-progress]")) {
+      part.replaceWith(fresh.getElementById(part.id) ?? part);
+    }
+    const status = document.getElementById("status");
+    status.textContent = announcement;
+    setTimeout(() => (status.textContent = ""), 3000);
+  };
+
+  const track = (form) => {
+    let watched = Number(form.dataset.watched);
+    let position = null;
+    let length = Infinity;
+    let hasPlayed = false;
+    let hasMoved = false;
+    let reportedAt = 0;
+    // Facts that stay here until the server has them.
+    let unsent = {};
+
+    const report = async () => {
+      if (!hasPlayed || !(hasMoved || Object.keys(unsent).length)) return;
+      const facts = unsent;
+      unsent = {};
+      hasMoved = false;
+      reportedAt = Date.now();
+      const body = new URLSearchParams({
+        ...Object.fromEntries(new FormData(form)),
+        ...facts,
+        watched_seconds: Math.round(Math.min(watched, length)),
+        ...(position === null ? {} : { position_seconds: Math.floor(position) }),
+      });
+      const reply = await fetch(form.action, { method: "POST", body, keepalive: true }).catch(() => null);
+      if (reply?.status !== 204) {
+        unsent = { ...facts, ...unsent };
+        hasMoved = true;
+      } else if (facts.completed) {
+        showProgress(form.dataset.completed).catch(() => {});
+      }
+    };
+
+    addEventListener("pagehide", report);
+    addEventListener("online", report);
+    document.addEventListener("visibilitychange", () => document.hidden && report());
+
+    let hasEnded = false;
+    return {
+      play() {
+        hasEnded = false;
+        if (hasPlayed) return;
+        hasPlayed = unsent.started = true;
+        report();
+      },
+      time(seconds, duration) {
+        if (duration > 0) length = duration;
+        if (!hasPlayed || hasEnded || !Number.isFinite(seconds) || seconds === position) return;
+        const step = seconds - (position ?? seconds);
+        if (step > 0 && step <= LONGEST_STEP_SECONDS) watched += step;
+        position = seconds;
+        hasMoved = true;
+        if (Date.now() - reportedAt >= REPORT_EVERY_MS) report();
+      },
+      pause: report,
+      end() {
+        hasPlayed = hasEnded = unsent.completed = true;
+        // The next visit starts from the beginning.
+        position = 0;
+        report();
+      },
+    };
+  };
+
+  const player = document.querySelector("[data-player]");
+  const form = document.getElementById("watch");
+  if (player && form) adapters[player.dataset.player]?.(player, track(form));
+})();
