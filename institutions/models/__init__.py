@@ -1,4 +1,5 @@
 from institutions.models.batches import Batch, Seat
+from institutions.models.imports import Import, RefusedRow
 from institutions.models.institutions import EmailDomain, Institution, Plan
 from institutions.models.memberships import (
     AdminMembership,
@@ -7,16 +8,26 @@ from institutions.models.memberships import (
     StudentMembership,
     TeacherMembership,
 )
+from institutions.models.rosters import StudentRecord
+from institutions.models.wards import Guardianship, Relation, TemporaryCredential, WardEnrollment, WardStatus
 
 __all__ = [
     "AdminMembership",
     "Batch",
     "EmailDomain",
+    "Guardianship",
+    "Import",
     "Institution",
     "MemberRole",
     "Membership",
     "Plan",
+    "RefusedRow",
+    "Relation",
     "Seat",
     "StudentMembership",
+    "StudentRecord",
     "TeacherMembership",
+    "TemporaryCredential",
+    "WardEnrollment",
+    "WardStatus",
 ]

@@ -1,0 +1,56 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from core.models import Job, UUIDModel
+from institutions.models.institutions import Institution
+
+
+class Import(UUIDModel):
+    """A spreadsheet on its way in: uploaded, confirmed, then written a chunk at a time."""
+
+    class Kind(models.TextChoices):
+        ROSTER = "roster", _("Student roster")
+        WARDS = "wards", _("Wards and guardians")
+
+    institution = models.ForeignKey(Institution, models.CASCADE, related_name="imports", verbose_name=_("institution"))
+    actor = models.ForeignKey(User, models.CASCADE, related_name="+", verbose_name=_("uploaded by"))
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind)
+    file_name = models.CharField(_("file"), max_length=255)
+    headers = models.JSONField(default=list)
+    #: The sheet's cells, less any passwords, until the import is over. The file itself is never kept.
+    sheet = models.BinaryField(default=b"")
+    #: Column keys to indexes in the sheet.
+    mapping = models.JSONField(default=dict)
+    #: What the file does not say, such as the order of day and month.
+    answers = models.JSONField(default=dict)
+    rows_total = models.PositiveIntegerField(_("rows"), default=0)
+    #: Saved with each chunk, so that a second worker starts where the first one stopped.
+    rows_done = models.PositiveIntegerField(default=0)
+    counts = models.JSONField(default=dict)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(_("finished"), null=True)
+
+    class Meta:
+        verbose_name = _("import")
+        verbose_name_plural = _("imports")
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+
+class RefusedRow(models.Model):
+    source = models.ForeignKey(Import, models.CASCADE, related_name="refused_rows", db_index=False)
+    line = models.PositiveIntegerField()
+    cells = models.JSONField()
+    #: Pairs of a column and what is wrong in it.
+    faults = models.JSONField()
+
+    class Meta:
+        ordering = ["line"]
+        constraints = [models.UniqueConstraint(fields=["source", "line"], name="one_refusal_per_import_and_line")]
+
+    def __str__(self) -> str:
+        return f"Line {self.line}"

@@ -1,0 +1,65 @@
+from typing import Any, Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User, normalize_email
+from core.models import UUIDModel
+from core.text import fold, matching, one_line, search_text
+from institutions.models.batches import Batch
+from institutions.models.institutions import Institution
+
+
+def enrollment_key(enrollment_id: str) -> str:
+    """What makes two enrolment ids the same, so that a student who types "ab-7" finds "AB-7"."""
+    return fold(one_line(enrollment_id))
+
+
+class StudentRecordQuerySet(models.QuerySet["StudentRecord"]):
+    def waiting(self) -> Self:
+        return self.filter(claimed_by=None)
+
+    def search(self, query: str) -> Self:
+        return self.filter(matching(query))
+
+
+class StudentRecord(UUIDModel):
+    """A line of an institution's roster. It waits until the owner of its address claims it."""
+
+    # The unique constraints index the institution already.
+    institution = models.ForeignKey(
+        Institution, models.CASCADE, related_name="student_records", verbose_name=_("institution"), db_index=False
+    )
+    name = models.CharField(_("name"), max_length=255)
+    email = models.EmailField(_("email"), max_length=255)
+    enrollment_id = models.CharField(_("enrolment id"), max_length=100)
+    key = models.TextField(editable=False, blank=True)
+    batch = models.ForeignKey(
+        Batch, models.SET_NULL, null=True, blank=True, related_name="student_records", verbose_name=_("batch")
+    )
+    claimed_by = models.ForeignKey(
+        User, models.SET_NULL, null=True, blank=True, related_name="student_records", verbose_name=_("account")
+    )
+    search_text = models.TextField(editable=False, blank=True)
+
+    objects = StudentRecordQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("student record")
+        verbose_name_plural = _("student records")
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "key"], name="one_record_per_institution_and_id"),
+            models.UniqueConstraint(fields=["email", "institution"], name="one_record_per_institution_and_email"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.enrollment_id})"
+
+    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+        self.normalize()
+        super().save(**kwargs)
+
+    def normalize(self) -> None:
+        """`save` does this; call it yourself before a bulk write."""
+        self.email, self.key = normalize_email(self.email), enrollment_key(self.enrollment_id)
+        self.search_text = search_text(self.name, self.email, self.enrollment_id)

@@ -1,0 +1,131 @@
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from core.models import UUIDModel
+from core.text import fold, one_line
+from institutions.models.institutions import Institution
+
+
+def child_key(name: str, born: date) -> str:
+    """With a guardian's address, this tells one child from another when they have no address of their own."""
+    return f"{born.isoformat()} {fold(one_line(name))}"[:400]
+
+
+class Relation(models.TextChoices):
+    MOTHER = "mother", _("Mother")
+    FATHER = "father", _("Father")
+    GUARDIAN = "guardian", _("Guardian")
+    OTHER = "other", _("Other")
+
+
+class WardStatus(models.TextChoices):
+    PENDING = "pending", _("Pending")
+    ACTIVE = "active", _("Active")
+    INACTIVE = "inactive", _("Inactive")
+    GRADUATED = "graduated", _("Graduated")
+    TRANSFERRED = "transferred", _("Transferred")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
+    def current(self) -> Self:
+        """Links to children who still have an account and an enrolment."""
+        return self.filter(ward__deleted_at=None, ward__in=WardEnrollment.objects.existing().values("student"))
+
+    def held_by(self, user: User) -> Self:
+        """The links that give this person a guardian's rights: none until they have proved their address."""
+        return self.current().filter(guardian=user) if user.is_verified else self.none()
+
+
+class Guardianship(UUIDModel):
+    """One person's care of another.
+
+    The guardian's account may be anyone's, so the name and phone that the institution knows are kept here: an admin
+    who types a stranger's address neither reads nor changes their profile.
+    """
+
+    institution = models.ForeignKey(
+        Institution, models.CASCADE, related_name="guardianships", verbose_name=_("institution")
+    )
+    guardian = models.ForeignKey(User, models.CASCADE, related_name="ward_links", db_index=False)
+    ward = models.ForeignKey(User, models.CASCADE, related_name="guardian_links", verbose_name=_("ward"))
+    relation = models.CharField(_("relation"), max_length=10, choices=Relation, default=Relation.GUARDIAN)
+    first_name = models.CharField(_("first name"), max_length=100)
+    last_name = models.CharField(_("last name"), max_length=150, blank=True)
+    phone = models.CharField(_("phone"), max_length=30, blank=True)
+    age = models.PositiveSmallIntegerField(_("age"), null=True, blank=True)
+
+    objects = GuardianshipQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("guardian")
+        verbose_name_plural = _("guardians")
+        constraints = [models.UniqueConstraint(fields=["guardian", "ward"], name="one_link_per_guardian_and_ward")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return f"{self.first_name} {self.last_name}".strip()
+
+
+class WardEnrollmentQuerySet(models.QuerySet["WardEnrollment"]):
+    def existing(self) -> Self:
+        return self.filter(deleted_at=None, student__deleted_at=None)
+
+    def managed_by(self, user: User) -> Self:
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+
+
+class WardEnrollment(UUIDModel):
+    """A child's place at an institution for one academic year."""
+
+    institution = models.ForeignKey(
+        Institution, models.CASCADE, related_name="ward_enrollments", verbose_name=_("institution"), db_index=False
+    )
+    student = models.ForeignKey(User, models.CASCADE, related_name="ward_enrollments", verbose_name=_("student"))
+    #: The guardian who is sent the child's credentials.
+    guardianship = models.ForeignKey(
+        Guardianship, models.CASCADE, related_name="enrollments", verbose_name=_("guardian")
+    )
+    #: As first enrolled, so that a child who edits their profile is still found by next year's file.
+    child_key = models.CharField(max_length=400, editable=False)
+    grade_level = models.CharField(_("grade"), max_length=50)
+    academic_year = models.CharField(_("academic year"), max_length=9)
+    status = models.CharField(_("status"), max_length=12, choices=WardStatus, default=WardStatus.PENDING)
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
+
+    objects = WardEnrollmentQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("ward")
+        verbose_name_plural = _("wards")
+        indexes = [models.Index(fields=["institution", "child_key"], name="ward_by_name_and_birth")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["student", "institution", "academic_year"],
+                condition=Q(deleted_at=None),
+                name="one_enrollment_per_ward_and_year",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.student} ({self.academic_year})"
+
+
+class TemporaryCredential(models.Model):
+    """The code and password that a guardian is mailed. Replacing them deletes the row."""
+
+    user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="temporary_credential")
+    code_digest = models.CharField(max_length=64, unique=True)
+    password_digest = models.CharField(max_length=64)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Temporary credentials of user {self.pk}"
