@@ -14,6 +14,7 @@ FIRST_BANK_DETAILS = {
 INSTALLED_APPS = [
     "lms",
     "payments",
+    "scheduling",
     "courses",
     "institutions",
     "accounts",

@@ -1,0 +1,170 @@
+"""Announcements to batches or to a whole institution."""
+
+import mimetypes
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Forbidden, Invalid
+from core.files import MB, check_size
+from core.lookups import assign, lock, validate
+from core.mail import Mail, queue_mail, site_link
+from core.markup import clean_html, plain_text
+from institutions.authority import is_admin
+from institutions.errors import NotYours
+from institutions.models import Batch, Institution, MemberRole, Seat
+from scheduling.authority import require_manager, require_teacher
+from scheduling.models import Announcement, Attachment, Audience, ReadMark, Timetable, Urgency
+from scheduling.models.scopes import TEACHING_ROLES, teaching_memberships
+
+EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
+AT_FIRST = [*EDITABLE, "urgency", "audience", "is_broadcast"]
+LINK_FIELDS = ["kind", "url", "filename", "mime_type", "size"]
+MOST_ATTACHMENTS = 10
+UPLOAD_MAX_BYTES = 10 * MB
+_BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")
+
+
+@transaction.atomic
+def announce(
+    institution: Institution,
+    values: dict[str, Any],
+    *,
+    batches: Collection[Batch] = (),
+    links: Sequence[Mapping[str, Any]] = (),
+    uploads: Sequence[File] = (),
+    actor: User,
+) -> Announcement:
+    """Publish an announcement. Each of `links` has a `url`, and may have the rest of LINK_FIELDS."""
+    announcement = Announcement(institution=institution, author=actor)
+    assign(announcement, values, AT_FIRST)
+    if announcement.is_broadcast:
+        require_manager(actor, institution)
+        batches = ()
+    elif not batches:
+        raise Invalid(_("Choose at least one batch."), "batches")
+    for batch in batches:
+        require_teacher(actor, batch)
+        if batch.institution_id != institution.pk:
+            raise Invalid(_("Choose batches of one institution."), "batches")
+    if len(links) + len(uploads) > MOST_ATTACHMENTS:
+        raise Invalid(_("An announcement can have %(count)d attachments.") % {"count": MOST_ATTACHMENTS}, "uploads")
+    # All are checked before any is stored, so that a refusal leaves no file behind.
+    attachments = [*map(_linked, links), *map(_uploaded, uploads)]
+    _save(announcement)
+    announcement.batches.set(batches)
+    for attachment in attachments:
+        attachment.announcement = announcement
+        attachment.save()
+    _record("ANNOUNCEMENT_CREATED", "published", announcement, actor)
+    if announcement.urgency in (Urgency.HIGH, Urgency.URGENT) and not announcement.is_expired:
+        _mail(announcement)
+    return announcement
+
+
+@transaction.atomic
+def update_announcement(announcement: Announcement, values: dict[str, Any], *, actor: User) -> Announcement:
+    """Change the wording, pin or expiry. Nobody is mailed again."""
+    _require_owner(actor, announcement)
+    if assign(lock(announcement), values, EDITABLE):
+        _save(announcement)
+        _record("ANNOUNCEMENT_UPDATED", "changed", announcement, actor)
+    return announcement
+
+
+@transaction.atomic
+def delete_announcement(announcement: Announcement, *, actor: User) -> None:
+    _require_owner(actor, announcement)
+    if not lock(announcement).deleted_at:
+        announcement.deleted_at = timezone.now()
+        announcement.save(update_fields=["deleted_at"])
+        _record("ANNOUNCEMENT_DELETED", "deleted", announcement, actor)
+
+
+def mark_read(announcement: Announcement, reader: User) -> None:
+    ReadMark.objects.bulk_create([ReadMark(announcement=announcement, user=reader)], ignore_conflicts=True)
+
+
+def may_change(actor: User, announcement: Announcement) -> bool:
+    own = Announcement.objects.written_by(actor).filter(pk=announcement.pk)
+    return own.exists() or is_admin(actor, announcement.institution)
+
+
+def recipients(announcement: Announcement) -> QuerySet[User]:
+    """The people for whom `addressed_to` holds this announcement, less its author."""
+    students, teachers = Q(role=MemberRole.STUDENT), Q(role__in=TEACHING_ROLES)
+    if not announcement.is_broadcast:
+        batches = announcement.batches.existing()
+        students &= Q(user__in=Seat.objects.open().filter(batch__in=batches).values("student"))
+        teachers &= Q(user__in=Timetable.objects.filter(batch__in=batches).values("teacher"))
+    wanted: dict[str, Q] = {Audience.STUDENTS: students, Audience.TEACHERS: teachers, Audience.ALL: students | teachers}
+    members = announcement.institution.memberships.live().filter(wanted[announcement.audience])
+    return User.objects.active().filter(pk__in=members.values("user")).exclude(pk=announcement.author_id)
+
+
+def _require_owner(actor: User, announcement: Announcement) -> None:
+    if not may_change(actor, announcement):
+        raise NotYours if teaching_memberships(actor).exists() else Forbidden
+
+
+def _save(announcement: Announcement) -> None:
+    announcement.title = announcement.title.strip()
+    longest = Announcement._meta.get_field("body").max_length or 0
+    if len(announcement.body) > longest:
+        raise Invalid(_("A message can have %(count)d characters.") % {"count": longest}, "body")
+    announcement.body = (clean_html(announcement.body) if announcement.is_html else announcement.body).strip()
+    validate(announcement)
+    announcement.save()
+
+
+def _linked(values: Mapping[str, Any]) -> Attachment:
+    attachment = Attachment()
+    assign(attachment, values, LINK_FIELDS)
+    if not attachment.url:
+        raise Invalid(_("An attachment needs a link."), "links")
+    try:
+        validate(attachment)
+    except Invalid as error:
+        raise Invalid(error.message, "links") from None
+    return attachment
+
+
+def _uploaded(upload: File) -> Attachment:
+    check_size(upload, UPLOAD_MAX_BYTES, "uploads")
+    name = upload.name or ""
+    mime_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
+    if mime_type == "image/svg+xml":
+        raise Invalid(_("An SVG picture can carry a script. Save it as PNG or PDF."), "uploads")
+    family = mime_type.partition("/")[0]
+    kind = family if family in Attachment.Kind.values else Attachment.Kind.DOCUMENT
+    return Attachment(kind=kind, file=upload, filename=name[-255:], mime_type=mime_type, size=upload.size)
+
+
+def _mail(announcement: Announcement) -> None:
+    text = plain_text(_BLOCK_END.sub("\n", announcement.body)) if announcement.is_html else announcement.body
+    queue_mail(
+        *(
+            Mail(
+                to=address,
+                subject=announcement.title,
+                paragraphs=[line.strip() for line in text.splitlines() if line.strip()],
+                facts=[(_("From"), f"{announcement.author}, {announcement.institution}")],
+                button=(_("Open the announcement"), site_link(f"/classes/announcements/{announcement.pk}/")),
+            )
+            for address in recipients(announcement).values_list("email", flat=True)
+            if address
+        )
+    )
+
+
+def _record(action: str, what: str, announcement: Announcement, actor: User) -> None:
+    description = f"The announcement {announcement} was {what}"
+    audit.record(action, description, actor=actor, target=announcement, institution=announcement.institution)

@@ -1,0 +1,132 @@
+"""Taking and correcting registers."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Invalid
+from core.lookups import lock
+from institutions.authority import is_admin
+from institutions.models import Batch
+from scheduling import classes, schedule
+from scheduling.authority import require_teacher
+from scheduling.errors import FutureClass, OnHoliday
+from scheduling.models import Attendance, ClassSession, Mark, Timetable
+
+
+class Marked(NamedTuple):
+    records: list[Attendance]
+    #: Those who have no seat in the batch, now or on that day.
+    failed: list[UUID]
+
+
+def roll(session: ClassSession) -> QuerySet[User]:
+    """Who a register lists: those who had a seat that day, and anyone else marked in it."""
+    seated = session.batch.seats.held_on(session.day).values("student")
+    marked = Attendance.objects.filter(session=session.pk).values("student")
+    return User.objects.filter(Q(pk__in=seated) | Q(pk__in=marked)).order_by("name", "pk")
+
+
+@transaction.atomic
+def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor: User) -> Marked:
+    """Mark students, by their UUID, in that day's class. On a day without one, it is a make-up class."""
+    timetable = classes.locked_timetable(batch, actor)
+    if day > batch.institution.today():
+        raise FutureClass
+    if schedule.holiday_on(batch, day):
+        raise OnHoliday
+    if session := _class_to_mark(timetable, day):
+        return _mark(session, marks, actor)
+    if not _markable(ClassSession(batch=batch, day=day), marks):
+        return Marked([], list(marks))
+    return _mark(classes.add_class(batch, day, timetable.times.starts, timetable.times.ends, actor=actor), marks, actor)
+
+
+@transaction.atomic
+def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User) -> Marked:
+    """Mark students in one class. Marking again corrects, and those left out keep the mark they have."""
+    session = schedule.find_class(classes.locked_timetable(session.batch, actor), session.key)
+    if session.is_future:
+        raise FutureClass
+    if not session.is_on:
+        raise OnHoliday if session.holiday else Invalid(_("This class was cancelled."))
+    return _mark(session, marks, actor)
+
+
+@transaction.atomic
+def correct_mark(record: Attendance, status: str, *, actor: User) -> Attendance:
+    batch = lock(record.session.batch)
+    # An admin can still put the record right after the batch is deleted.
+    if not is_admin(actor, batch.institution):
+        require_teacher(actor, batch)
+    _check_mark(status)
+    _correct(lock(record), status, actor)
+    return record
+
+
+def _class_to_mark(timetable: Timetable, day: date) -> ClassSession | None:
+    """Of several classes in a day, the last to have begun."""
+    held = [session for session in schedule.classes_on(timetable, day) if session.is_on]
+    begun = [session for session in held if session.starts_at <= timezone.now()]
+    return begun[-1] if begun else next(iter(held), None)
+
+
+def _markable(session: ClassSession, marks: Mapping[UUID, str]) -> dict[UUID, User]:
+    seated_now = User.objects.filter(pk__in=session.batch.seats.open().values("student"))
+    return {student.uuid: student for student in roll(session) | seated_now if student.uuid in marks}
+
+
+def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Marked:
+    for status in marks.values():
+        _check_mark(status)
+    students = _markable(session, marks)
+    earlier = {record.student_id: record for record in Attendance.objects.filter(session=session.pk).in_full()}
+    records, new = [], []
+    for uuid in filter(students.__contains__, marks):
+        if record := earlier.get(students[uuid].pk):
+            _correct(record, marks[uuid], actor)
+        else:
+            record = Attendance(session=session, student=students[uuid], status=marks[uuid], marked_by=actor)
+            new.append(record)
+        records.append(record)
+    if new:
+        session.save()
+        Attendance.objects.bulk_create(new)
+        audit.record(
+            "ATTENDANCE_MARKED",
+            f"The register of {session} was taken",
+            actor=actor,
+            target=session,
+            institution=session.batch.institution,
+            after={str(record.student.uuid): record.status for record in new},
+        )
+    return Marked(records, [uuid for uuid in marks if uuid not in students])
+
+
+def _check_mark(status: str) -> None:
+    if status not in Mark.values:
+        raise Invalid(_("Choose present or absent."), "status")
+
+
+def _correct(record: Attendance, status: str, actor: User) -> None:
+    if record.status == status:
+        return
+    before = {"status": record.status}
+    record.status, record.marked_by, record.updated_at = status, actor, timezone.now()
+    record.save(update_fields=["status", "marked_by", "updated_at"])
+    audit.record(
+        "ATTENDANCE_UPDATED",
+        f"The mark of {record} was corrected",
+        actor=actor,
+        target=record,
+        institution=record.session.batch.institution,
+        before=before,
+    )

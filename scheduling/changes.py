@@ -1,0 +1,136 @@
+"""Moving a student to another batch, at their request or by an admin's hand."""
+
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Forbidden
+from core.lookups import lock, validate
+from core.mail import Mail, queue_mail, site_link
+from institutions import seats
+from institutions.errors import AlreadySeated, NotSeated, NotYours
+from institutions.models import Batch, Seat
+from scheduling.authority import attends, require_manager, teaches
+from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
+from scheduling.models import ChangeRequest
+from scheduling.models.scopes import teaching_memberships
+
+Status = ChangeRequest.Status
+
+
+def destinations(student: User, source: Batch) -> QuerySet[Batch]:
+    """Where a student may ask to go. A full batch is among them: the seat is checked when the move is decided."""
+    running = Batch.objects.existing().filter(institution=source.institution_id, is_active=True)
+    return running.exclude(timetable=None).exclude(pk__in=student.seats.open().values("batch"))
+
+
+@transaction.atomic
+def request_change(source: Batch, target: Batch, reason: str = "", *, actor: User) -> ChangeRequest:
+    if not attends(actor, source):
+        raise InvalidBatchChange(_("You are not in that batch."), "source")
+    if not destinations(actor, source).filter(pk=target.pk).exists():
+        raise InvalidBatchChange(_("Choose another open batch of the same institution."), "target")
+    change = ChangeRequest(student=actor, source=source, target=target, reason=reason.strip())
+    validate(change)
+    try:
+        with transaction.atomic():
+            change.save()
+    except IntegrityError:
+        raise ChangeAlreadyRequested from None
+    _record("BATCH_CHANGE_REQUESTED", "requested", change, actor)
+    return change
+
+
+@transaction.atomic
+def withdraw_change(change: ChangeRequest, *, actor: User) -> ChangeRequest:
+    if change.student_id != actor.pk:
+        raise NotYours
+    _lock_pending(change)
+    return _end(change, Status.WITHDRAWN, actor)
+
+
+@transaction.atomic
+def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
+    """Answer for each of the two batches that the actor teaches. The second approval moves the student."""
+    sides = [side for side in ("source", "target") if teaches(actor, getattr(change, side))]
+    if not sides:
+        raise NotYours if teaching_memberships(actor).exists() else Forbidden
+    _lock_pending(change)
+    if not approve:
+        return _end(change, Status.REJECTED, actor)
+    for side in sides:
+        setattr(change, f"{side}_approved_by", actor)
+    if change.source_approved_by_id and change.target_approved_by_id:
+        return _grant(change, actor)
+    change.save()
+    _record("BATCH_CHANGE_REVIEWED", "approved by one teacher", change, actor)
+    return change
+
+
+@transaction.atomic
+def review_as_admin(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
+    require_manager(actor, change.source.institution)
+    _lock_pending(change)
+    return _grant(change, actor) if approve else _end(change, Status.REJECTED, actor)
+
+
+@transaction.atomic
+def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Seat:
+    """Move a student without a request. One that they had made for this seat ends here."""
+    require_manager(actor, source.institution)
+    require_manager(actor, target.institution)
+    # Locked before the batches, in the order that a review takes them.
+    waiting = list(ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update())
+    seat = _move(student, source, target, actor)
+    for change in waiting:
+        _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
+    description = f"{student} was moved from {source} to {target}"
+    audit.record("STUDENT_REASSIGNED", description, actor=actor, target=seat, institution=source.institution)
+    return seat
+
+
+def _lock_pending(change: ChangeRequest) -> None:
+    if lock(change).status != Status.PENDING:
+        raise ChangeAlreadyDecided
+
+
+def _move(student: User, source: Batch, target: Batch, actor: User) -> Seat:
+    if source == target or source.institution_id != target.institution_id:
+        raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
+    try:
+        return seats.move_seat(student, source, target, actor=actor)
+    except NotSeated:
+        raise InvalidBatchChange(_("%(name)s is not in %(batch)s.") % {"name": student, "batch": source}) from None
+    except AlreadySeated:
+        raise InvalidBatchChange(_("%(name)s is already in %(batch)s.") % {"name": student, "batch": target}) from None
+
+
+def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
+    _move(change.student, change.source, change.target, actor)
+    return _end(change, Status.APPROVED, actor)
+
+
+def _end(change: ChangeRequest, status: Status, actor: User) -> ChangeRequest:
+    change.status, change.decided_by, change.decided_at = status, actor, timezone.now()
+    change.save()
+    _record(f"BATCH_CHANGE_{status.name}", status.value, change, actor)
+    if status != Status.WITHDRAWN and change.student.email:
+        approved = status == Status.APPROVED
+        news = _("You have moved to %(batch)s") if approved else _("Your move to %(batch)s was not approved")
+        queue_mail(
+            Mail(
+                to=change.student.email,
+                subject=news % {"batch": change.target},
+                paragraphs=[_("Your request to change batch has been decided.")],
+                button=(_("See my classes"), site_link("/classes/")),
+            )
+        )
+    return change
+
+
+def _record(action: str, what: str, change: ChangeRequest, actor: User) -> None:
+    description = f"The move of {change.student} from {change.source} to {change.target} was {what}"
+    audit.record(action, description, actor=actor, target=change, institution=change.source.institution)

@@ -1,0 +1,73 @@
+"""People who have signed up to the school and wait for an admin to make them students."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from accounts import registration
+from accounts.models import Reach, Role, User
+from core import audit
+from core.errors import Invalid
+from core.lookups import lock
+from core.mail import Mail, queue_mail, site_link
+from institutions import memberships, seats
+from institutions.models import Batch, Institution, MemberRole, Membership, Seat
+from scheduling.authority import require_manager
+from scheduling.errors import NotAGuest
+
+
+def waiting() -> QuerySet[Membership]:
+    return Membership.objects.current().filter(role=MemberRole.GUEST)
+
+
+@transaction.atomic
+def sign_up_guest(*, name: str, email: str, password: str, **profile: Any) -> User:
+    user = registration.sign_up(
+        name=name, email=email, password=password, reach=Reach.GUEST, role=Role.GUEST, **profile
+    )
+    memberships.add_member(Institution.objects.home(), user, MemberRole.GUEST, actor=None, owns_account=True)
+    return user
+
+
+@transaction.atomic
+def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: User) -> Seat | None:
+    """Make a guest a student, with a seat if a batch is given. If there is no seat, they stay a guest."""
+    institution = membership.institution
+    require_manager(actor, institution)
+    if batch and batch.institution_id != institution.pk:
+        raise Invalid(_("Choose a batch of %(institution)s.") % {"institution": institution}, "batch")
+    user = _lock_guest(membership)
+    if user.unverified_reach == Reach.GUEST:
+        user.unverified_reach = Reach.EVERYTHING
+        user.save(update_fields=["unverified_reach"])
+    memberships.update_member(membership, {"role": MemberRole.STUDENT, "is_confirmed": True}, actor=actor)
+    seat = seats.take_seat(batch, user, actor=actor) if batch else None
+    audit.record("GUEST_APPROVED", f"{user} became a student", actor=actor, target=user, institution=institution)
+    if user.email:
+        queue_mail(
+            Mail(
+                to=user.email,
+                subject=_("Welcome to %(institution)s") % {"institution": institution},
+                paragraphs=[_("You have been approved as a student. Sign in to see your classes.")],
+                facts=[(_("Batch"), batch.name)] if batch else [],
+                button=(_("See my classes"), site_link("/classes/")),
+            )
+        )
+    return seat
+
+
+@transaction.atomic
+def decline_guest(membership: Membership, *, actor: User) -> None:
+    """End a guest's wait. Their account stays."""
+    require_manager(actor, membership.institution)
+    _lock_guest(membership)
+    memberships.remove_member(membership, actor=actor)
+
+
+def _lock_guest(membership: Membership) -> User:
+    user = lock(membership.user)
+    if lock(membership).role != MemberRole.GUEST or membership.ended_at:
+        raise NotAGuest
+    return user

@@ -1,0 +1,84 @@
+"""Days without classes. Only an approved holiday has any effect."""
+
+from datetime import date
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Invalid
+from core.lookups import lock, validate
+from institutions.authority import is_admin
+from institutions.errors import NotYours
+from institutions.models import Batch, Institution
+from scheduling.authority import require_manager, require_teacher
+from scheduling.errors import HolidayExists
+from scheduling.models import Holiday
+from scheduling.models.scopes import teaching_memberships
+
+
+@transaction.atomic
+def declare_holiday(
+    where: Batch | Institution, first_day: date, last_day: date | None = None, *, reason: str, actor: User
+) -> Holiday:
+    """A teacher's holiday waits for approval; an admin's needs none."""
+    batch, institution = (where, where.institution) if isinstance(where, Batch) else (None, where)
+    _require_right(actor, institution, batch)
+    holiday = Holiday(
+        institution=institution,
+        batch=batch,
+        first_day=first_day,
+        last_day=last_day or first_day,
+        reason=reason.strip(),
+        status=Holiday.Status.APPROVED if is_admin(actor, institution) else Holiday.Status.PENDING,
+        declared_by=actor,
+    )
+    _save(holiday)
+    _record("HOLIDAY_CREATED", "declared", holiday, actor)
+    return holiday
+
+
+@transaction.atomic
+def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
+    """Approve or reject a holiday. An admin may change their mind."""
+    require_manager(actor, holiday.institution)
+    status = Holiday.Status.APPROVED if approve else Holiday.Status.REJECTED
+    if lock(holiday).status != status:
+        holiday.status = status
+        _save(holiday)
+        _record("HOLIDAY_APPROVED" if approve else "HOLIDAY_REJECTED", status.value, holiday, actor)
+    return holiday
+
+
+@transaction.atomic
+def delete_holiday(holiday: Holiday, *, actor: User) -> None:
+    _require_right(actor, holiday.institution, holiday.batch)
+    _record("HOLIDAY_DELETED", "deleted", lock(holiday), actor)
+    holiday.delete()
+
+
+def _require_right(actor: User, institution: Institution, batch: Batch | None) -> None:
+    if batch:
+        require_teacher(actor, batch)
+    elif not is_admin(actor, institution) and teaching_memberships(actor).exists():
+        raise NotYours(_("Only its admins decide the holidays of a whole institution."))
+    else:
+        require_manager(actor, institution)
+
+
+def _save(holiday: Holiday) -> None:
+    if holiday.first_day.year < 1900:
+        raise Invalid(_("Check the year of this date."), "first_day")
+    validate(holiday)
+    try:
+        with transaction.atomic():
+            holiday.save()
+    except IntegrityError:
+        raise HolidayExists from None
+
+
+def _record(action: str, what: str, holiday: Holiday, actor: User) -> None:
+    where = holiday.batch or holiday.institution
+    description = f"The holiday of {where} from {holiday.first_day} to {holiday.last_day} was {what}"
+    audit.record(action, description, actor=actor, target=holiday, institution=holiday.institution)

@@ -1,0 +1,31 @@
+"""Timetabled batches for tests."""
+
+from datetime import time, timedelta
+
+from institutions.models import MemberRole
+from scheduling import timetables, vocabulary
+from scheduling.models import WEEKDAYS
+from tests.support.factories import make_batch, make_member, platform_admin
+
+
+def give_timetable(batch, *, teacher=None, weekdays=WEEKDAYS, starts=time(18), ends=time(19), **values):
+    """A class every evening since four weeks ago, unless told otherwise."""
+    institution, actor = batch.institution, platform_admin()
+    defaults = {
+        "subject": vocabulary.ensure_subject(institution, "Algebra", actor=actor),
+        "teacher": teacher or make_member(institution, MemberRole.TEACHER),
+        "days": vocabulary.ensure_working_days(institution, "", weekdays, actor=actor),
+        "times": vocabulary.ensure_working_time(institution, starts, ends, actor=actor),
+        "first_day": institution.today() - timedelta(weeks=4),
+    }
+    return timetables.set_timetable(batch, {**defaults, **values}, actor=actor)
+
+
+def make_timetabled_batch(institution, name=None, *, capacity=None, **values):
+    return give_timetable(make_batch(institution, name, capacity=capacity), **values).batch
+
+
+def seated_since_start(batch, name=None):
+    student = make_member(batch.institution, name=name, batch=batch)
+    batch.seats.filter(student=student).update(started_on=batch.timetable.first_day)
+    return student
