@@ -24,7 +24,7 @@ def main_links(user: User | None) -> list[Link]:
 
 
 def account_links(user: User) -> list[Link]:
-    links = [Link(_("My account"), "/account/", "user")]
+    links = [Link(_("My account"), "/account/", "user"), Link(_("Payments"), "/account/payments/", "receipt")]
     if user.is_staff:
         links.append(Link(_("Admin"), "/staff/", "settings"))
     return links

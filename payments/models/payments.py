@@ -130,6 +130,8 @@ class Payment(NumberedModel):
     search_text = models.TextField(editable=False, blank=True)
 
     objects = PaymentQuerySet.as_manager()
+    #: Set by `with_reuse`.
+    is_reference_reused: bool
 
     class Meta:
         verbose_name = _("payment")
@@ -180,6 +182,18 @@ class Payment(NumberedModel):
 
     def get_absolute_url(self) -> str:
         return reverse("payment", args=[self.uuid])
+
+    @property
+    def proof_url(self) -> str | None:
+        return reverse("payment_proof", args=[self.uuid]) if self.proof else None
+
+    @property
+    def checkout_url(self) -> str | None:
+        """Where the same thing is bought, if it still exists."""
+        if self.course:
+            return reverse("checkout", args=[self.course.slug])
+        item = self.plan or self.due
+        return item.get_absolute_url() if item else None
 
     @property
     def discount(self) -> Decimal:

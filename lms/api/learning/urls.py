@@ -1,11 +1,25 @@
 from django.urls import path
 
-from lms.api.learning import admin_content, admin_courses, admin_users, courses, enrollments, health, lessons, progress
+from lms.api.learning import (
+    admin_content,
+    admin_courses,
+    admin_users,
+    courses,
+    enrollments,
+    health,
+    lessons,
+    payments,
+    progress,
+)
 
 _COURSE = "admin/courses/<str:course_id>"
 _MODULE = f"{_COURSE}/modules/<str:module_id>"
 
 urlpatterns = [
+    path("admin/payments", payments.PaymentListView.as_view()),
+    path("admin/payments/<str:payment_id>/approve", payments.ApprovePaymentView.as_view()),
+    path("admin/payments/<str:payment_id>/reject", payments.RejectPaymentView.as_view()),
+    path("admin/payments/<str:payment_id>/refund", payments.RefundPaymentView.as_view()),
     path("courses", courses.CatalogueView.as_view()),
     path("courses/featured", courses.FeaturedView.as_view()),
     path("courses/my/enrolled", enrollments.OpenCoursesView.as_view()),

@@ -1,0 +1,59 @@
+"""Making, changing and deleting coupons and pass plans."""
+
+from typing import Any, TypeVar
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from accounts.admission import require_platform_admin
+from accounts.models import User
+from core import audit
+from core.errors import Conflict
+from core.lookups import assign, lock, validate
+from payments.models import Coupon, PassPlan
+
+Offer = TypeVar("Offer", Coupon, PassPlan)
+
+EDITABLE = {
+    Coupon: ["code", "percent_off", "amount_off", "currency", "scope", "course", "expires_at", "max_uses", "is_active"],
+    PassPlan: ["name", "price", "currency", "access_days", "is_on_sale"],
+}
+ACTIONS = {Coupon: "COUPON", PassPlan: "PASS_PLAN"}
+
+
+@transaction.atomic
+def create_offer(model: type[Offer], values: dict[str, Any], *, actor: User) -> Offer:
+    require_platform_admin(actor)
+    offer = model()
+    assign(offer, values, EDITABLE[model])
+    _save(offer)
+    audit.record(f"{ACTIONS[model]}_CREATED", f"{offer} was made", actor=actor, target=offer, after=values)
+    return offer
+
+
+@transaction.atomic
+def update_offer(offer: Offer, values: dict[str, Any], *, actor: User) -> Offer:
+    """Payments already made keep the price and the term that they were quoted."""
+    require_platform_admin(actor)
+    if before := assign(lock(offer), values, EDITABLE[type(offer)]):
+        _save(offer)
+        audit.record(
+            f"{ACTIONS[type(offer)]}_UPDATED", f"{offer} was changed", actor=actor, target=offer, before=before
+        )
+    return offer
+
+
+@transaction.atomic
+def delete_offer(offer: Coupon | PassPlan, *, actor: User) -> None:
+    require_platform_admin(actor)
+    audit.record(f"{ACTIONS[type(offer)]}_DELETED", f"{offer} was deleted", actor=actor, target=offer)
+    offer.delete()
+
+
+def _save(offer: Coupon | PassPlan) -> None:
+    validate(offer)
+    try:
+        with transaction.atomic():
+            offer.save()
+    except IntegrityError:
+        raise Conflict(_("There is already a coupon with this code."), "code") from None

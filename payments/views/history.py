@@ -1,0 +1,68 @@
+"""A person's payments and dues, with their receipts and proofs."""
+
+from pathlib import PurePosixPath
+from uuid import UUID
+
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.db.models import Case, When
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from core.admin import actor_of
+from core.files import serve_file
+from core.lookups import fetch
+from payments.errors import PaymentNotFound
+from payments.models import Due, DueStatus, Payment
+from payments.receipts import receipt_of
+
+PAGE_SIZE = 25
+
+
+@login_required
+@require_safe
+def payments(request: HttpRequest) -> HttpResponse:
+    rows = Payment.objects.history_of(actor_of(request)).select_related("student")
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "payments/history.html", {"page_obj": page})
+
+
+@login_required
+@require_safe
+def payment(request: HttpRequest, payment_id: UUID) -> HttpResponse:
+    return render(request, "payments/payment.html", {"payment": _visible(request, payment_id)})
+
+
+@login_required
+@require_safe
+def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
+    paid = _visible(request, payment_id)
+    return receipt_of(paid).download(f"receipt-{paid.receipt_number}.pdf")
+
+
+@login_required
+@require_safe
+def proof(request: HttpRequest, payment_id: UUID) -> HttpResponseBase:
+    """For the payer and staff alone: a student does not see a guardian's bank slip."""
+    user = actor_of(request)
+    shown = fetch(
+        Payment.objects.filter(payer=user) | Payment.objects.managed_by(user), PaymentNotFound, uuid=payment_id
+    )
+    name = shown.proof.name or ""
+    return serve_file(request, name, filename=f"proof-{shown.pk}{PurePosixPath(name).suffix}")
+
+
+@login_required
+@require_safe
+def fees(request: HttpRequest) -> HttpResponse:
+    dues = Due.objects.filter(student=actor_of(request)).with_review().select_related("institution")
+    oldest_unpaid_first = Case(When(status=DueStatus.UNPAID, then="due_on")).asc(nulls_last=True)
+    page = Paginator(dues.order_by(oldest_unpaid_first, "-due_on", "pk"), PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "payments/fees.html", {"page_obj": page})
+
+
+def _visible(request: HttpRequest, payment_id: UUID) -> Payment:
+    rows = Payment.objects.visible_to(actor_of(request))
+    related = rows.select_related("student", "payer", "institution", "course", "plan", "due")
+    return fetch(related, PaymentNotFound, uuid=payment_id)
