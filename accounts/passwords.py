@@ -18,6 +18,7 @@ from core.models import Severity
 MAX_LENGTH = 128
 REMEMBERED = 5
 RESET_LIFETIME = timedelta(hours=1)
+INVITATION_LIFETIME = timedelta(days=7)
 RESET_PATH = "/account/reset"
 
 
@@ -47,8 +48,10 @@ def set_password(user: User, password: str, *, actor: User | None, keep: SignIn 
     audit.record("PASSWORD_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING)
 
 
+@transaction.atomic
 def change_password(user: User, current: str, password: str, *, keep: SignIn | None = None) -> None:
-    if not user.check_password(current):
+    # Checked under the lock, so that the old password cannot undo a reset that has just committed.
+    if not lock(user).check_password(current):
         raise WrongPassword
     set_password(user, password, actor=user, keep=keep)
 
@@ -60,11 +63,55 @@ def reset_link(user: User, lifetime: timedelta = RESET_LIFETIME) -> str | None:
 
 
 @transaction.atomic
-def send_reset_link(email: str) -> None:
-    """Does nothing, and says nothing, for an unknown address."""
+def send_reset_link(email: str) -> bool:
+    """Whether a link was sent, which a public door must not pass on: it tells which addresses have accounts."""
+    user = _resettable(email)
+    if not (user and (link := reset_link(user))):
+        return False
+    _mail_reset(user, button=(_("Choose a new password"), link), expiry=_("The link works once, for 1 hour."))
+    return True
+
+
+@transaction.atomic
+def send_invitation(user: User) -> None:
+    """Ask someone for whom an account was made to choose its password."""
+    if link := reset_link(user, INVITATION_LIFETIME):
+        site = {"site": settings.SITE_NAME}
+        queue_mail(
+            Mail(
+                to=str(user.email),
+                subject=_("Your account at %(site)s") % site,
+                paragraphs=[
+                    _("Hello %(name)s,") % {"name": user.name},
+                    _("An account at %(site)s is ready for you. Choose a password to start using it.") % site,
+                ],
+                button=(_("Choose my password"), link),
+                footnote=_("The link works once, for 7 days."),
+            )
+        )
+
+
+@transaction.atomic
+def remind_of_account(email: str) -> None:
+    """Answer a sign-up with an address that is taken.
+
+    The link is a reset, never a verification: if a stranger made the account, its password must not survive.
+    """
     user = _resettable(email)
     if user and (link := reset_link(user)):
-        _mail_reset(user, button=(_("Choose a new password"), link), expiry=_("The link works once, for 1 hour."))
+        news = _("Someone tried to sign up at %(site)s with this address, but it already has an account.")
+        queue_mail(
+            Mail(
+                to=str(user.email),
+                subject=_("You already have an account"),
+                paragraphs=[
+                    news % {"site": settings.SITE_NAME},
+                    _("If that was you, sign in as usual, or choose a new password here."),
+                ],
+                button=(_("Choose a new password"), link),
+                footnote=_("The link works once, for 1 hour. If it was not you, ignore this message."),
+            )
+        )
 
 
 @transaction.atomic

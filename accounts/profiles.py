@@ -28,11 +28,11 @@ def update_profile(user: User, values: dict[str, Any], *, actor: User) -> User:
 def set_avatar(user: User, upload: File | None) -> User:
     """Replace a person's photo, or remove it."""
     picture = clean_image(upload, longest_side=512, field="avatar") if upload is not None else None
-    earlier = user.avatar.name
-    if picture:
-        user.avatar.save(str(picture.name), picture, save=False)
-    else:
-        user.avatar = ""
-    user.save(update_fields=["avatar"])
-    delete_on_commit(earlier)
+    # Stored before the transaction, because storage may be across the network.
+    field = user.avatar.field
+    name = field.storage.save(field.generate_filename(user, str(picture.name)), picture) if picture else ""
+    with transaction.atomic():
+        delete_on_commit(lock(user).avatar.name)
+        user.avatar = name
+        user.save(update_fields=["avatar"])
     return user

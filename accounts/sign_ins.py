@@ -10,14 +10,15 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts import devices
-from accounts.admission import Allow, admit
+from accounts.admission import Allow, admit, require_platform_admin
 from accounts.errors import BadCredentials, BadToken, DeviceBlocked, PasswordChangeRequired, TokenExpired
 from accounts.models import SignIn, SpentToken, User
 from core import audit, ratelimits
-from core.lookups import lock
+from core.lookups import fetch, lock
 from core.models import Severity
 from core.requests import caller
 from core.secrets import digest, new_token
+from core.text import fold
 
 LIFETIMES = {
     SignIn.Kind.PAGES: timedelta(days=14),
@@ -30,7 +31,7 @@ SEEN_EVERY = timedelta(minutes=15)
 
 def check_credentials(request: HttpRequest, identifier: str, password: str, *, rate: str = "10/m") -> User:
     """The person with this email, username or id and this password. Whether they may come in is `start`'s question."""
-    ratelimits.enforce_for_account(request, "sign-in", rate, identifier)
+    ratelimits.enforce_for_account(request, "sign-in", rate, fold(identifier))
     user = User.objects.existing().known_as(identifier).first()
     if user is None:
         # Take as long as a real check, so that the time does not tell which accounts exist.
@@ -112,8 +113,9 @@ def sign_out(sign_in: SignIn) -> None:
     sign_in.refresh_from_db(fields=["refresh_digest"])
     if not end(SignIn.objects.filter(pk=sign_in.pk), SignIn.Ending.SIGNED_OUT):
         return
-    if sign_in.refresh_digest:
-        # The client that signed out has dropped its refresh token, so whoever presents it later took a copy.
+    if sign_in.refresh_digest and sign_in.kind != SignIn.Kind.PAGES:
+        # A client that signed out has dropped its refresh token, so whoever presents it later took a copy.
+        # A browser that came in by Google and left by a page still has its own.
         SpentToken.objects.get_or_create(
             digest=sign_in.refresh_digest, defaults={"sign_in": sign_in, "expires_at": sign_in.expires_at}
         )
@@ -122,9 +124,20 @@ def sign_out(sign_in: SignIn) -> None:
 
 
 @transaction.atomic
-def sign_out_everywhere(user: User, *, keep: SignIn | None = None) -> None:
+def sign_out_device(user: User, sign_in_id: UUID | str) -> None:
+    """End one of a person's sign-ins from afar. That device still has its refresh token, and may try it in good faith."""
+    sign_in = fetch(user.sign_ins.all(), pk=sign_in_id)
+    if end(SignIn.objects.filter(pk=sign_in.pk)):
+        audit.record("LOGOUT", f"{user} signed out one of their devices", actor=user, target=user)
+
+
+@transaction.atomic
+def sign_out_everywhere(user: User, *, keep: SignIn | None = None, actor: User | None = None) -> None:
+    """`actor` is a platform admin who does this for someone else."""
+    if actor:
+        require_platform_admin(actor)
     end_all(user, keep=keep)
-    audit.record("LOGOUT_ALL", f"{user} signed out on every device", actor=user, target=user)
+    audit.record("LOGOUT_ALL", f"{user} was signed out on every device", actor=actor or user, target=user)
 
 
 def end_all(user: User, *, keep: SignIn | None = None) -> None:

@@ -77,6 +77,7 @@ def soft_delete(user: User, *, actor: User) -> None:
 def _lock_for_removal(user: User, *, removing: bool) -> None:
     # All the admins are locked, in one order, so that two cannot each remove the other.
     admins = User.objects.active().filter(role=Role.PLATFORM_ADMIN).order_by("pk").select_for_update(no_key=True)
-    if removing and user.is_platform_admin and list(admins.values_list("pk", flat=True)) == [user.pk]:
+    if removing and user.is_platform_admin:
+        list(admins.values_list("pk"))
+    if lock(user).is_platform_admin and removing and list(admins.values_list("pk", flat=True)) == [user.pk]:
         raise Conflict(_("This is the last platform admin. Make another one first."))
-    lock(user)

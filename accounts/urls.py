@@ -1,9 +1,25 @@
-from allauth.account import views as allauth
 from django.urls import path
+from django.views.generic import TemplateView
+
+from accounts.middleware import open_during_password_change as always_open
+from accounts.views import devices, entrance, passwords, profile
+
+forgot_password = passwords.ForgotPasswordView.as_view()
+reset_sent = TemplateView.as_view(template_name="account/reset_sent.html")
 
 urlpatterns = [
-    path("sign-in", allauth.login, name="account_login"),
-    path("sign-up", allauth.signup, name="account_signup"),
-    path("sign-out", allauth.logout, name="account_logout"),
-    path("account/password/", allauth.password_change, name="account_change_password"),
+    path("sign-in", entrance.SignInView.as_view(), name="account_login"),
+    path("sign-up", entrance.SignUpView.as_view(), name="account_signup"),
+    path("sign-out", always_open(entrance.SignOutView.as_view()), name="account_logout"),
+    path("account/", profile.profile, name="account_profile"),
+    path("account/photo/", profile.photo, name="account_photo"),
+    path("account/check-mail/", entrance.check_mail, name="account_check_mail"),
+    path("account/resend/", entrance.resend, name="account_resend"),
+    path("account/forgot/", always_open(forgot_password), name="account_reset_password"),
+    path("account/forgot/sent/", always_open(reset_sent), name="account_reset_password_done"),
+    path("account/reset", always_open(passwords.reset), name="account_reset"),
+    path("account/password/", always_open(passwords.change), name="account_change_password"),
+    path("account/devices/", devices.devices, name="account_devices"),
+    path("account/devices/sign-out/", devices.sign_out_all, name="account_sign_out_all"),
+    path("account/devices/<uuid:sign_in_id>/sign-out/", devices.sign_out_one, name="account_sign_out_device"),
 ]

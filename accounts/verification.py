@@ -8,9 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts import codes, sign_ins
+from accounts.admission import require_platform_admin
 from accounts.models import Purpose, Status, User
 from accounts.signals import credentials_dropped
 from core import audit
+from core.errors import Invalid
 from core.lookups import lock
 from core.mail import Mail, queue_mail, site_link
 
@@ -31,6 +33,13 @@ def send_link(user: User) -> None:
             footnote=_("The link works for 24 hours. If you did not sign up, ignore this message."),
         )
     )
+
+
+def resend_link(email: str) -> None:
+    """Does nothing, and says nothing, for an address that is unknown or already verified."""
+    user = User.objects.with_email(email).first()
+    if user and user.is_active:
+        send_link(user)
 
 
 @transaction.atomic
@@ -59,8 +68,12 @@ def verify_by_code(user: User | None, code: str) -> User:
 @transaction.atomic
 def mark_verified(user: User, *, actor: User | None = None) -> None:
     """Record the owner's proof, or the word of the platform admin given as `actor`."""
+    if actor:
+        require_platform_admin(actor)
     if lock(user).is_verified:
         return
+    if not user.email:
+        raise Invalid(_("This person has no email address."), "email")
     user.email_verified_at = timezone.now()
     if user.status == Status.PENDING:
         user.status = Status.ACTIVE

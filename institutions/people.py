@@ -5,10 +5,11 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts import profiles, standing
+from accounts import passwords, profiles, standing
 from accounts.admission import require_platform_admin
 from accounts.models import Reach, Role, Status, User
 from accounts.registration import create_account
+from core import audit
 from core.errors import Invalid
 from institutions import memberships
 from institutions.authority import controls_account, require_admin, require_control
@@ -25,6 +26,28 @@ def create_member(
     headline = memberships.HEADLINE_ROLES[role]
     user = create_account(password=password, actor=actor, role=headline, unverified_reach=Reach.EVERYTHING, **fields)
     return memberships.add_member(institution, user, role, actor=actor, owns_account=True, **details)
+
+
+@transaction.atomic
+def create_person(*, actor: User, password: str | None, **fields: Any) -> User:
+    """Make an account that belongs to no institution. Without a password, its owner is invited to choose one."""
+    require_platform_admin(actor)
+    if not (fields.get("email") or (password and fields.get("username"))):
+        raise Invalid(_("Give an email address, or else a username and a password."), "email")
+    user = create_account(password=password, actor=actor, unverified_reach=Reach.EVERYTHING, **fields)
+    if password is None:
+        passwords.send_invitation(user)
+    return user
+
+
+@transaction.atomic
+def send_reset_link(user: User, *, actor: User) -> None:
+    require_control(actor, user)
+    if not user.email:
+        raise Invalid(_("This person has no email address."))
+    if not passwords.send_reset_link(user.email):
+        raise Invalid(_("No link was sent: the account is switched off, or has had its share of links for today."))
+    audit.record("PASSWORD_RESET_SENT", f"A reset link was sent to {user}", actor=actor, target=user)
 
 
 @transaction.atomic

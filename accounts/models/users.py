@@ -131,7 +131,8 @@ class User(NumberedModel, AbstractBaseUser):
 
     def save(self, **kwargs: Any) -> None:
         self.normalize()
-        if fields := kwargs.get("update_fields"):
+        fields = kwargs.get("update_fields") or ()
+        if {"name", "email", "username", "card_id"} & set(fields):
             kwargs["update_fields"] = {*fields, "search_text"}
         super().save(**kwargs)
 

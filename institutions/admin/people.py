@@ -1,0 +1,157 @@
+"""Everyone's accounts, for platform admins."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.shortcuts import redirect
+from django.utils.html import format_html_join
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from unfold.decorators import action, display
+from unfold.widgets import UnfoldAdminPasswordWidget
+
+from accounts import sign_ins, verification
+from accounts.forms import NewPasswordField
+from accounts.models import Role, Status, User
+from core.admin.base import OperationAdmin, actor_of
+from core.lookups import fetch
+from institutions import people
+
+TONES = {Status.ACTIVE: "success", Status.PENDING: "info", Status.INACTIVE: "warning", Status.SUSPENDED: "danger"}
+PROFILE = ["phone", "gender", "date_of_birth", "address", "bio"]
+
+
+class PersonForm(forms.ModelForm):
+    class Meta:
+        help_texts = {
+            "email": _("A new address counts as unverified until its owner confirms it, or you do."),
+            "role": _("Changing it signs the person out. Rights at an institution come from their membership of it."),
+            "status": _("An inactive or suspended person is signed out at once, and cannot sign in."),
+        }
+
+
+class NewPersonForm(forms.ModelForm):
+    # Not named `password`, which a model form would copy to the model's field.
+    first_password = NewPasswordField(label=_("Password"), required=False)
+
+    class Meta:
+        help_texts = {
+            "username": _("For someone who has no email address."),
+            "role": _("Rights at an institution come from a membership of it, which you add under Members."),
+            "must_change_password": _("They choose their own password when they first sign in."),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        password = self.fields["first_password"]
+        password.widget = UnfoldAdminPasswordWidget({"autocomplete": "new-password"})
+        password.help_text = _("Leave it empty to mail an invitation, with a link to choose one.")
+
+
+class VerifiedFilter(admin.SimpleListFilter):
+    title = _("email address")
+    parameter_name = "verified"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("Verified")), ("no", _("Not verified"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[User]) -> QuerySet[User]:
+        return queryset.filter(email_verified_at__isnull=self.value() == "no") if self.value() else queryset
+
+
+@admin.register(User)
+class PersonAdmin(OperationAdmin):
+    list_display = ["name", "sign_in_name", "role", "state", "verified", "last_login"]
+    list_filter = ["role", "status", VerifiedFilter]
+    search_fields = ["search_text"]
+    search_help_text = _("Name, email, username or id")
+    ordering = ["-created_at"]
+    actions = ["verify_addresses", "send_reset_links", "sign_out_everywhere"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).filter(deleted_at=None)
+
+    def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
+        if obj is None:
+            return [(None, {"fields": ["name", "email", "username", "role", "first_password", "must_change_password"]})]
+        return [
+            (None, {"fields": ["name", "email", "role", "status"]}),
+            (_("Profile"), {"fields": PROFILE}),
+            (_("Account"), {"fields": self.get_readonly_fields(request, obj)}),
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
+        if obj is None:
+            return []
+        return ["username", "card_id", "email_verified_at", "member_of", "devices", "last_login", "created_at"]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, change=change, **{"form": PersonForm if obj else NewPersonForm, **kwargs})
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        # A filter such as ?password__startswith= would read out a hash, one character at a time.
+        return "password" not in lookup and super().lookup_allowed(lookup, value, request)
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> User:
+        password = values.pop("first_password") or None
+        values["must_change_password"] &= password is not None
+        return people.create_person(actor=actor_of(request), password=password, **values)
+
+    def update(self, request: HttpRequest, row: User, values: dict[str, Any]) -> None:
+        actor = actor_of(request)
+        role, status = values.pop("role", None), values.pop("status", None)
+        people.update_account(row, values, actor=actor)
+        if status:
+            people.change_status(row, Status(status), actor=actor)
+        if role:
+            people.change_role(row, Role(role), actor=actor)
+
+    def remove(self, request: HttpRequest, row: User) -> None:
+        people.delete_account(row, actor=actor_of(request))
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
+        # Deletion is soft, so none of the related rows that admin would list are going.
+        kept = _("%(name)s: can no longer sign in, and leaves every institution. Progress and payments are kept.")
+        return [kept % {"name": user} for user in objs], {_("people"): len(objs)}, set(), []
+
+    @display(description=_("signs in as"), ordering="email")
+    def sign_in_name(self, user: User) -> str | None:
+        return user.email or user.username or user.card_id
+
+    @display(description=_("status"), ordering="status", label=TONES)
+    def state(self, user: User) -> tuple[str, str]:
+        return user.status, user.get_status_display()
+
+    @display(description=_("verified"), ordering="email_verified_at", boolean=True)
+    def verified(self, user: User) -> bool:
+        return user.is_verified
+
+    @display(description=_("member of"))
+    def member_of(self, user: User) -> str:
+        memberships = user.memberships.current().select_related("institution")
+        lines = ((membership.institution, membership.get_role_display()) for membership in memberships)
+        return format_html_join("", "<p>{} ({})</p>", lines) or "-"
+
+    @display(description=_("devices signed in"))
+    def devices(self, user: User) -> int:
+        return user.sign_ins.live().count()
+
+    @admin.action(description=_("Verify email address"))
+    def verify_addresses(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        self._each(request, queryset, verification.mark_verified, _("Addresses verified: %(count)d."))
+
+    @admin.action(description=_("Send a password reset link"))
+    def send_reset_links(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        self._each(request, queryset, people.send_reset_link, _("Reset links sent: %(count)d."))
+
+    @admin.action(description=_("Sign out everywhere"))
+    def sign_out_everywhere(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        self._each(request, queryset, sign_ins.sign_out_everywhere, _("People signed out: %(count)d."))
+
+    def _each(self, request: HttpRequest, rows: QuerySet[User], act: Callable[..., None], done: StrOrPromise) -> None:
+        self.apply_to_each(request, rows, partial(act, actor=actor_of(request)), str(done))
