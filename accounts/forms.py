@@ -22,6 +22,9 @@ class NewPasswordField(SetPasswordField):
         advice = _("At least {count} characters. A few unrelated words make a good one.")
         self.help_text = format_lazy(advice, count=settings.PASSWORD_MIN_LENGTH)
 
+    def clean(self, value: str | None) -> str:
+        return super().clean(value) if value or self.required else ""
+
 
 class LabelledForm(forms.Form):
     """Without the placeholders by which allauth's fields repeat their labels."""

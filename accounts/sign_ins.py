@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from accounts import devices
+from accounts import devices, limits
 from accounts.admission import Allow, admit, require_platform_admin
 from accounts.errors import BadCredentials, BadToken, DeviceBlocked, PasswordChangeRequired, TokenExpired
 from accounts.models import SignIn, SpentToken, User
@@ -29,7 +29,7 @@ TEMPORARY_LIFETIME = timedelta(hours=1)
 SEEN_EVERY = timedelta(minutes=15)
 
 
-def check_credentials(request: HttpRequest, identifier: str, password: str, *, rate: str = "10/m") -> User:
+def check_credentials(request: HttpRequest, identifier: str, password: str, *, rate: str = limits.GUESS) -> User:
     """The person with this email, username or id and this password. Whether they may come in is `start`'s question."""
     ratelimits.enforce_for_account(request, "sign-in", rate, fold(identifier))
     user = User.objects.existing().known_as(identifier).first()
@@ -125,7 +125,7 @@ def sign_out(sign_in: SignIn) -> None:
 
 @transaction.atomic
 def sign_out_device(user: User, sign_in_id: UUID | str) -> None:
-    """End one of a person's sign-ins from afar. That device still has its refresh token, and may try it in good faith."""
+    """End one of a person's sign-ins from afar. That device may still try its refresh token in good faith."""
     sign_in = fetch(user.sign_ins.all(), pk=sign_in_id)
     if end(SignIn.objects.filter(pk=sign_in.pk)):
         audit.record("LOGOUT", f"{user} signed out one of their devices", actor=user, target=user)

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("lms.pages.urls")),
     path("", include("courses.urls")),
     path("", include("accounts.urls")),
+    path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),
     path("staff/", admin.site.urls),
     re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),

@@ -1,1 +1,1 @@
-from institutions.admin import batches, institutions  # noqa: F401
+from institutions.admin import batches, institutions, people  # noqa: F401

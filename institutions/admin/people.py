@@ -8,18 +8,16 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.shortcuts import redirect
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
-from unfold.decorators import action, display
+from unfold.decorators import display
 from unfold.widgets import UnfoldAdminPasswordWidget
 
 from accounts import sign_ins, verification
 from accounts.forms import NewPasswordField
 from accounts.models import Role, Status, User
 from core.admin.base import OperationAdmin, actor_of
-from core.lookups import fetch
 from institutions import people
 
 TONES = {Status.ACTIVE: "success", Status.PENDING: "info", Status.INACTIVE: "warning", Status.SUSPENDED: "danger"}

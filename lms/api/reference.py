@@ -7,10 +7,13 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
 
+from lms.api import urls
+from lms.api.learning import google
+
 
 @cache
 def openapi_schema() -> dict[str, Any]:
-    return SchemaGenerator(urlconf="lms.api.urls").get_schema(public=True)
+    return SchemaGenerator(patterns=[*urls.urlpatterns, *google.urlpatterns]).get_schema(public=True)
 
 
 @require_safe

@@ -14,7 +14,9 @@ SECTIONS = {
     _("Courses"): {
         "courses.Course": "menu_book",
     },
-    _("People"): {},
+    _("People"): {
+        "accounts.User": "person",
+    },
     _("Institutions"): {
         "institutions.Institution": "account_balance",
         "institutions.Batch": "groups",
