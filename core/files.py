@@ -13,6 +13,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Model
+from django.db.models.fields.files import FieldFile
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect, StreamingHttpResponse
 from django.utils.deconstruct import deconstructible
 from django.utils.http import content_disposition_header
@@ -67,6 +68,11 @@ def clean_image(upload: File, *, longest_side: int, field: str | None = None) ->
     encoded = io.BytesIO()
     picture.save(encoded, "WEBP", quality=85)
     return ContentFile(encoded.getvalue(), name="picture.webp")
+
+
+def is_stored(file: FieldFile) -> bool:
+    """False for an empty field, and for a database that was restored without its uploads."""
+    return bool(file.name and file.storage.exists(file.name))
 
 
 def delete_on_commit(*names: str | None) -> None:

@@ -1,1 +1,1 @@
-from courses.admin import courses  # noqa: F401
+from courses.admin import categories, courses, files, lessons, modules  # noqa: F401

@@ -21,10 +21,10 @@ from courses.archive.attachments import Attachments, is_elsewhere
 from courses.archive.documents import Document, read_document
 from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, take_list, take_text, take_values
 from courses.archive.layout import Folder, is_markdown, is_readme, lay_out, title_from
-from courses.archive.links import replace_addresses
 from courses.archive.trees import Tree
 from courses.authoring.drafts import Draft, drafting
 from courses.authoring.lengths import reading_time
+from courses.authoring.links import replace_addresses
 from courses.models import FILES_PATH, Course, Lesson, LessonType, Module
 
 MAX_LESSONS = 1000

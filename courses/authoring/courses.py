@@ -11,6 +11,7 @@ from core import audit
 from core.files import clean_image, delete_on_commit
 from core.lookups import assign, lock, validate
 from core.models import Severity
+from courses.authoring.links import follow_slug
 from courses.errors import SlugTaken
 from courses.models import Category, Course
 from courses.models.catalog import category_key
@@ -76,9 +77,13 @@ def _save(course: Course, values: dict[str, Any]) -> dict[str, Any]:
     if course.is_published and course.published_at is None:
         course.published_at = timezone.now()
     validate(course)
+    if "slug" in before and not course._state.adding:
+        follow_slug(course, before["slug"])
     try:
         with transaction.atomic():
             course.save()
     except IntegrityError:
+        if values.get("cover"):
+            course.cover.delete(save=False)
         raise SlugTaken from None
     return before

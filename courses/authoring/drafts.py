@@ -8,7 +8,6 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.urls import reverse
 from django.utils.text import slugify
 
 from accounts.admission import require_platform_admin
@@ -17,6 +16,7 @@ from core import audit
 from courses import outline
 from courses.authoring.content import store_file
 from courses.authoring.courses import create_course
+from courses.authoring.links import page_address
 from courses.models import Course, CourseFile, Lesson, Module
 from courses.models.catalog import RESERVED_SLUGS
 
@@ -43,7 +43,7 @@ class Draft:
         return self.files[-1]
 
     def address_of(self, lesson: Lesson | None) -> str:
-        return reverse("lesson", args=[self.slug, lesson.pk]) if lesson else reverse("course", args=[self.slug])
+        return page_address(self.slug, lesson.pk if lesson else None)
 
     @transaction.atomic
     def save(self, values: dict[str, Any], action: str, description: str) -> Course:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 SECTIONS = {
     _("Courses"): {
         "courses.Course": "menu_book",
+        "courses.Category": "category",
     },
     _("People"): {
         "accounts.User": "person",

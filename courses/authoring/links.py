@@ -1,12 +1,16 @@
 """Finding and replacing the addresses in Markdown, while leaving every other character as it was typed."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from html import unescape
+from uuid import UUID
 
+from django.db.models import Q
+from django.urls import reverse
 from markdown_it.common.utils import unescapeAll
 
 from core.markup import markdown
+from courses.models import Course, Lesson
 
 _ADDRESS = re.compile(
     r"""
@@ -46,3 +50,35 @@ def replace_addresses(text: str, replacement: Callable[[str], str | None]) -> st
             at = end
     pieces.append(_ADDRESS.sub(replace, "".join(lines[at:])))
     return "".join(pieces)[:-1]
+
+
+def page_address(slug: str, lesson_id: UUID | None = None) -> str:
+    return reverse("lesson", args=[slug, lesson_id]) if lesson_id else reverse("course", args=[slug])
+
+
+def readdress(rows: Iterable[Course | Lesson], moves: Mapping[str, str]) -> None:
+    """Point whatever leads to a key of `moves` at its value instead. The rows are changed in memory only."""
+
+    def moved(address: str) -> str | None:
+        path, mark, fragment = address.partition("#")
+        return moves[path] + mark + fragment if path in moves else None
+
+    for row in rows:
+        if isinstance(row, Course):
+            row.long_description = replace_addresses(row.long_description, moved)
+            continue
+        row.content = replace_addresses(row.content, moved)
+        row.notes = replace_addresses(row.notes, moved)
+        row.video_url = moved(row.video_url) or row.video_url
+        if row.resources:
+            row.resources = [{**link, "url": moved(link["url"]) or link["url"]} for link in row.resources]
+
+
+def follow_slug(course: Course, old_slug: str) -> None:
+    """Keep the links between a course's pages working when its address changes. The caller saves the course."""
+    ids = [None, *course.lessons.values_list("pk", flat=True)]
+    old = f"/{old_slug}/"
+    lessons = list(course.lessons.filter(Q(content__contains=old) | Q(notes__contains=old)))
+    if lessons or old in course.long_description:
+        readdress([course, *lessons], {page_address(old_slug, pk): page_address(course.slug, pk) for pk in ids})
+        Lesson.objects.bulk_update(lessons, ["content", "notes"])

@@ -1,0 +1,81 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import URLPattern, path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from core.admin import OperationAdmin
+from core.errors import Forbidden
+from courses.models import CourseFile, Lesson, LessonProgress
+
+
+def outline_url(course_id: Any) -> str:
+    return reverse("admin:courses_course_outline", args=[course_id])
+
+
+class AuthoringAdmin(OperationAdmin):
+    def route(self, pattern: str, view: Callable[..., HttpResponseBase], name: str, *methods: str) -> URLPattern:
+        """A page or action. Unless `methods` say otherwise it takes only POST, so no link can set it off."""
+
+        def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+            if not self.allows(request):
+                raise Forbidden
+            return view(request, **kwargs)
+
+        checked: Any = require_http_methods(methods or ["POST"])(guarded)
+        return path(pattern, self.admin_site.admin_view(checked), name=f"courses_{self.opts.model_name}_{name}")
+
+    def page(self, request: HttpRequest, template: str, **context: Any) -> HttpResponse:
+        context = {**self.admin_site.each_context(request), "opts": self.opts, **context}
+        return render(request, f"admin/courses/{template}.html", context)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and db_field.is_relation:
+            # Beside a course's teacher, a bin looks like "remove from the course" and would delete the person.
+            field.widget.can_delete_related = field.widget.can_change_related = field.widget.can_view_related = False
+            field.widget.can_add_related = db_field.name == "category"
+        return field
+
+    @staticmethod
+    def losses(rows: Any, lessons: QuerySet[Lesson], **others: int) -> tuple[Any, ...]:
+        """What the delete page lists. Django would load and name each student's progress through each lesson."""
+        counts = {
+            _("lessons"): lessons.count(),
+            _("files"): CourseFile.objects.filter(lesson__in=lessons).count(),
+            _("students' progress records"): LessonProgress.objects.filter(lesson__in=lessons).count(),
+            **others,
+        }
+        return [str(row) for row in rows], {name: count for name, count in counts.items() if count}, set(), []
+
+
+class PartAdmin(AuthoringAdmin):
+    """A module, lesson or file. It is added from its course's pages, and leads back there."""
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def way_back(self, part: Any) -> str:
+        return outline_url(part.course_id)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect("admin:courses_course_changelist")
+
+    def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        return redirect(self.way_back(obj))
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        vars(request)["way_back"] = self.way_back(obj)
+        super().delete_model(request, obj)
+
+    def response_delete(self, request: HttpRequest, obj_display: str, obj_id: Any) -> HttpResponse:
+        messages.success(request, _("“%(name)s” was deleted.") % {"name": obj_display})
+        return redirect(vars(request)["way_back"])
