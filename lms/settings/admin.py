@@ -14,7 +14,7 @@ UNFOLD = {
     "SITE_ICON": lambda request: static("logo.svg"),
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("favicon.svg")}],
     "STYLES": [lambda request: static("css/staff.css")],
-    "BORDER_RADIUS": ".5rem",
+    "BORDER_RADIUS": "8px",
     "COLORS": {
         "base": dict(zip(_WEIGHTS, _NEUTRALS.split(), strict=True)),
         "primary": dict(zip(_WEIGHTS, _GREENS.split(), strict=True)),
