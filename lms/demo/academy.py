@@ -11,12 +11,13 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import catalog, people, term
+from lms.demo import catalog, learning, people, term
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
     people.seed,
     catalog.seed,
+    learning.seed,
     term.seed,
 ]
 
