@@ -7,6 +7,7 @@ from allauth.account.adapter import DefaultAccountAdapter
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.models import User
 
@@ -18,11 +19,9 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def is_safe_url(self, url: str) -> bool:
         """A path on this site, or an address of this site or its client."""
-        if not super().is_safe_url(url):
-            return False
-        origin = "{0.scheme}://{0.netloc}".format(urlsplit(url))
-        is_ours = origin in settings.CSRF_TRUSTED_ORIGINS or (url.startswith("/") and not url.startswith("//"))
-        return is_ours and url.isprintable()
+        prefixes = ("/", *(f"{origin}/" for origin in settings.CSRF_TRUSTED_ORIGINS))
+        hosts = {urlsplit(origin).netloc for origin in settings.CSRF_TRUSTED_ORIGINS}
+        return url.startswith(prefixes) and url.isprintable() and url_has_allowed_host_and_scheme(url, hosts)
 
 
 class SocialAdapter(DefaultSocialAccountAdapter):
