@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 from django.db.models import Count, Sum
 from django.utils import timezone
 
+from courses.errors import LessonNotFound
 from courses.models import Course, Lesson, Module
 
 
@@ -48,6 +49,14 @@ class Outline:
     @cached_property
     def positions(self) -> dict[UUID, int]:
         return {lesson.id: position for position, lesson in enumerate(self.lessons)}
+
+    def module_of(self, lesson: Lesson) -> tuple[int, OutlineModule]:
+        """A lesson's module, with its place counted from 0."""
+        for index, module in enumerate(self.modules):
+            if module.id == lesson.module_id:
+                return index, module
+        # The module was deleted after the lesson was read.
+        raise LessonNotFound
 
     def neighbours(self, lesson_id: UUID) -> tuple[OutlineLesson | None, OutlineLesson | None]:
         """The lessons before and after one, across modules."""

@@ -14,13 +14,13 @@ from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.serializers import FileField, Serializer
 
-from core.errors import Invalid, TooLarge
+from core.errors import DomainError, TooLarge
 from core.files import MB
 
 MAX_DEPTH = 32
 
 
-class LengthRequired(Invalid):
+class LengthRequired(DomainError):
     default_message = "Send the body with a Content-Length header."
     status = 411
 

@@ -5,10 +5,12 @@ from django.urls import include, path
 from lms.api.campus.envelope import CAMPUS
 from lms.api.contract import Contract
 from lms.api.learning.envelope import RAW, WRAPPED
+from lms.api.mobile.envelope import MOBILE
 from lms.api.school.envelope import SCHOOL
 
 urlpatterns = [
     path("", include("lms.api.learning.urls")),
+    path("", include("lms.api.mobile.urls")),
     path("", include("lms.api.campus.urls")),
     path("", include("lms.api.shared_paths")),
 ]
@@ -17,6 +19,11 @@ urlpatterns = [
 PREFIXES: dict[str, Contract] = {
     "/courses/": WRAPPED,
     "/user/": WRAPPED,
+    "/api/v1/": MOBILE,
+    "/admin/modules/": MOBILE,
+    "/admin/lessons/": MOBILE,
+    "/admin/videos/": MOBILE,
+    "/learn/lessons/": MOBILE,
     "/auth/": RAW,
     "/admin/": RAW,
     "/institutions/": RAW,

@@ -123,7 +123,8 @@ class ContractView(APIView):
         if declared.rate == "":
             return
         group = f"{self.contract.name}.{type(self).__name__}" if declared.rate else self.contract.name
-        sign_in = getattr(request, "_auth", None)
+        # Signing up hands out tokens, so counting such a route by token would give each new account a fresh share.
+        sign_in = None if declared.public and declared.rate else getattr(request, "_auth", None)
         key = f"user {sign_in.user_id}" if sign_in else None
         ratelimits.enforce(request._request, group, declared.rate or self.contract.rate, key)
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
 from math import ceil
-from typing import Generic, TypeVar, overload
+from typing import Any, Generic, TypeVar, overload
 
 from django.db.models import Model, QuerySet
 
 from core.mail import site_link
 
-M = TypeVar("M", bound=Model)
+M = TypeVar("M")
+Row = TypeVar("Row", bound=Model)
 
 
 @overload
@@ -44,7 +45,11 @@ class Page(Generic[M]):
         return ceil(self.total / self.size)
 
 
-def page_of(rows: QuerySet[M], number: int, size: int) -> Page[M]:
+@overload
+def page_of(rows: QuerySet[Row], number: int, size: int) -> Page[Row]: ...
+@overload
+def page_of(rows: list[M], number: int, size: int) -> Page[M]: ...
+def page_of(rows: QuerySet[Any] | list[Any], number: int, size: int) -> Page[Any]:
     """One page, counted from 1. A page past the end is empty."""
-    start, total = (number - 1) * size, rows.count()
+    start, total = (number - 1) * size, len(rows) if isinstance(rows, list) else rows.count()
     return Page(list(rows[start : start + size]) if start < total else [], total, number, size)

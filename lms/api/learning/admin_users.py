@@ -15,23 +15,19 @@ from core.lookups import fetch
 from institutions import people
 from institutions.models import Membership
 from lms.api import fields
+from lms.api.claims import ROLE_WORDS, RoleWord, role_word
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation
 from lms.api.wire import iso, page_of
 
-ROLES = {
-    "PLATFORM_ADMIN": Role.PLATFORM_ADMIN,
-    "INSTITUTION_ADMIN": Role.INSTITUTION_ADMIN,
-    "INSTRUCTOR": Role.TEACHER,
-    "STUDENT": Role.STUDENT,
-}
+ROLES = {word: Role(role) for role, word in ROLE_WORDS.items() if role != Role.GUEST}
 
 
 class Account(TypedDict):
     id: str
     name: str
     email: str | None
-    role: str
+    role: RoleWord
     isActive: bool
 
 
@@ -111,5 +107,10 @@ class UserView(PeopleView):
 
 
 def _account(user: User) -> Account:
-    role = next((word for word, meaning in ROLES.items() if meaning == user.role), "STUDENT")
-    return {"id": str(user.uuid), "name": user.name, "email": user.email, "role": role, "isActive": user.is_active}
+    return {
+        "id": str(user.uuid),
+        "name": user.name,
+        "email": user.email,
+        "role": role_word(user),
+        "isActive": user.is_active,
+    }

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from core.errors import NotSignedIn
 from core.numbers import minutes
 from courses.access import require_lesson
-from courses.errors import LessonNotFound, NotEnrolled
+from courses.errors import NotEnrolled
 from courses.models import Lesson
 from courses.outline import OutlineLesson, OutlineModule, outline_of
 from courses.progress import marks_in
@@ -99,10 +99,7 @@ class LessonView(WrappedView):
         require_lesson(request.user, lesson)
         course = lesson.course
         outline, marks = outline_of(course), marks_in(request.user, course)
-        module = next((module for module in outline.modules if module.id == lesson.module_id), None)
-        if module is None:
-            # Its module was deleted after the lesson was read.
-            raise LessonNotFound
+        _index, module = outline.module_of(lesson)
         before, after = outline.neighbours(lesson.pk)
         facts, mark = lesson_facts(lesson), marks.get(lesson.pk)
         done = {pk for pk, row in marks.items() if row.is_completed}
