@@ -1,0 +1,113 @@
+"""The video player's script, with a real video file and with stand-ins for the embedded players."""
+
+from pathlib import Path
+
+import pytest
+from django.core.files.base import ContentFile
+from playwright.sync_api import expect
+
+from courses.authoring.content import attach_file, update_lesson
+from courses.enrollment import enroll
+from courses.models import LessonProgress
+from lms import demo
+from tests.browser.conftest import PHONE
+from tests.support.factories import make_course
+
+CLIP = Path(demo.__file__).parent / "courses/mechanics-motion-and-forces/01-motion/two-balls.webm"
+
+# Like the real players, each says nothing until it is asked in its own protocol.
+YOUTUBE = """<script>addEventListener("message", ({data, source, origin}) => {
+  if (JSON.parse(data).event !== "listening") return;
+  const say = (event, info) => source.postMessage(JSON.stringify({event, info, channel: "widget"}), origin);
+  const tell = (info) => say("infoDelivery", info);
+  say("initialDelivery", {playerState: -1, currentTime: 0, duration: 100});
+  window.player = {
+    play: () => tell({playerState: 1}), at: (currentTime) => tell({currentTime}),
+    pause: () => tell({playerState: 2}), end: () => tell({playerState: 0, currentTime: 100}),
+  };
+})</script>"""
+VIMEO = """<script>const wanted = new Set(); addEventListener("message", ({data, source, origin}) => {
+  if (data.method === "ping") source.postMessage({method: "ping"}, origin);
+  if (data.method !== "addEventListener" || wanted.add(data.value).size < 4) return;
+  const tell = (event, data) => wanted.has(event) && source.postMessage({event, data}, origin);
+  window.player = {
+    play: () => tell("play", {}), at: (seconds) => tell("timeupdate", {seconds, duration: 100}),
+    pause: () => tell("pause", {percent: 0.5}), end: () => tell("ended", {}),
+  };
+})</script>"""
+
+
+@pytest.fixture
+def lesson(student, live_server):
+    enroll(student, course := make_course(lessons=[{"type": "video"}, {}]))
+    return course.lessons.first()
+
+
+def report_of(page, text):
+    return page.expect_response(lambda reply: reply.url.endswith("/watch/") and text in reply.request.post_data)
+
+
+def test_a_video_file_resumes_and_completes_its_lesson(browse, student, lesson, root):
+    file = attach_file(lesson.course, lesson, ContentFile(CLIP.read_bytes(), CLIP.name), actor=root)
+    update_lesson(lesson, {"video_url": file.url}, actor=root)
+    page = browse(student)
+    page.goto(lesson.get_absolute_url())
+    video = page.locator("video")
+    with report_of(page, "started=true"):
+        video.evaluate("video => { video.muted = true; video.playbackRate = 0.1; return video.play() }")
+    with report_of(page, "position_seconds=12"):
+        video.evaluate("video => { video.onseeked = () => video.pause(); video.currentTime = 12 }")
+
+    page.reload()
+    expect(video).to_have_js_property("currentTime", 12)
+    video.evaluate("video => { video.muted = true; video.currentTime = video.duration - 0.2; return video.play() }")
+    expect(page.locator("#outline")).to_contain_text("50%", timeout=30_000)
+    expect(page.locator("#pager")).to_contain_text("Completed")
+    mark = LessonProgress.objects.get()
+    assert (mark.is_completed, mark.position_seconds) == (True, 0)
+    assert mark.watched_seconds < 10
+
+
+@pytest.mark.parametrize(
+    ("address", "host", "stand_in", "resumed"),
+    [
+        ("https://youtu.be/aB3_dE6-gH9", "www.youtube-nocookie.com", YOUTUBE, "&start=51"),
+        ("https://vimeo.com/12345", "player.vimeo.com", VIMEO, "#t=51s"),
+    ],
+    ids=["youtube", "vimeo"],
+)
+def test_an_embedded_player_is_followed(browse, student, lesson, root, address, host, stand_in, resumed):
+    update_lesson(lesson, {"video_url": address}, actor=root)
+    page = browse(student)
+    page.route(f"https://{host}/**", lambda route: route.fulfill(content_type="text/html", body=stand_in))
+
+    def drive(script):
+        frame = page.wait_for_selector("iframe").content_frame()
+        frame.wait_for_function("window.player")
+        frame.evaluate(script)
+
+    page.goto(lesson.get_absolute_url())
+    with report_of(page, "started=true"):
+        drive("player.play()")
+    with report_of(page, "position_seconds=51"):
+        drive("[0, 1, 2, 3, 50, 51].forEach(player.at); player.pause()")
+    assert LessonProgress.objects.values_list("watched_seconds", "watch_count", "completed_at").get() == (4, 1, None)
+
+    page.reload()
+    assert page.locator("iframe").get_attribute("src").endswith(resumed)
+    drive("player.play(); player.end()")
+    expect(page.locator("#pager")).to_contain_text("Completed", timeout=30_000)
+
+
+def test_a_course_is_finished_on_a_phone_without_javascript(browse, student):
+    make_course("Tides")
+    page = browse(student, PHONE, java_script_enabled=False)
+    page.goto("/catalog/")
+    page.get_by_role("searchbox").fill("tides")
+    for role, name in [("button", "Search"), ("link", "Tides"), ("button", "Enrol for free")]:
+        page.get_by_role(role, name=name).click()
+    page.get_by_text("Course outline").click()
+    expect(page.get_by_role("link", name="Lesson 2")).to_be_visible()
+    page.get_by_role("button", name="Complete and continue").click()
+    page.get_by_role("button", name="Mark complete").click()
+    expect(page.get_by_text("100%")).to_be_visible()
