@@ -47,7 +47,10 @@ def draw_outline(access: Access, marks: Mapping[UUID, LessonProgress], current: 
             rows.append(row)
             done += look.done
             is_open |= look.current
-        summary = fragment("courses/outline_module.html", title=module.title, done=done, total=len(rows))
+        description = "" if current else module.description
+        summary = fragment(
+            "courses/outline_module.html", title=module.title, description=description, done=done, total=len(rows)
+        )
         modules.append(format_html(MODULE, " open" if is_open else "", summary, SafeString("".join(rows))))
     return SafeString("".join(modules))
 
