@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from accounts import passwords
 from accounts.admission import Allow, admit
-from accounts.errors import BadCredentials, EmailNotVerified, NotAdmitted
+from accounts.errors import BadCredentials, BadNewPassword, EmailNotVerified, NotAdmitted
 from accounts.models import Gender, User
 
 
@@ -23,7 +24,14 @@ class NewPasswordField(SetPasswordField):
         self.help_text = format_lazy(advice, count=settings.PASSWORD_MIN_LENGTH)
 
     def clean(self, value: str | None) -> str:
-        return super().clean(value) if value or self.required else ""
+        if not (value or self.required):
+            return ""
+        password = super().clean(value)
+        try:
+            passwords.check_length(password)
+        except BadNewPassword as refusal:
+            raise ValidationError(refusal.message) from None
+        return password
 
 
 class LabelledForm(forms.Form):

@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
+from accounts.middleware import open_during_password_change
 from core.files import serve_public_file
 from lms.api import reference
 
@@ -15,7 +16,11 @@ urlpatterns = [
     re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),
     re_path(r"^docs/?$", reference.reference, name="api_reference"),
     path("docs/openapi.json", reference.schema, name="api_schema"),
-    re_path(r"^media/public/(?P<name>[a-z]+/[0-9a-f]{32}\.webp)$", serve_public_file, name="public_file"),
+    re_path(
+        r"^media/public/(?P<name>[a-z]+/[0-9a-f]{32}\.webp)$",
+        open_during_password_change(serve_public_file),
+        name="public_file",
+    ),
 ]
 
 handler500 = "lms.errors.server_error"
