@@ -3,7 +3,7 @@
 from accounts.admission import require_platform_admin
 from accounts.models import User
 from institutions.authority import require_admin
-from institutions.models import Institution
+from institutions.models import Guardianship, Institution
 
 
 def require_treasurer(actor: User, institution: Institution | None) -> None:
@@ -15,4 +15,4 @@ def require_treasurer(actor: User, institution: Institution | None) -> None:
 
 
 def may_pay_for(payer: User, student: User) -> bool:
-    return payer == student
+    return payer == student or Guardianship.objects.held_by(payer).filter(ward=student).exists()

@@ -18,11 +18,8 @@ EDITABLE = ["bank_name", "account_title", "account_number", "whatsapp", "instruc
 
 def bank_details(institution: Institution | None = None) -> BankAccount:
     """The account that an institution's fees go to, or the platform's. The operator's own start from the settings."""
-    is_operator = institution is None or institution.is_home
-    defaults = settings.FIRST_BANK_DETAILS if is_operator else {}
-    account = BankAccount.objects.get_or_create(institution=institution, defaults=defaults)[0]
-    if not account.is_filled_in and defaults.get("account_number"):
-        assign(account, defaults, EDITABLE)
+    account = BankAccount.objects.get_or_create(institution=institution)[0]
+    if not account.is_filled_in and account.is_the_operators and assign(account, settings.FIRST_BANK_DETAILS, EDITABLE):
         account.save()
     return account
 
@@ -44,3 +41,11 @@ def set_bank_details(institution: Institution | None, values: dict[str, Any], *,
             before=before,
         )
     return account
+
+
+def open_accounts(actor: User) -> None:
+    """Give each account that this admin looks after its row, so that they can fill it in."""
+    if actor.is_platform_admin:
+        bank_details()
+    for institution in Institution.objects.managed_by(actor).filter(bank_account=None):
+        bank_details(institution)

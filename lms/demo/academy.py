@@ -11,7 +11,7 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import catalog, learning, people, term
+from lms.demo import catalog, learning, payments, people, term
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
@@ -19,6 +19,7 @@ PARTS: list[Callable[[Cast], None]] = [
     catalog.seed,
     learning.seed,
     term.seed,
+    payments.seed,
 ]
 
 

@@ -1,14 +1,17 @@
 """The one thing that a course's page invites a person to do. courses/action_card.html draws it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.models import User
 from courses.access import Access
 from courses.models import Ground
 from courses.progress import CourseProgress
+from payments.models import Payment
+from payments.quotes import pending_payment
 
 
 @dataclass(frozen=True)
@@ -19,12 +22,14 @@ class Action:
     is_post: bool = False
     shows_price: bool = False
     note: str = ""
+    #: A second, quieter link: its label and address.
+    aside: tuple[str, str] | None = None
 
 
 def action_for(access: Access, progress: CourseProgress) -> Action:
     course = access.course
     if access.enrollment and course.is_published:
-        return _study(access, progress)
+        return replace(_study(access, progress), aside=_renewal(access))
     if access.is_author:
         if not course.lesson_count:
             return Action(shows_price=True, note=_("This course has no lessons yet."))
@@ -34,13 +39,31 @@ def action_for(access: Access, progress: CourseProgress) -> Action:
         by_pass = access.ground == Ground.PASS
         note = _("Included in your all-access pass.") if by_pass else _("Included through your institution.")
         return Action(_("Start learning"), enroll, is_post=True, note=note)
+    checkout = reverse("checkout", args=[course.slug])
+    if not access.user.is_authenticated and not course.is_free:
+        return Action(_("Buy this course"), checkout, shows_price=True)
     if not access.user.is_authenticated:
         sign_in = f"{reverse('account_login')}?{urlencode({'next': course.get_absolute_url()})}"
         return Action(_("Sign in to enrol"), sign_in, shows_price=True)
     ended = _("Your access has ended. Your progress is kept.") if access.has_lapsed else ""
     if course.is_free:
         return Action(_("Enrol for free"), enroll, is_post=True, shows_price=True, note=ended)
-    return Action(shows_price=True, note=ended or _("Ask the academy for access to this course."))
+    if waiting := _waiting(access):
+        note = _("The lessons open as soon as we have confirmed your transfer.")
+        return Action(_("Payment under review"), waiting.get_absolute_url(), note=note)
+    return Action(_("Renew") if access.has_lapsed else _("Buy this course"), checkout, shows_price=True, note=ended)
+
+
+def _renewal(access: Access) -> tuple[str, str] | None:
+    if access.course.is_free or not (access.enrollment and access.enrollment.expires_at):
+        return None
+    if waiting := _waiting(access):
+        return _("Payment under review"), waiting.get_absolute_url()
+    return _("Renew"), reverse("checkout", args=[access.course.slug])
+
+
+def _waiting(access: Access) -> Payment | None:
+    return pending_payment(access.user, access.course) if isinstance(access.user, User) else None
 
 
 def _study(access: Access, progress: CourseProgress) -> Action:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
@@ -5,9 +7,12 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
+from accounts.models import User, Visitor
 from courses.models import LEVELS, Category, Course
 from courses.models.catalog import category_key
+from courses.passes import pass_of
 from courses.views.cards import card_rows, draw_cards
+from payments.models import PassPlan
 
 PAGE_SIZE = 12
 SEARCH_MAX_LENGTH = 200
@@ -46,4 +51,10 @@ def catalog(request: HttpRequest) -> HttpResponse:
         "cards": draw_cards(page),
         "is_empty": not page.paginator.count and not (is_filtered and published.exists()),
     }
-    return render(request, "courses/catalog.html", context)
+    return render(request, "courses/catalog.html", context | _pass_offer(request.user))
+
+
+def _pass_offer(visitor: Visitor) -> dict[str, Any]:
+    plans = list(PassPlan.objects.on_sale())
+    held = pass_of(visitor) if plans and isinstance(visitor, User) else None
+    return {} if held and held.expires_at is None else {"plans": plans, "held_pass": held}

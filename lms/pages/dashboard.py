@@ -15,6 +15,7 @@ from core.fragments import fragment
 from courses.outline import outline_of
 from courses.progress import Study, lesson_to_resume, marks_in, studies_of
 from courses.templatetags.course_tags import cover
+from payments.models import Due, Payment
 
 
 def learning(user: User) -> dict[str, Any]:
@@ -30,8 +31,17 @@ def learning(user: User) -> dict[str, Any]:
     }
 
 
+def money(user: User) -> dict[str, Any]:
+    dues = Due.objects.unpaid().filter(student=user).with_review().filter(is_under_review=False)
+    return {
+        "unpaid_dues": dues.select_related("institution").order_by("due_on")[:5],
+        "pending_payments": Payment.objects.history_of(user).pending().select_related("student")[:5],
+    }
+
+
 PANELS: list[Callable[[User], dict[str, Any]]] = [
     learning,
+    money,
 ]
 
 

@@ -21,5 +21,6 @@ UNFOLD = {
     },
     # Django's history knows only of edits made in admin. The audit log knows of every door's.
     "SHOW_HISTORY": False,
+    "DASHBOARD_CALLBACK": "lms.staff.home.home",
     "SIDEBAR": {"show_search": False, "navigation": "lms.staff.sidebar.sections"},
 }

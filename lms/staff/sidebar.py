@@ -14,6 +14,18 @@ SECTIONS = {
     _("Courses"): {
         "courses.Course": "menu_book",
         "courses.Category": "category",
+        "courses.Enrollment": "how_to_reg",
+        "courses.AccessPass": "all_inclusive",
+    },
+    _("Money"): {
+        "payments.PendingPayment": "fact_check",
+        "payments.Payment": "receipt_long",
+        "payments.Statement": "rule",
+        "payments.Due": "pending_actions",
+        "payments.BatchFee": "request_quote",
+        "payments.Coupon": "sell",
+        "payments.PassPlan": "confirmation_number",
+        "payments.BankAccount": "account_balance_wallet",
     },
     _("People"): {
         "accounts.User": "person",

@@ -1,7 +1,7 @@
 from payments.models.banks import BankAccount, ReceiptSeries, Statement, StatementLine
 from payments.models.fees import BatchFee, Due, DueStatus, Schedule
 from payments.models.offers import Coupon, CouponScope, PassPlan
-from payments.models.payments import Kind, Method, Payment, PaymentStatus, reference_key
+from payments.models.payments import Kind, Method, Payment, PaymentStatus, PendingPayment, reference_key
 
 __all__ = [
     "BankAccount",
@@ -15,6 +15,7 @@ __all__ = [
     "PassPlan",
     "Payment",
     "PaymentStatus",
+    "PendingPayment",
     "ReceiptSeries",
     "Schedule",
     "Statement",

@@ -40,6 +40,10 @@ class BankAccount(UUIDModel):
         return _("%(site)s: courses and passes") % {"site": settings.SITE_NAME}
 
     @property
+    def is_the_operators(self) -> bool:
+        return self.institution is None or self.institution.is_home
+
+    @property
     def is_filled_in(self) -> bool:
         return bool(self.account_number)
 

@@ -188,6 +188,10 @@ class Payment(NumberedModel):
         return reverse("payment_proof", args=[self.uuid]) if self.proof else None
 
     @property
+    def has_pdf_proof(self) -> bool:
+        return (self.proof.name or "").endswith(".pdf")
+
+    @property
     def checkout_url(self) -> str | None:
         """Where the same thing is bought, if it still exists."""
         if self.course:
@@ -202,3 +206,12 @@ class Payment(NumberedModel):
     @property
     def tone(self) -> str:
         return {"pending": "warning", "paid": "success", "rejected": "danger"}.get(self.status, "info")
+
+
+class PendingPayment(Payment):
+    """Gives the review queue a page of its own in admin."""
+
+    class Meta:
+        proxy = True
+        verbose_name = _("payment to review")
+        verbose_name_plural = _("review queue")

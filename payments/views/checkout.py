@@ -32,14 +32,14 @@ shown_or_sent = require_http_methods(["GET", "HEAD", "POST"])
 @shown_or_sent
 def course_checkout(request: HttpRequest, slug: str) -> HttpResponse:
     course = fetch(Course.objects.published(), CourseNotFound, slug=slug)
-    return _checkout(request, course, actor_of(request), back=f"/catalog/{course.slug}/")
+    return _checkout(request, course, actor_of(request), back=course.get_absolute_url())
 
 
 @login_required
 @shown_or_sent
 def pass_checkout(request: HttpRequest, plan_id: UUID) -> HttpResponse:
     plan = fetch(PassPlan.objects.on_sale(), NotOnSale, pk=plan_id)
-    return _checkout(request, plan, actor_of(request), back="/catalog/")
+    return _checkout(request, plan, actor_of(request), back="catalog")
 
 
 @login_required
@@ -48,7 +48,7 @@ def due_checkout(request: HttpRequest, due_id: UUID) -> HttpResponse:
     due = fetch(Due.objects.select_related("student", "institution"), pk=due_id)
     if not may_pay_for(actor_of(request), due.student):
         raise NotFound
-    return _checkout(request, due, due.student, back="fees")
+    return _checkout(request, due, due.student, back="fees" if due.student == request.user else "payments")
 
 
 def _checkout(request: HttpRequest, item: Item, student: User, *, back: str) -> HttpResponse:

@@ -3,11 +3,13 @@
 from pathlib import PurePosixPath
 from uuid import UUID
 
+from csp.decorators import csp_replace
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_safe
 
 from core.admin import actor_of
@@ -43,8 +45,10 @@ def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
 
 @login_required
 @require_safe
+@xframe_options_sameorigin
+@csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})
 def proof(request: HttpRequest, payment_id: UUID) -> HttpResponseBase:
-    """For the payer and staff alone: a student does not see a guardian's bank slip."""
+    """For the payer and staff alone: a student does not see a guardian's bank slip. Admin frames a PDF."""
     user = actor_of(request)
     shown = fetch(
         Payment.objects.filter(payer=user) | Payment.objects.managed_by(user), PaymentNotFound, uuid=payment_id

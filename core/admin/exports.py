@@ -1,0 +1,35 @@
+"""Exporting an admin list."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import HttpRequest
+from django_stubs_ext import StrOrPromise
+from import_export import fields, resources, widgets
+from import_export.admin import ExportMixin
+from unfold.contrib.import_export.forms import ExportForm
+
+from core.spreadsheets import EXPORT_FORMATS
+
+
+class ListExportMixin(ExportMixin):
+    """Exports the list as it is filtered and scoped."""
+
+    export_formats = EXPORT_FORMATS
+    export_form_class = ExportForm
+
+    def has_export_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+
+class AsItIs(widgets.Widget):
+    """Numbers and dates reach the writer as numbers and dates."""
+
+    def render(self, value: Any, obj: Any = None, **kwargs: Any) -> Any:
+        return value
+
+
+def columns(headers: Mapping[str, StrOrPromise]) -> type[resources.Resource]:
+    """A resource with these columns: the path to each value, such as `student__name`, and its header."""
+    declared = {path: fields.Field(path, header, AsItIs()) for path, header in headers.items()}
+    return type(resources.Resource)("Columns", (resources.Resource,), declared)

@@ -1,0 +1,25 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from accounts.models import User
+from core.admin import actor_of
+from courses import passes
+from courses.admin.enrollments import GrantedAdmin, StateFilter
+from courses.models import AccessPass
+
+
+@admin.register(AccessPass)
+class AccessPassAdmin(GrantedAdmin):
+    list_display = ["user", "state", "created_at", "expires_at"]
+    list_filter = [StateFilter]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [*self.list_display, "withdrawn_at"] if obj else ["user", "days"]
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> AccessPass:
+        return passes.grant_pass(values["user"], values["days"], actor=actor_of(request))
+
+    def withdraw(self, row: AccessPass, actor: User) -> None:
+        passes.withdraw_pass(row, actor=actor)

@@ -1,0 +1,152 @@
+"""Admin's home page. Each figure is counted through an admin list, so it is scoped as that list is."""
+
+import json
+from collections.abc import Mapping
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.apps import apps
+from django.contrib import admin
+from django.db.models import Aggregate, Count, DateField, Q, QuerySet, Sum
+from django.db.models.functions import TruncMonth
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from core.admin import actor_of
+from core.templatetags.lectern import money
+
+MONTHS = 6
+
+
+class Queue(NamedTuple):
+    """Rows of an admin list that wait for someone. The list must allow `lookups` in its query string."""
+
+    label: StrOrPromise
+    model: str
+    lookups: Mapping[str, Any]
+
+
+QUEUES = [
+    Queue(_("Payments to review"), "payments.PendingPayment", {"status__exact": "pending"}),
+    Queue(_("Unpaid fees"), "payments.Due", {"status__exact": "unpaid"}),
+    Queue(_("Failed background jobs"), "core.Job", {"status__exact": "failed"}),
+]
+
+
+class Step(NamedTuple):
+    """Something that a new site needs. It is done once the list has a row that fits."""
+
+    label: StrOrPromise
+    model: str
+    done: Q = Q()
+
+
+PLATFORM_STEPS = [
+    Step(_("Write or import a course, and publish it"), "courses.Course", Q(is_published=True)),
+    Step(
+        _("Enter the bank details that buyers pay to"),
+        "payments.BankAccount",
+        Q(account_number__gt="", institution=None),
+    ),
+    Step(_("Add your teachers and students"), "accounts.User", ~Q(role="platform_admin")),
+    Step(_("Make a batch, if you teach live classes"), "institutions.Batch"),
+]
+INSTITUTION_STEPS = [
+    Step(_("Make a batch"), "institutions.Batch"),
+    Step(_("Seat your students in it"), "institutions.Batch", Q(seats__isnull=False)),
+    Step(_("Enter the bank details that fees are paid to"), "payments.BankAccount", Q(account_number__gt="")),
+    Step(_("Set the batch’s fee, if it has one"), "payments.BatchFee"),
+]
+
+
+def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    months = _recent_months()
+    payments, enrollments = _rows(request, "payments.Payment"), _rows(request, "courses.Enrollment")
+    if actor_of(request).is_platform_admin:
+        # Another institution's fees are not the operator's money.
+        payments = payments.filter(Q(institution=None) | Q(institution__is_home=True))
+    paid = payments.filter(status="paid", paid_at__gte=_start_of(months[0]))
+    charts = [
+        _chart(
+            _("Revenue in %(currency)s") % {"currency": currency},
+            _by_month(paid.filter(currency=currency), "paid_at", Sum("amount"), months),
+            currency,
+        )
+        for currency in paid.order_by("currency").values_list("currency", flat=True).distinct()
+    ]
+    if any((enrolled := _by_month(enrollments, "created_at", Count("pk"), months)).values()):
+        charts.append(_chart(_("New enrolments"), enrolled))
+    is_new = not (payments.exists() or enrollments.exists())
+    return context | {"queues": _queues(request), "charts": charts, "steps": _steps(request) if is_new else []}
+
+
+def _queues(request: HttpRequest) -> list[dict[str, Any]]:
+    return [
+        {"label": label, "count": _rows(request, model).filter(**lookups).count(), "url": _link(model, lookups)}
+        for label, model, lookups in QUEUES
+        if _page(model).has_view_permission(request)
+    ]
+
+
+def _steps(request: HttpRequest) -> list[dict[str, Any]]:
+    steps = [
+        {"label": label, "is_done": _rows(request, model).filter(done).exists(), "url": _link(model, {})}
+        for label, model, done in (PLATFORM_STEPS if actor_of(request).is_platform_admin else INSTITUTION_STEPS)
+    ]
+    return [] if all(step["is_done"] for step in steps) else steps
+
+
+def _chart(title: StrOrPromise, figures: dict[date, Any], currency: str = "") -> dict[str, Any]:
+    def shown(figure: Any) -> str:
+        return money(Decimal(figure), currency) if currency else str(figure)
+
+    bars = {"label": str(title), "data": [float(figure) for figure in figures.values()]}
+    return {
+        "title": title,
+        "this_month": shown(figures[max(figures)]),
+        "total": shown(sum(figures.values())),
+        "figures": [(month, shown(figure)) for month, figure in figures.items()],
+        "data": json.dumps(
+            {
+                "labels": [date_format(month, "M") for month in figures],
+                "datasets": [{**bars, "backgroundColor": "var(--color-primary-500)", "maxBarThickness": 40}],
+            }
+        ),
+    }
+
+
+def _by_month(rows: QuerySet[Any], field: str, figure: Aggregate, months: list[date]) -> dict[date, Any]:
+    # Going by the ids leaves the list's own annotations out of the grouping.
+    recent = rows.model.objects.filter(pk__in=rows.filter(**{f"{field}__gte": _start_of(months[0])}).values("pk"))
+    grouped = recent.values_list(TruncMonth(field, output_field=DateField())).annotate(figure=figure).order_by()
+    found = dict(grouped)
+    return {month: found.get(month, 0) for month in months}
+
+
+def _recent_months() -> list[date]:
+    today = timezone.localdate()
+    now = today.year * 12 + today.month - 1
+    return [date(index // 12, index % 12 + 1, 1) for index in range(now - MONTHS + 1, now + 1)]
+
+
+def _start_of(day: date) -> datetime:
+    return datetime.combine(day, time.min, timezone.get_current_timezone())
+
+
+def _page(model: str) -> admin.ModelAdmin:
+    return admin.site.get_model_admin(apps.get_model(model))
+
+
+def _rows(request: HttpRequest, model: str) -> QuerySet[Any]:
+    return _page(model).get_queryset(request)
+
+
+def _link(model: str, lookups: Mapping[str, Any]) -> str:
+    address = reverse(f"admin:{model.lower().replace('.', '_')}_changelist")
+    return f"{address}?{urlencode(lookups)}" if lookups else address

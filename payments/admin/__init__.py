@@ -1,0 +1,1 @@
+from payments.admin import banks, fees, offers, payments, statements  # noqa: F401
