@@ -94,6 +94,13 @@ class OperationAdmin(ModelAdmin):
         listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
         return listed, counts, set(), protected
 
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        rows = super().get_changelist_instance(request)
+        if not rows.query and not rows.get_filters_params():
+            # Without a full count, Unfold would offer "Show all" on a list that already does.
+            rows.full_result_count = rows.result_count
+        return rows
+
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> tuple[Any, bool]:
         fields = self.get_search_fields(request)
         if len(fields) == 1 and fields[0].endswith("search_text"):

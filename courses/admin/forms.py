@@ -33,6 +33,8 @@ class NewCourseForm(forms.ModelForm):
         help_texts = {
             "slug": _("The end of the course's web address. Once it is published, a change breaks saved links."),
             "short_description": _("Shown on the course's card in the catalogue."),
+            "category": _("The button beside the list adds a new one."),
+            "description": _("The opening lines of the course's page."),
             "price": _("0 makes the course free."),
             "discount_price": _("If given, this is what students pay."),
             "cover": _("A wide JPEG, PNG or WebP picture of up to 5 MB. Without one, a cover is drawn for you."),

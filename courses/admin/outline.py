@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from core.admin import actor_of
 from core.errors import DomainError
 from core.lookups import fetch
-from core.markup import render_markdown
+from core.markup import render_article
 from courses.admin.base import AuthoringAdmin, outline_url
 from courses.admin.forms import TitleForm
 from courses.authoring import content
@@ -43,8 +43,7 @@ class OutlinePages(AuthoringAdmin):
         ]
 
     def markdown(self, request: HttpRequest) -> JsonResponse:
-        # Past the cache, which half-typed texts would empty of the lessons that students are reading.
-        return JsonResponse({"html": render_markdown.__wrapped__(request.POST.get("text", ""))})
+        return JsonResponse({"html": render_article(request.POST.get("text", ""))})
 
     def outline(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         course = course_at(pk)

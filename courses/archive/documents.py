@@ -15,6 +15,7 @@ from core.text import one_line
 
 MAX_BYTES = MB
 MAX_FRONT_MATTER = 50_000
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 _FRONT_MATTER = re.compile(r"---[ \t]*\n(?=(?:#.*\n|\n)*[\w\"' -]+:|---)((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
 
 
@@ -33,7 +34,10 @@ class _StringLoader(yaml.BaseLoader):
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
             raise yaml.MarkedYAMLError(problem_mark=self.get_mark())
-        return super().compose_node(parent, index)
+        node = super().compose_node(parent, index)
+        if isinstance(node, yaml.ScalarNode) and _UNSTORABLE.search(node.value):
+            raise yaml.MarkedYAMLError(problem_mark=node.start_mark)
+        return node
 
 
 def read_document(data: bytes) -> Document:

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
+from accounts.views.entrance import SignOutView
 from core.errors import Forbidden
 from institutions.authority import is_admin_somewhere
 
@@ -34,6 +35,9 @@ class StaffSite(UnfoldAdminSite):
         if request.user.is_authenticated:
             raise Forbidden(_("This part of the site is for admins."))
         return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return SignOutView.as_view()(request)
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return redirect("account_change_password")

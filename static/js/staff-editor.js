@@ -2,7 +2,13 @@
 addEventListener("DOMContentLoaded", () => {
   for (const editor of document.querySelectorAll("[data-editor]")) {
     const field = editor.querySelector("textarea, input[type=text]");
-    const chooser = editor.querySelector("input[type=file]");
+    const button = editor.querySelector("[data-choose]");
+    // Kept out of the page, where Unfold would take it for one of its own widgets.
+    const chooser = Object.assign(document.createElement("input"), {
+      type: "file",
+      accept: button.dataset.choose,
+      multiple: editor.dataset.editor !== "address",
+    });
     const status = editor.querySelector("[role=status]");
     const frame = editor.querySelector("iframe");
 
@@ -46,7 +52,7 @@ addEventListener("DOMContentLoaded", () => {
     }
 
     field.setSelectionRange(field.value.length, field.value.length);
-    editor.querySelector("[data-choose]").addEventListener("click", () => chooser.click());
+    button.addEventListener("click", () => chooser.click());
     chooser.addEventListener("change", () => upload([...chooser.files]).then(() => (chooser.value = "")));
     for (const type of ["paste", "drop"]) {
       field.addEventListener(type, (event) => {

@@ -21,7 +21,8 @@
     body.set("csrfmiddlewaretoken", document.querySelector("[name=csrfmiddlewaretoken]").value);
     body.set("layout", JSON.stringify(layout));
     try {
-      const { error } = await (await fetch(outline.dataset.outline, { method: "POST", body })).json();
+      const reply = await fetch(outline.dataset.outline, { method: "POST", body, keepalive: true });
+      const { error } = await reply.json();
       report(error || outline.dataset.saved, Boolean(error));
     } catch {
       report(outline.dataset.failed, true);
