@@ -39,7 +39,7 @@ def enroll(request: HttpRequest, slug: str) -> HttpResponse:
         enrollment.enroll(request.user, course)
         messages.success(request, _("You are enrolled in %(course)s.") % {"course": course.title})
     wanted = request.POST.get("lesson")
-    if wanted in map(str, outline_of(course).positions):
+    if any(str(lesson.id) == wanted for lesson in outline_of(course).lessons):
         return redirect("lesson", slug, wanted)
     return redirect("learn", slug)
 

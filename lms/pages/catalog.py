@@ -1,13 +1,14 @@
 from typing import Any
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
-from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from accounts.models import User, Visitor
+from core.fragments import fragment
 from courses.models import LEVELS, Category, Course
 from courses.models.catalog import category_key
 from courses.passes import pass_of
@@ -16,6 +17,7 @@ from payments.models import PassPlan
 
 PAGE_SIZE = 12
 SEARCH_MAX_LENGTH = 200
+DEFAULT_SORT = "newest"
 SORTS = {
     "newest": _("Newest first"),
     "popular": _("Most popular"),
@@ -32,26 +34,31 @@ def catalog(request: HttpRequest) -> HttpResponse:
     level = request.GET.get("level", "").capitalize()
     level = level if level in LEVELS else ""
     sort = request.GET.get("sort", "")
-    sort = sort if sort in SORTS else "newest"
+    sort = sort if sort in SORTS else DEFAULT_SORT
 
     published = Course.objects.published()
     found = published.browse(search=search, category=category, level=level, order=sort)
     page = Paginator(card_rows(found), PAGE_SIZE).get_page(request.GET.get("page"))
-    categories = Category.objects.filter(Exists(published.filter(category=OuterRef("pk"))))
     is_filtered = bool(search or category or level)
     context = {
         "search": search,
         "category": category,
-        "level": level,
-        "sort": sort,
-        "levels": LEVELS,
-        "sorts": SORTS,
-        "categories": categories.values_list("key", "name"),
+        "levels": fragment("courses/options.html", choices=tuple(LEVELS.items()), chosen=level),
+        "sorts": fragment("courses/options.html", choices=tuple(SORTS.items()), chosen=sort),
+        "chips": _chips(category, q=search, level=level, sort="" if sort == DEFAULT_SORT else sort),
         "page_obj": page,
         "cards": draw_cards(page),
         "is_empty": not page.paginator.count and not (is_filtered and published.exists()),
     }
     return render(request, "courses/catalog.html", context | _pass_offer(request.user))
+
+
+def _chips(chosen: str, **filters: str) -> str:
+    """A link to each category that has a published course, keeping the other filters."""
+    in_use = Category.objects.filter(pk__in=Course.objects.published().values("category"))
+    categories = tuple(in_use.values_list("key", "name"))
+    others = urlencode({name: value for name, value in filters.items() if value})
+    return fragment("courses/chips.html", categories=categories, chosen=chosen, others=others) if categories else ""
 
 
 def _pass_offer(visitor: Visitor) -> dict[str, Any]:

@@ -82,6 +82,7 @@
     let position = null;
     let length = Infinity;
     let hasPlayed = false;
+    let hasEnded = false;
     let hasMoved = false;
     let reportedAt = 0;
     // Facts that stay here until the server has them.
@@ -112,7 +113,6 @@
     addEventListener("online", report);
     document.addEventListener("visibilitychange", () => document.hidden && report());
 
-    let hasEnded = false;
     return {
       play() {
         hasEnded = false;
@@ -131,7 +131,9 @@
       },
       pause: report,
       end() {
-        hasPlayed = hasEnded = unsent.completed = true;
+        // A saved position past the end of a replaced video ends it before anyone has pressed play.
+        if (!hasPlayed) return;
+        hasEnded = unsent.completed = true;
         // The next visit starts from the beginning.
         position = 0;
         report();

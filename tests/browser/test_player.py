@@ -14,6 +14,7 @@ from tests.browser.conftest import PHONE
 from tests.support.factories import make_course
 
 CLIP = Path(demo.__file__).parent / "courses/mechanics-motion-and-forces/01-motion/two-balls.webm"
+PLAY_SLOWLY = "video => { video.muted = true; video.playbackRate = 0.1; return video.play() }"
 
 # Like the real players, each says nothing until it is asked in its own protocol.
 YOUTUBE = """<script>addEventListener("message", ({data, source, origin}) => {
@@ -47,14 +48,18 @@ def report_of(page, text):
     return page.expect_response(lambda reply: reply.url.endswith("/watch/") and text in reply.request.post_data)
 
 
-def test_a_video_file_resumes_and_completes_its_lesson(browse, student, lesson, root):
+@pytest.fixture
+def clip(lesson, root):
     file = attach_file(lesson.course, lesson, ContentFile(CLIP.read_bytes(), CLIP.name), actor=root)
     update_lesson(lesson, {"video_url": file.url}, actor=root)
+
+
+def test_a_video_file_resumes_and_completes_its_lesson(browse, student, lesson, clip):
     page = browse(student)
     page.goto(lesson.get_absolute_url())
     video = page.locator("video")
     with report_of(page, "started=true"):
-        video.evaluate("video => { video.muted = true; video.playbackRate = 0.1; return video.play() }")
+        video.evaluate(PLAY_SLOWLY)
     with report_of(page, "position_seconds=12"):
         video.evaluate("video => { video.onseeked = () => video.pause(); video.currentTime = 12 }")
 
@@ -97,6 +102,20 @@ def test_an_embedded_player_is_followed(browse, student, lesson, root, address, 
     assert page.locator("iframe").get_attribute("src").endswith(resumed)
     drive("player.play(); player.end()")
     expect(page.locator("#pager")).to_contain_text("Completed", timeout=30_000)
+
+
+def test_leaving_in_mid_play_saves_the_place(browse, student, lesson, clip):
+    page = browse(student)
+    page.goto(lesson.get_absolute_url())
+    with report_of(page, "started=true"):
+        page.locator("video").evaluate(PLAY_SLOWLY)
+    page.locator("video").evaluate("video => new Promise(done => { video.onseeked = done; video.currentTime = 7 })")
+    page.goto("/dashboard/")
+    for _ in range(100):
+        if LessonProgress.objects.get().position_seconds:
+            break
+        page.wait_for_timeout(100)
+    assert LessonProgress.objects.get().position_seconds >= 7
 
 
 def test_a_course_is_finished_on_a_phone_without_javascript(browse, student):

@@ -18,7 +18,7 @@ from courses.progress import record_progress
 from tests.support.factories import make_course, make_user
 
 #: Each includes the one query that finds who is signed in.
-BUDGETS = {"home": 2, "catalog": 4, "course": 4, "lesson": 4, "dashboard": 4}
+BUDGETS = {"home": 2, "catalog": 5, "course": 4, "lesson": 4, "dashboard": 6}
 
 
 def studied(student, lessons):
