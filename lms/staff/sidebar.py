@@ -29,6 +29,7 @@ SECTIONS = {
     },
     _("People"): {
         "accounts.User": "person",
+        "accounts.DeviceLimit": "devices",
     },
     _("Institutions"): {
         "institutions.Institution": "account_balance",
