@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.urls import Resolver404, resolve
 
-from core.errors import DomainError, NotFound
+from core.errors import DomainError, Invalid, NotFound
 from lms.api.contract import Contract
 from lms.api.parsing import gather_chunks
 from lms.api.urls import contract_at
@@ -20,9 +20,11 @@ class ContractMiddleware:
         contract = contract_at(path)
         if contract is None:
             return self.get_response(request)
+        if "\x00" in path:
+            return _refusal(contract, NotFound("Route not found"))
+        if "%00" in request.META.get("QUERY_STRING", ""):
+            return _refusal(contract, Invalid("The query cannot hold a NUL character."))
         try:
-            if "\x00" in path:
-                raise Resolver404
             request.resolver_match = match = resolve(path, "lms.api.urls")
         except Resolver404:
             if _is_page(path):
@@ -52,4 +54,4 @@ def _is_page(path: str) -> bool:
         resolve(path)
     except Resolver404:
         return False
-    return "\x00" not in path
+    return True

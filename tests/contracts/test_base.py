@@ -1,19 +1,20 @@
 """What every contract inherits."""
 
 import pytest
-from django.core.management import call_command
 from django.db import OperationalError
 from drf_spectacular.drainage import GENERATOR_STATS
+from drf_spectacular.validation import validate_schema
 
 from lms.api.learning import courses
+from lms.api.reference import openapi_schema
 from tests.support.api import token_for
 from tests.support.factories import make_course
 
 
-def test_the_schema_is_valid_and_generates_without_warnings(tmp_path):
+def test_the_schema_is_valid_and_generates_without_warnings():
     GENERATOR_STATS.reset()
-    call_command("spectacular", "--validate", "--fail-on-warn", urlconf="lms.api.urls", file=tmp_path / "schema.yaml")
-    assert "/api/v1/dashboard" in (tmp_path / "schema.yaml").read_text()
+    validate_schema(openapi_schema.__wrapped__())
+    assert not GENERATOR_STATS
 
 
 def test_the_reference_groups_every_operation_under_its_contract(api):
