@@ -8,6 +8,7 @@ from typing import Any
 from django.core.files import File
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -157,7 +158,7 @@ def _mail(announcement: Announcement) -> None:
                 subject=announcement.title,
                 paragraphs=[line.strip() for line in text.splitlines() if line.strip()],
                 facts=[(_("From"), f"{announcement.author}, {announcement.institution}")],
-                button=(_("Open the announcement"), site_link(f"/classes/announcements/{announcement.pk}/")),
+                button=(_("Open the announcement"), site_link(reverse("announcement", args=[announcement.pk]))),
             )
             for address in recipients(announcement).values_list("email", flat=True)
             if address

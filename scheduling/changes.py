@@ -2,6 +2,7 @@
 
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -125,7 +126,7 @@ def _end(change: ChangeRequest, status: Status, actor: User) -> ChangeRequest:
                 to=change.student.email,
                 subject=news % {"batch": change.target},
                 paragraphs=[_("Your request to change batch has been decided.")],
-                button=(_("See my classes"), site_link("/classes/")),
+                button=(_("See my classes"), site_link(reverse("classes"))),
             )
         )
     return change

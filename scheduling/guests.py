@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts import registration
@@ -52,7 +53,7 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
                 subject=_("Welcome to %(institution)s") % {"institution": institution},
                 paragraphs=[_("You have been approved as a student. Sign in to see your classes.")],
                 facts=[(_("Batch"), batch.name)] if batch else [],
-                button=(_("See my classes"), site_link("/classes/")),
+                button=(_("See my classes"), site_link(reverse("classes"))),
             )
         )
     return seat

@@ -2,6 +2,7 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import linebreaks
 from django.utils.safestring import SafeString
@@ -145,7 +146,7 @@ class Attachment(UUIDModel):
         return self.filename or self.url
 
     def get_absolute_url(self) -> str:
-        return self.url or f"/classes/attachments/{self.pk}/"
+        return self.url or reverse("announcement_attachment", args=[self.pk])
 
 
 class ReadMark(models.Model):

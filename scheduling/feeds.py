@@ -1,0 +1,78 @@
+"""Each person's private iCalendar feed."""
+
+from datetime import UTC, timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
+from icalendar import Calendar, Event
+
+from accounts.admission import Allow, admit
+from accounts.models import User
+from core import audit
+from core.errors import DomainError, NotFound
+from core.lookups import fetch, lock
+from core.mail import site_link
+from core.secrets import digest
+from scheduling import schedule
+from scheduling.models import CalendarFeed, Timetable
+
+PAST = timedelta(days=60)
+AHEAD = timedelta(days=180)
+
+
+@transaction.atomic
+def renew_feed(user: User) -> CalendarFeed:
+    """Give someone a new address. The one they had stops working."""
+    revoke_feed(lock(user))
+    audit.record("CALENDAR_FEED_CREATED", f"{user} made a calendar address", actor=user, target=user)
+    return CalendarFeed.objects.create(user=user)
+
+
+@transaction.atomic
+def revoke_feed(user: User) -> None:
+    if CalendarFeed.objects.filter(user=user).delete()[0]:
+        audit.record("CALENDAR_FEED_REVOKED", f"{user} revoked their calendar address", actor=user, target=user)
+
+
+def address_of(feed: CalendarFeed) -> str:
+    return site_link(reverse("class_feed", args=[feed.pk, _signature(feed.pk)]))
+
+
+def owner_of(feed_id: UUID, signature: str) -> User:
+    if not constant_time_compare(signature, _signature(feed_id)):
+        raise NotFound
+    user = fetch(CalendarFeed.objects.select_related("user"), pk=feed_id).user
+    try:
+        admit(user, Allow.PASSWORD_CHANGE)
+    except DomainError:
+        raise NotFound from None
+    return user
+
+
+def calendar_of(user: User) -> bytes:
+    """Meeting links are left out: a calendar keeps its copy after the student has left the batch."""
+    now = timezone.now()
+    calendar = Calendar(version="2.0", prodid="-//Lectern//Classes//EN")
+    calendar.add("x-wr-calname", settings.SITE_NAME)
+    timetables = Timetable.objects.involving(user).in_full()
+    for session in schedule.classes_between(timetables, now.date() - PAST, now.date() + AHEAD):
+        if session.is_on:
+            timetable = session.batch.timetable
+            event = Event(uid=str(session.pk))
+            event.add("dtstamp", now)
+            event.add("dtstart", session.starts_at.astimezone(UTC))
+            event.add("dtend", session.ends_at.astimezone(UTC))
+            event.add("summary", session.batch.name)
+            event.add("description", f"{timetable.subject}, {timetable.teacher}")
+            event.add("url", site_link(reverse("teach" if timetable.teacher_id == user.pk else "classes")))
+            calendar.add_component(event)
+    return calendar.to_ical()
+
+
+def _signature(feed_id: UUID) -> str:
+    # Derived from the site's key, so that the address can be shown again and yet is not in the database.
+    return digest(str(feed_id), "calendar feed")[:32]

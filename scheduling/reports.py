@@ -1,0 +1,57 @@
+"""How a batch's students are doing: in class, and in the batch's courses."""
+
+from typing import NamedTuple
+
+from django.db.models import Count, Q
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from courses.models import Course, LessonProgress
+from courses.progress import CourseProgress
+from institutions.models import Batch
+from scheduling import schedule
+from scheduling.models import Attendance, Tally, Timetable
+from scheduling.periods import Period
+
+
+class Standing(NamedTuple):
+    student: User
+    attendance: Tally
+    courses: list[tuple[Course, CourseProgress]]
+
+
+def standings(batch: Batch) -> list[Standing]:
+    students = list(User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk"))
+    given = batch.institution.assignments.filter(Q(batch=batch) | Q(batch=None))
+    courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by("title"))
+    studied = LessonProgress.objects.filter(user__in=students, course__in=courses)
+    counts = studied.values_list("user", "course").annotate(completed=Count("completed_at"))
+    completed = {(user, course): count for user, course, count in counts}
+    tallies = Attendance.objects.filter(session__batch=batch).tally_by("student")
+    return [
+        Standing(
+            student,
+            tallies.get(student.pk, Tally()),
+            [(each, CourseProgress(completed.get((student.pk, each.pk), 0), each.lesson_count)) for each in courses],
+        )
+        for student in students
+    ]
+
+
+def month_register(timetable: Timetable, month: Period) -> tuple[list[str], list[list[object]]]:
+    """Headers and rows: a column for each class, and a row for everyone who had a seat or a mark that month."""
+    batch = timetable.batch
+    classes = [each for each in schedule.classes_between([timetable], month.first, month.last) if each.is_on]
+    records = Attendance.objects.filter(session__batch=batch).between(month.first, month.last)
+    marks = {(record.student_id, record.session_id): record.get_status_display() for record in records}
+    tallies = records.tally_by("student")
+    seats = batch.seats.filter(Q(ended_on=None) | Q(ended_on__gte=month.first), started_on__lte=month.last)
+    students = User.objects.filter(Q(pk__in=seats.values("student")) | Q(pk__in=tallies)).order_by("name", "pk")
+    times = [f"{each.day} {each.starts:%H:%M} {batch.institution.time_zone}" for each in classes]
+    rows: list[list[object]] = []
+    for student in students:
+        tally = tallies.get(student.pk, Tally())
+        cells = [marks.get((student.pk, each.pk), "") for each in classes]
+        share = tally.percentage if tally.held else ""
+        rows.append([student.name, student.email or "", *cells, tally.present, tally.held, share])
+    return [_("Student"), _("Email"), *times, _("Attended"), _("Held"), _("Percentage")], rows

@@ -1,0 +1,91 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from accounts.middleware import SignedInRequest
+from core.files import serve_file
+from core.forms import errors_on
+from core.lookups import fetch
+from scheduling import announcements
+from scheduling.forms import AnnouncementForm
+from scheduling.models import Announcement, Attachment
+from scheduling.models.scopes import batches_taught_by
+from scheduling.views.teacher import teachers_only
+
+PER_PAGE = 20
+
+
+@require_safe
+@login_required
+def received(request: SignedInRequest) -> HttpResponse:
+    rows = Announcement.objects.addressed_to(request.user).with_is_read(request.user)
+    page = Paginator(rows.select_related("author", "institution"), PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "classes/announcements.html", {"page_obj": page})
+
+
+@require_safe
+@login_required
+def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpResponse:
+    row = fetch(
+        Announcement.objects.visible_to(request.user).select_related("author", "institution"), pk=announcement_id
+    )
+    announcements.mark_read(row, request.user)
+    context: dict[str, object] = {"announcement": row}
+    if announcements.may_change(request.user, row):
+        sent_to = announcements.recipients(row)
+        context |= {
+            "may_change": True,
+            "sent": sent_to.count(),
+            "read": row.read_marks.filter(user__in=sent_to).count(),
+        }
+    return render(request, "classes/announcement.html", context)
+
+
+@require_safe
+@login_required
+def attachment(request: SignedInRequest, attachment_id: UUID) -> HttpResponseBase:
+    visible = Attachment.objects.filter(announcement__in=Announcement.objects.visible_to(request.user))
+    row = fetch(visible, pk=attachment_id)
+    return serve_file(request, row.file.name, filename=row.filename)
+
+
+@require_safe
+@teachers_only
+def of_teacher(request: SignedInRequest) -> HttpResponse:
+    user = request.user
+    rows = (Announcement.objects.addressed_to(user) | Announcement.objects.written_by(user)).with_is_read(user)
+    page = Paginator(rows.select_related("author", "institution"), PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "teach/announcements.html", {"page_obj": page})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@teachers_only
+def announce(request: SignedInRequest) -> HttpResponse:
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = AnnouncementForm(batches_taught_by(request.user), *posted)
+    if form.is_valid():
+        values = dict(form.cleaned_data)
+        batches, uploads = list(values.pop("batches")), values.pop("uploads")
+        links = [{"url": url} for url in values.pop("links")]
+        with errors_on(form):
+            announcements.announce(
+                batches[0].institution, values, batches=batches, links=links, uploads=uploads, actor=request.user
+            )
+            messages.success(request, _("Your announcement is published."))
+            return redirect("teach_announcements")
+    return render(request, "teach/announce.html", {"form": form})
+
+
+@require_POST
+@teachers_only
+def delete(request: SignedInRequest, announcement_id: UUID) -> HttpResponse:
+    row = fetch(Announcement.objects.visible_to(request.user), pk=announcement_id)
+    announcements.delete_announcement(row, actor=request.user)
+    messages.success(request, _("The announcement is deleted."))
+    return redirect("teach_announcements")

@@ -1,0 +1,42 @@
+"""What the student's pages, the teacher's and the dashboard have in common."""
+
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils import timezone
+
+from accounts.models import User
+from institutions.models import MemberRole
+from scheduling import schedule
+from scheduling.models import Announcement, Timetable
+from scheduling.periods import Period, day_or
+
+
+def today_for(timetables: list[Timetable]) -> date:
+    return timetables[0].batch.institution.today() if timetables else timezone.localdate()
+
+
+def week_context(request: HttpRequest, timetables: list[Timetable]) -> dict[str, Any]:
+    today = today_for(timetables)
+    week = Period.week_of(day_or(today, request.GET.get("week")))
+    classes = schedule.classes_between(timetables, week.first, week.last)
+    return {"today": today, "week": week, "days": week.by_day(classes), "week_has_classes": bool(classes)}
+
+
+def dashboard_panel(user: User) -> dict[str, Any]:
+    memberships = list(user.memberships.current().select_related("institution"))
+    if not memberships:
+        return {}
+    timetables = list(Timetable.objects.involving(user).in_full())
+    attended = [timetable for timetable in timetables if timetable.teacher_id != user.pk]
+    taught = [timetable for timetable in timetables if timetable.teacher_id == user.pk]
+    coming = schedule.next_classes(attended)
+    today = [session for session in coming if not session.is_future]
+    return {
+        "guest_of": [each.institution for each in memberships if each.role == MemberRole.GUEST],
+        "classes_to_join": today or coming[:1],
+        "teaches": bool(taught),
+        "classes_to_teach": schedule.classes_today(taught),
+        "unread_announcements": list(Announcement.objects.unread_by(user).select_related("author", "institution")[:3]),
+    }
