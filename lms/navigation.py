@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from accounts.models import User
+from accounts.models import Role, User
 
 
 class Link(NamedTuple):
@@ -20,6 +20,10 @@ def main_links(user: User | None) -> list[Link]:
     links = [Link(_("Courses"), "/catalog/", "book-open")]
     if user:
         links.insert(0, Link(_("Dashboard"), "/dashboard/", "layout-dashboard"))
+        if user.role == Role.TEACHER:
+            links.append(Link(_("Teaching"), "/teach/", "presentation"))
+        elif not user.is_staff:
+            links.append(Link(_("Classes"), "/classes/", "calendar-days"))
     return links
 
 

@@ -9,6 +9,7 @@ from lms.api import reference
 urlpatterns = [
     path("", include("lms.pages.urls")),
     path("", include("courses.urls")),
+    path("", include("scheduling.urls")),
     path("", include("accounts.urls")),
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),

@@ -16,6 +16,7 @@ from courses.outline import outline_of
 from courses.progress import Study, lesson_to_resume, marks_in, studies_of
 from courses.templatetags.course_tags import cover
 from payments.models import Due, Payment
+from scheduling.views.overview import live_classes
 
 
 def learning(user: User) -> dict[str, Any]:
@@ -42,6 +43,7 @@ def money(user: User) -> dict[str, Any]:
 PANELS: list[Callable[[User], dict[str, Any]]] = [
     learning,
     money,
+    live_classes,
 ]
 
 

@@ -24,7 +24,7 @@ def week_context(request: HttpRequest, timetables: list[Timetable]) -> dict[str,
     return {"today": today, "week": week, "days": week.by_day(classes), "week_has_classes": bool(classes)}
 
 
-def dashboard_panel(user: User) -> dict[str, Any]:
+def live_classes(user: User) -> dict[str, Any]:
     memberships = list(user.memberships.current().select_related("institution"))
     if not memberships:
         return {}
