@@ -21,7 +21,7 @@ from core.mail import Mail, queue_mail, site_link
 from core.markup import clean_html, plain_text
 from institutions.authority import is_admin
 from institutions.errors import NotYours
-from institutions.models import Batch, Institution, MemberRole, Seat
+from institutions.models import Batch, Guardianship, Institution, MemberRole, Seat
 from scheduling.authority import require_manager, require_teacher
 from scheduling.models import Announcement, Attachment, Audience, ReadMark, Timetable, Urgency
 from scheduling.models.scopes import TEACHING_ROLES, teaching_memberships
@@ -151,6 +151,9 @@ def _uploaded(upload: File) -> Attachment:
 
 def _mail(announcement: Announcement) -> None:
     text = plain_text(_BLOCK_END.sub("\n", announcement.body)) if announcement.is_html else announcement.body
+    people = recipients(announcement)
+    guardians = Guardianship.objects.current().filter(ward__in=people.filter(email=None))
+    addresses = {*people.values_list("email", flat=True), *guardians.values_list("guardian__email", flat=True)}
     queue_mail(
         *(
             Mail(
@@ -160,8 +163,7 @@ def _mail(announcement: Announcement) -> None:
                 facts=[(_("From"), f"{announcement.author}, {announcement.institution}")],
                 button=(_("Open the announcement"), site_link(reverse("announcement", args=[announcement.pk]))),
             )
-            for address in recipients(announcement).values_list("email", flat=True)
-            if address
+            for address in sorted(filter(None, addresses))
         )
     )
 

@@ -5,6 +5,9 @@ from datetime import timedelta
 from typing import NamedTuple
 from uuid import UUID
 
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
 from accounts.models import User
 from institutions.models import Batch, Seat
 from scheduling import schedule
@@ -18,6 +21,16 @@ class Clash(NamedTuple):
     ours: ClassSession
     theirs: ClassSession
     people: list[User]
+
+    def describe(self) -> str:
+        return _("%(people)s would be in both %(ours)s and %(theirs)s at %(time)s %(zone)s on %(day)s.") % {
+            "people": ", ".join(person.name for person in self.people),
+            "ours": self.ours.batch,
+            "theirs": self.theirs.batch,
+            "time": f"{max(self.ours.starts, self.theirs.starts):%H:%M}",
+            "zone": self.ours.batch.institution.time_zone,
+            "day": date_format(self.ours.day, "l j F"),
+        }
 
 
 def clashes_of(batch: Batch, only: User | None = None) -> list[Clash]:

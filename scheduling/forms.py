@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.core.files import File
 from django.db.models import QuerySet
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core import validators
@@ -40,8 +41,10 @@ class SeveralFilesField(forms.FileField):
 
 
 def uploads_field() -> SeveralFilesField:
-    help_text = _("Up to %(size)d MB each. Only those who can see the announcement can open them.")
-    return SeveralFilesField(label=_("Files"), required=False, help_text=help_text % {"size": UPLOAD_MAX_BYTES // MB})
+    help_text = _("Up to {size} MB each. Only those who can see the announcement can open them.")
+    return SeveralFilesField(
+        label=_("Files"), required=False, help_text=format_lazy(help_text, size=UPLOAD_MAX_BYTES // MB)
+    )
 
 
 class LinkForm(forms.Form):

@@ -34,6 +34,9 @@ class Queue(NamedTuple):
 
 QUEUES = [
     Queue(_("Payments to review"), "payments.PendingPayment", {"status__exact": "pending"}),
+    Queue(_("Guests to approve"), "scheduling.Guest", {}),
+    Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
+    Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),
     Queue(_("Unpaid fees"), "payments.Due", {"status__exact": "unpaid"}),
     Queue(_("Failed background jobs"), "core.Job", {"status__exact": "failed"}),
 ]

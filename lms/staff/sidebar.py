@@ -35,6 +35,15 @@ SECTIONS = {
         "institutions.Institution": "account_balance",
         "institutions.Batch": "groups",
     },
+    _("Classes"): {
+        "scheduling.Timetable": "calendar_month",
+        "scheduling.Attendance": "fact_check",
+        "scheduling.Holiday": "event_busy",
+        "scheduling.ChangeRequest": "swap_horiz",
+        "scheduling.Guest": "person_add",
+        "scheduling.Announcement": "campaign",
+        "scheduling.Subject": "label",
+    },
     _("System"): {"core.AuditEvent": "history", "core.Job": "sync"},
 }
 

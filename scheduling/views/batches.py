@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -123,16 +122,7 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
 
 def warn_of_clashes(request: HttpRequest, batch: Batch, only: User | None = None) -> None:
     for clash in clashes.clashes_of(batch, only):
-        text = _("%(people)s would be in both %(ours)s and %(theirs)s at %(time)s %(zone)s on %(day)s.")
-        facts = {
-            "people": ", ".join(person.name for person in clash.people),
-            "ours": clash.ours.batch,
-            "theirs": clash.theirs.batch,
-            "time": f"{max(clash.ours.starts, clash.theirs.starts):%H:%M}",
-            "zone": batch.institution.time_zone,
-            "day": date_format(clash.ours.day, "l j F"),
-        }
-        messages.warning(request, text % facts)
+        messages.warning(request, clash.describe())
 
 
 def _timetable(request: SignedInRequest, batch_id: UUID) -> Timetable:

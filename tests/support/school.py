@@ -29,3 +29,18 @@ def seated_since_start(batch, name=None):
     student = make_member(batch.institution, name=name, batch=batch)
     batch.seats.filter(student=student).update(started_on=batch.timetable.first_day)
     return student
+
+
+def class_url(batch, key, tail=""):
+    return f"/teach/batches/{batch.pk}/classes/{key}/{tail}"
+
+
+def take_register(client, batch, key, marks=None, **extra):
+    data = {f"mark-{student.uuid}": mark for student, mark in (marks or {}).items()}
+    return client.post(class_url(batch, key, "register/"), {**data, **extra}, follow=True)
+
+
+def week_of(client, day):
+    """The classes that a student's week shows as going ahead."""
+    days = client.get("/classes/", {"week": day}).context["days"]
+    return [f"{each.day} {each.starts:%H:%M}" for _day, classes in days for each in classes if each.is_on]
