@@ -75,4 +75,4 @@ def calendar_of(user: User) -> bytes:
 
 def _signature(feed_id: UUID) -> str:
     # Derived from the site's key, so that the address can be shown again and yet is not in the database.
-    return digest(str(feed_id), "calendar feed")[:32]
+    return digest(str(feed_id), "calendar feed")[:40]
