@@ -1,0 +1,1 @@
+PASSWORD = "amber-Lantern-42"

@@ -11,8 +11,8 @@ from accounts.models import Role, User
 from courses.authoring import content, courses
 from institutions import memberships, seats
 from institutions.models import Batch, Institution, MemberRole
+from tests.support import PASSWORD
 
-PASSWORD = "amber-Lantern-42"
 _serial = count(1)
 
 

@@ -70,6 +70,9 @@ class Postgres(Server):
     # PostgreSQL refuses to run as root.
     owner = "postgres" if os.geteuid() == 0 else None
 
+    def __init__(self, *, durable=False):
+        self.fsync = "on" if durable else "off"
+
     @property
     def url(self):
         return f"postgres://lectern@127.0.0.1:{self.port}/postgres"
@@ -84,7 +87,7 @@ class Postgres(Server):
         self.control("initdb", "-o", "--username=lectern --auth=trust --encoding=UTF8 --locale=C --no-sync")
 
     def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -c fsync=off -c max_connections=200"
+        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -c fsync={self.fsync} -c max_connections=200"
         self.control("start", "--wait", "--log", self.folder / "log", "-o", options)
 
     def stop(self):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import httpx
 
-from tests.support.factories import PASSWORD
+from tests.support import PASSWORD
 from tests.support.servers import free_port, wait_until
 
 PROJECT = Path(__file__).parents[2]
