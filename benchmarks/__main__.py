@@ -53,9 +53,7 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
         rows.append([route.name, f"{found['rate']:.0f}", f"{found['share']:.2f}", target, *timings])
     table(["Route", "Requests a second", "Share", "Target", "p50 ms", "p99 ms", "Queries"], rows)
     print(f"Largest web process: {web.largest_process_megabytes(server):.0f} MB")
-    print(
-        f"Lesson page with its styles, scripts and icons, gzipped: {web.lesson_page_kilobytes(client, callers):.0f} KB\n"
-    )
+    print(f"Lesson page with its assets, gzipped: {web.lesson_page_kilobytes(client, callers):.0f} KB\n")
 
     if options.tenfold:
         _callers, larger, larger_lists = measure(options.students * 10)

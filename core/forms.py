@@ -30,7 +30,7 @@ def errors_on(form: forms.BaseForm, *also: type[DomainError]) -> Iterator[None]:
 class LinesField(forms.CharField):
     """A list of strings, edited one to a line."""
 
-    widget = forms.Textarea(attrs={"rows": 4})
+    widget: forms.Widget = forms.Textarea(attrs={"rows": 4})
 
     def prepare_value(self, value: Any) -> Any:
         return "\n".join(value) if isinstance(value, list) else value

@@ -32,8 +32,8 @@ def classes_between(timetables: Iterable[Timetable], first: date, last: date) ->
             Q(day__range=(first, last)) | Q(planned_day__range=(first, last)), batch__in=by_batch
         ).annotate(has_marks=Exists(Attendance.objects.filter(session=OuterRef("pk"))))
     )
-    for session in saved:
-        session.batch, session.is_marked = by_batch[session.batch_id].batch, session.has_marks
+    for row in saved:
+        row.batch, row.is_marked = by_batch[row.batch_id].batch, row.has_marks
     replaced = {(session.batch_id, session.planned_day) for session in saved}
     classes: list[ClassSession] = [session for session in saved if first <= session.day <= last]
     classes += (

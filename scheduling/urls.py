@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from scheduling.views import announcements, batches, feeds, student, teacher
 
@@ -23,7 +23,7 @@ of_a_batch = [
     path("classes/<slug:key>/register/", batches.register, name="teach_register"),
 ]
 
-of_teachers = [
+of_teachers: list[URLPattern | URLResolver] = [
     path("", teacher.today, name="teach"),
     path("holidays/", teacher.holiday_list, name="teach_holidays"),
     path("holidays/<uuid:holiday_id>/delete/", teacher.delete_holiday, name="teach_holiday_delete"),

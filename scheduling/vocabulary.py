@@ -73,7 +73,7 @@ def _ensure(wanted: Term, identity: list[str], action: str, actor: User) -> Term
     require_manager(actor, institution)
     validate(wanted)
     lookup: dict[str, Any] = {name: getattr(wanted, name) for name in identity}
-    defaults = {"name": wanted.name} if isinstance(wanted, Subject) else {}
+    defaults: dict[str, Any] = {"name": wanted.name} if isinstance(wanted, Subject) else {}
     row, created = type(wanted).objects.get_or_create(institution=institution, defaults=defaults, **lookup)
     if created:
         audit.record(action, f"{row} was added for timetables", actor=actor, target=row, institution=institution)

@@ -55,6 +55,7 @@ class InstitutionAdmin(InstitutionScopedAdmin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         terms = ["plan", "contract_start", "contract_end", "is_active", "code", "slug"]
+        section: dict[str, Any]
         if actor_of(request).is_platform_admin:
             section = {"fields": ["domains", *terms]}
         else:

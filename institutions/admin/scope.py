@@ -33,7 +33,7 @@ def choices_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:
 class ScopedFilter(admin.RelatedFieldListFilter):
     """Use as `("batch", ScopedFilter)`: Django's own filter would list every institution's rows."""
 
-    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, Any]]:
         return [(row.pk, str(row)) for row in choices_for(request, field.related_model)]
 
 
@@ -53,11 +53,11 @@ class InstitutionScopedAdmin(OperationAdmin):
         return rows.filter(**{f"{self.institution_path}__in": managed_ids(request)})
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
-        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))  # type: ignore[arg-type]
+        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))
         if db_field.related_model is Institution and len(only := kwargs["queryset"][:2]) == 1:
             kwargs.setdefault("initial", only[0].pk)
         return super().formfield_for_foreignkey(db_field, request, **kwargs)
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))  # type: ignore[arg-type]
+        kwargs.setdefault("queryset", choices_for(request, db_field.related_model))
         return super().formfield_for_manytomany(db_field, request, **kwargs)

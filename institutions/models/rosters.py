@@ -55,7 +55,7 @@ class StudentRecord(UUIDModel):
     def __str__(self) -> str:
         return f"{self.name} ({self.enrollment_id})"
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.normalize()
         super().save(**kwargs)
 

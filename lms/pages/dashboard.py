@@ -33,7 +33,7 @@ def learning(user: User) -> dict[str, Any]:
 
 
 def money(user: User) -> dict[str, Any]:
-    dues = Due.objects.unpaid().filter(student=user).with_review().filter(is_under_review=False)
+    dues = Due.objects.unpaid().filter(student=user).exclude(payments__in=Payment.objects.pending())
     return {
         "unpaid_dues": dues.select_related("institution").order_by("due_on")[:5],
         "pending_payments": Payment.objects.history_of(user).pending().select_related("student")[:5],

@@ -173,7 +173,7 @@ class Payment(NumberedModel):
     def __str__(self) -> str:
         return f"#{self.pk} {self.title}"
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self.reference_key = reference_key(self.reference)
         self.search_text = search_text(
             self.title, self.student.search_text, self.payer_name, self.reference, self.receipt_number, self.coupon_code

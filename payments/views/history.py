@@ -46,7 +46,7 @@ def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 @xframe_options_sameorigin
-@csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})
+@csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})  # type: ignore[arg-type]
 def proof(request: HttpRequest, payment_id: UUID) -> HttpResponseBase:
     """For the payer and staff alone: a student does not see a guardian's bank slip. Admin frames a PDF."""
     user = actor_of(request)

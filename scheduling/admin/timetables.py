@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.dates import WEEKDAYS as DAY_NAMES
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminCheckboxSelectMultiple, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminTextInputWidget
 
 from accounts.models import User
 from core.admin import actor_of
@@ -35,7 +35,7 @@ class TimetableForm(forms.ModelForm):
     weekdays = forms.MultipleChoiceField(
         label=_("Days"),
         choices=list(zip(WEEKDAYS, DAY_NAMES.values(), strict=True)),
-        widget=UnfoldAdminCheckboxSelectMultiple,
+        widget=UnfoldAdminCheckboxSelectMultipleWidget,
         help_text=_("New days and times apply from today. Registers already taken stay as they are."),
     )
     starts = clock(_("Starts"))
