@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
-from django.db.models import Manager, Model, QuerySet
+from django.db.models import Count, Manager, Model, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from core.errors import Invalid, NotFound
 
@@ -47,3 +48,9 @@ def assign(row: Model, values: Mapping[str, Any], allowed: Collection[str]) -> d
     for name in before:
         setattr(row, name, values[name])
     return before
+
+
+def count_of(rows: QuerySet[Any], link: str) -> Coalesce:
+    """An annotation: how many of `rows` point at the outer row by `link`. Unlike joins, several do not multiply."""
+    counted = rows.filter(**{link: OuterRef("pk")}).order_by().values(link).annotate(count=Count("pk"))
+    return Coalesce(Subquery(counted.values("count")), 0)

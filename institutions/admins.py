@@ -115,7 +115,7 @@ def _claim_place(institution: Institution) -> None:
 
 def _is_unclaimed(institution: Institution) -> bool:
     members = institution.memberships.exclude(role=MemberRole.ADMIN, is_confirmed=False)
-    return institution.awaits_first_admin and not members.exists()
+    return institution.awaits_first_admin and not members.exists() and not institution.student_records.exists()
 
 
 def _ask_for_approval(institution: Institution, user: User) -> None:

@@ -64,12 +64,22 @@ def controls_account(actor: User, user: User) -> bool:
     """Whether `actor` may change this account's email or status, or delete it, rather than only its membership."""
     if actor.is_platform_admin:
         return True
-    if user.is_platform_admin or user.has_purchased:
-        return False
-    memberships = list(Membership.objects.current().filter(user=user).select_related("institution"))
-    return len(memberships) == 1 and memberships[0].owns_account and is_admin(actor, memberships[0].institution)
+    owner = _sole_membership(user)
+    return owner is not None and is_admin(actor, owner.institution)
+
+
+def is_only_tie(membership: Membership) -> bool:
+    """Whether the account is this membership's institution's alone."""
+    return _sole_membership(membership.user) == membership
 
 
 def require_control(actor: User, user: User) -> None:
     if not controls_account(actor, user):
         raise NotYours(_("This account is not your institution's alone, so only a platform admin can change it."))
+
+
+def _sole_membership(user: User) -> Membership | None:
+    if user.is_platform_admin or user.has_purchased:
+        return None
+    memberships = list(Membership.objects.current().filter(user=user).select_related("institution"))
+    return memberships[0] if len(memberships) == 1 and memberships[0].owns_account else None

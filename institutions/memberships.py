@@ -16,6 +16,7 @@ from institutions.models import Institution, MemberRole, Membership, Seat
 from institutions.signals import members_changed
 
 DETAILS = ["department", "year", "honorific", "specialization"]
+OWN_TO_EDIT = ["department"]
 EDITABLE = ["role", "is_confirmed", "is_active", *DETAILS]
 #: Highest first.
 HEADLINE_ROLES = {
@@ -41,6 +42,7 @@ def add_member(
         require_admin(actor, institution)
     lock(user)
     membership = Membership.objects.filter(institution=institution, user=user).first()
+    earlier_role = membership.role if membership and not membership.ended_at else None
     if membership is None:
         membership = Membership(institution=institution, user=user, owns_account=owns_account)
     elif membership.ended_at:
@@ -53,14 +55,16 @@ def add_member(
     audit.record(
         "MEMBER_ADDED", description, actor=actor or user, target=user, institution=institution, severity=severity
     )
-    _after_change(membership, user, actor)
+    if earlier_role not in (None, role):
+        sign_ins.end_all(user)
+    _after_change(membership, user, actor, earlier_role=earlier_role)
     return membership
 
 
 @transaction.atomic
 def update_member(membership: Membership, values: dict[str, Any], *, actor: User | None) -> Membership:
     """Change a member's role, state or details. A change of role signs them out."""
-    if actor:
+    if actor and not (actor.pk == membership.user_id and set(values) <= set(OWN_TO_EDIT)):
         require_admin(actor, membership.institution)
     user = lock(membership.user)
     before = assign(lock(membership), values, EDITABLE)

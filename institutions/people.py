@@ -24,7 +24,8 @@ def create_member(
     require_admin(actor, institution)
     details = {name: fields.pop(name) for name in memberships.DETAILS if name in fields}
     headline = memberships.HEADLINE_ROLES[role]
-    user = create_account(password=password, actor=actor, role=headline, unverified_reach=Reach.EVERYTHING, **fields)
+    fields.setdefault("unverified_reach", Reach.EVERYTHING)
+    user = create_account(password=password, actor=actor, role=headline, **fields)
     return memberships.add_member(institution, user, role, actor=actor, owns_account=True, **details)
 
 

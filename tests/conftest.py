@@ -10,6 +10,7 @@ from hypothesis import settings as hypothesis_settings
 from lms.first_run import ensure_home_institution
 from tests.support import factories
 from tests.support.api import ApiClient
+from tests.support.campus import ours, theirs  # noqa: F401
 from tests.support.mailbox import Mailbox
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

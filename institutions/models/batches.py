@@ -3,11 +3,11 @@ from typing import Any, Self
 
 from django.core.validators import MinValueValidator
 from django.db import models
-from django.db.models import Count, F, OuterRef, Q, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
+from core.lookups import count_of
 from core.models import UUIDModel
 from core.text import fold, one_line
 from institutions.models.institutions import Institution
@@ -26,8 +26,7 @@ class BatchQuerySet(models.QuerySet["Batch"]):
         return self.existing().filter(institution__in=Institution.objects.managed_by(user))
 
     def with_seats_taken(self) -> Self:
-        taken = Seat.objects.open().filter(batch=OuterRef("pk")).values("batch").annotate(count=Count("pk"))
-        return self.annotate(seats_taken=Coalesce(Subquery(taken.values("count")), 0))
+        return self.annotate(seats_taken=count_of(Seat.objects.open(), "batch"))
 
 
 class Batch(UUIDModel):

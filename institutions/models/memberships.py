@@ -1,9 +1,10 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Case, Q, Value, When
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User
+from accounts.models import Reach, Status, User
 from core.models import UUIDModel
 from institutions.models.institutions import Institution, in_good_standing
 
@@ -13,6 +14,17 @@ class MemberRole(models.TextChoices):
     TEACHER = "teacher", _("Teacher")
     STUDENT = "student", _("Student")
     GUEST = "guest", _("Guest")
+
+
+class MemberState(models.TextChoices):
+    """A membership and its account taken together, as an institution's lists show them."""
+
+    ACTIVE = "active", _("Active")
+    PENDING = "pending", _("Pending")
+    SUSPENDED = "suspended", _("Suspended")
+
+
+HONORIFICS = ["Prof", "Dr", "Mr", "Mrs", "Ms"]
 
 
 class MembershipQuerySet(models.QuerySet["Membership"]):
@@ -31,6 +43,18 @@ class MembershipQuerySet(models.QuerySet["Membership"]):
 
     def admins(self) -> Self:
         return self.live().filter(role=MemberRole.ADMIN)
+
+    def with_state(self) -> Self:
+        stopped = Q(is_active=False) | Q(user__status__in=[Status.INACTIVE, Status.SUSPENDED])
+        unproven = Q(user__email_verified_at=None, user__unverified_reach=Reach.NOTHING)
+        waiting = Q(is_confirmed=False) | Q(user__status=Status.PENDING) | unproven
+        return self.annotate(
+            state=Case(
+                When(stopped, then=Value(MemberState.SUSPENDED.value)),
+                When(waiting, then=Value(MemberState.PENDING.value)),
+                default=Value(MemberState.ACTIVE.value),
+            )
+        )
 
     def admin_requests(self) -> Self:
         """Those who registered as admins, and have no rights yet."""

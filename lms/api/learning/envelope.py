@@ -7,6 +7,7 @@ from rest_framework.exceptions import ValidationError
 from accounts.errors import AccountInactive, EmailNotVerified, EmailTaken, UserNotFound
 from core.errors import Invalid, NotSignedIn, TooManyRequests
 from courses.errors import AlreadyEnrolled, CourseNotFound, LessonNotFound, ModuleNotFound, NotEnrolled, PaymentRequired
+from institutions.errors import BatchNotFound, InstitutionNotFound, SlugTaken
 from lms.api.contract import Contract, Problem, Wording
 from lms.api.views import ContractView, said
 
@@ -64,6 +65,9 @@ WORDING: Wording = {
     EmailNotVerified: said("Please verify your email before logging in"),
     EmailTaken: said("Email already registered"),
     UserNotFound: said("User not found"),
+    InstitutionNotFound: said("Organization not found"),
+    SlugTaken: said("Slug already in use"),
+    BatchNotFound: said("Batch not found in this organization"),
     CourseNotFound: said("Course not found"),
     ModuleNotFound: said("Module not found"),
     LessonNotFound: said("Lesson not found"),

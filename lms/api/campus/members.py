@@ -1,0 +1,228 @@
+"""An admin's students and lecturers, and the figures about them."""
+
+from collections import Counter
+from typing import Any, Literal, TypedDict
+from uuid import UUID
+
+from django.db.models import Count
+from django.utils import timezone
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from accounts.errors import EmailTaken
+from accounts.models import User
+from core.errors import Forbidden
+from institutions import invitations
+from institutions.authority import institution_managed_by, is_any_admin
+from institutions.errors import InstitutionNotFound
+from institutions.models import MemberRole, Membership
+from institutions.models.memberships import HONORIFICS
+from lms.api import fields
+from lms.api.campus.envelope import CampusView, Message
+from lms.api.campus.people import MEMBER_ROLES, Name, UserType, names
+from lms.api.views import operation
+from lms.api.wire import iso, page_of
+
+PAGE_SIZE, MAX_PAGE_SIZE = 20, 100
+
+
+class Scope(serializers.Serializer):
+    organizationId = fields.Id(required=False, help_text="By default, the caller's own institution.")
+
+
+class Listing(Scope):
+    page = serializers.IntegerField(min_value=1, max_value=fields.MAX_INTEGER, required=False)
+    limit = serializers.IntegerField(min_value=1, required=False, help_text=f"More than {MAX_PAGE_SIZE} is cut.")
+
+
+class NewMember(Scope):
+    firstName = Name()
+    lastName = Name()
+    email = fields.Email()
+    department = fields.Text(max_length=200)
+
+
+class NewStudent(NewMember):
+    year = fields.Text(max_length=100)
+
+
+class NewLecturer(NewMember):
+    role = fields.Choice(HONORIFICS, source="honorific")
+    specialization = fields.OptionalText(max_length=200)
+
+
+class Member(TypedDict):
+    id: UUID
+    email: str | None
+    firstName: str
+    lastName: str
+    department: str
+    status: Literal["active", "pending", "suspended"]
+    createdAt: str
+
+
+class Student(Member):
+    studentId: str | None
+    year: str
+
+
+class Lecturer(Member):
+    lecturerId: str | None
+    role: str
+    specialization: str
+
+
+class InvitedStudent(Student):
+    defaultPassword: str
+
+
+class InvitedLecturer(Lecturer):
+    defaultPassword: str
+
+
+class StudentCreated(Message):
+    student: InvitedStudent
+
+
+class LecturerCreated(Message):
+    lecturer: InvitedLecturer
+
+
+class Students(TypedDict):
+    students: list[Student]
+    total: int
+
+
+class Lecturers(TypedDict):
+    lecturers: list[Lecturer]
+    total: int
+
+
+class ByType(TypedDict):
+    total: int
+    students: int
+    lecturers: int
+    admins: int
+
+
+class ByStatus(TypedDict):
+    active: int
+    pending: int
+    suspended: int
+
+
+class Figures(TypedDict):
+    users: ByType
+    status: ByStatus
+
+
+class Statistics(TypedDict):
+    stats: Figures
+    generatedAt: str
+
+
+def admins_only(user: User) -> None:
+    if not is_any_admin(user):
+        raise Forbidden("Access denied. Admin privileges required.")
+
+
+class AdminView(CampusView):
+    section = "Students and lecturers"
+    permit = admins_only
+
+    def members(self, scope: dict[str, Any]) -> Any:
+        return institution_managed_by(self.user, scope.get("organizationId")).memberships.current().with_state()
+
+    def listed(self, user_type: UserType, query: dict[str, Any]) -> tuple[list[Membership], int]:
+        rows = self.members(query).filter(role__in=MEMBER_ROLES[user_type])
+        rows = rows.select_related("user").order_by("-created_at", "pk")
+        if "page" not in query and "limit" not in query:
+            return list(rows), len(rows)
+        page = page_of(rows, query.get("page", 1), min(query.get("limit", PAGE_SIZE), MAX_PAGE_SIZE))
+        return page.rows, page.total
+
+    def invite(self, role: MemberRole, body: dict[str, Any]) -> tuple[Membership, str]:
+        institution = institution_managed_by(self.user, body.pop("organizationId", None))
+        name = names(body.pop("firstName"), body.pop("lastName"))
+        membership, password = invitations.invite_member(institution, role, actor=self.user, **name, **body)
+        return Membership.objects.with_state().select_related("user").get(pk=membership.pk), password
+
+
+class StudentsView(AdminView):
+    @operation("List the students", query=Listing, raises=[InstitutionNotFound])
+    def get(self, request: Request, query: dict[str, Any]) -> Students:
+        rows, total = self.listed("student", query)
+        return {"students": [_student(row) for row in rows], "total": total}
+
+    @operation("Make a student's account", body=NewStudent, status=201, raises=[EmailTaken, InstitutionNotFound])
+    def post(self, request: Request, body: dict[str, Any]) -> StudentCreated:
+        """It is pending until the mailed link is opened. `defaultPassword` is random, and must be changed."""
+        membership, password = self.invite(MemberRole.STUDENT, body)
+        return {
+            "message": "Student account created successfully. Activation email sent.",
+            "student": {**_student(membership), "defaultPassword": password},
+        }
+
+
+class LecturersView(AdminView):
+    @operation("List the lecturers", query=Listing, raises=[InstitutionNotFound])
+    def get(self, request: Request, query: dict[str, Any]) -> Lecturers:
+        rows, total = self.listed("lecturer", query)
+        return {"lecturers": [_lecturer(row) for row in rows], "total": total}
+
+    @operation("Make a lecturer's account", body=NewLecturer, status=201, raises=[EmailTaken, InstitutionNotFound])
+    def post(self, request: Request, body: dict[str, Any]) -> LecturerCreated:
+        """It is pending until the mailed link is opened. `defaultPassword` is random, and must be changed."""
+        membership, password = self.invite(MemberRole.TEACHER, body)
+        return {
+            "message": "Lecturer account created successfully. Activation email sent.",
+            "lecturer": {**_lecturer(membership), "defaultPassword": password},
+        }
+
+
+class StatisticsView(AdminView):
+    @operation("Count the institution's people", query=Scope, raises=[InstitutionNotFound])
+    def get(self, request: Request, query: dict[str, Any]) -> Statistics:
+        roles, states = Counter[str](), Counter[str]()
+        for role, state, count in self.members(query).values_list("role", "state").annotate(Count("pk")):
+            roles[role] += count
+            states[state] += count
+        types = {user_type: sum(roles[role] for role in held) for user_type, held in MEMBER_ROLES.items()}
+        return {
+            "stats": {
+                "users": {
+                    "total": roles.total(),
+                    "students": types["student"],
+                    "lecturers": types["lecturer"],
+                    "admins": types["admin"],
+                },
+                "status": {"active": states["active"], "pending": states["pending"], "suspended": states["suspended"]},
+            },
+            "generatedAt": iso(timezone.now()),
+        }
+
+
+def _member(membership: Any) -> Member:
+    user = membership.user
+    return {
+        "id": user.uuid,
+        "email": user.email,
+        "firstName": user.first_name,
+        "lastName": user.last_name,
+        "department": membership.department,
+        "status": membership.state,
+        "createdAt": iso(membership.created_at),
+    }
+
+
+def _student(membership: Membership) -> Student:
+    return {**_member(membership), "studentId": membership.user.card_id, "year": membership.year}
+
+
+def _lecturer(membership: Membership) -> Lecturer:
+    return {
+        **_member(membership),
+        "lecturerId": membership.user.card_id,
+        "role": membership.honorific,
+        "specialization": membership.specialization,
+    }
