@@ -8,13 +8,13 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts import codes, passwords, verification
-from accounts.errors import BadCode
+from accounts.errors import BadCode, EmailTaken
 from accounts.models import Purpose, Reach, Status, User, normalize_email
 from core import audit
 from core.errors import Invalid, TooManyRequests
 from core.lookups import lock
 from core.mail import Mail, queue_mail, site_link
-from institutions import cards, people
+from institutions import admins, cards, memberships, people
 from institutions.authority import controls_account, require_admin
 from institutions.models import Institution, MemberRole, Membership
 
@@ -34,9 +34,30 @@ def invite_member(institution: Institution, role: MemberRole, *, actor: User, **
     password = _first_password()
     held = {"status": Status.PENDING, "unverified_reach": Reach.NOTHING, "must_change_password": True}
     membership = people.create_member(institution, role, actor=actor, password=password, **held, **fields)
-    cards.issue_card_id(membership, actor=actor)
+    if role != MemberRole.ADMIN:
+        cards.issue_card_id(membership, actor=actor)
     _send_activation(membership, password)
     return Invitation(membership, password)
+
+
+@transaction.atomic
+def take_in(institution: Institution, role: MemberRole, *, actor: User, email: str, **fields: Any) -> Membership:
+    """Invite someone new, or bring back a former member. Only a platform admin adds any other existing account."""
+    require_admin(actor, institution)
+    user = User.objects.existing().with_email(email).first()
+    if user is None:
+        return invite_member(institution, role, actor=actor, email=email, **fields).membership
+    earlier = institution.memberships.filter(user=user).first()
+    if earlier and not earlier.ended_at:
+        raise EmailTaken(_("This person is already a member."))
+    if role == MemberRole.ADMIN and actor.is_platform_admin:
+        return admins.appoint_admin(institution, name=user.name, email=email, actor=actor)
+    # Someone who only asked to join was never a member.
+    is_returning = earlier is not None and earlier.is_confirmed and earlier.role == role
+    if not (is_returning or (actor.is_platform_admin and user.is_verified)):
+        raise EmailTaken(_("This address has an account already. Add it as a student record, for its owner to claim."))
+    details = {name: fields[name] for name in memberships.DETAILS if fields.get(name)}
+    return memberships.add_member(institution, user, role, actor=actor, **details)
 
 
 def activate(token: str, email: str = "") -> User:

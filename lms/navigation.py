@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, User
+from institutions.cards import cards_of
 
 
 class Link(NamedTuple):
@@ -29,6 +30,8 @@ def main_links(user: User | None) -> list[Link]:
 
 def account_links(user: User) -> list[Link]:
     links = [Link(_("My account"), "/account/", "user"), Link(_("Payments"), "/account/payments/", "receipt")]
+    if cards_of(user).exists():
+        links.append(Link(_("My card"), "/account/card/", "id-card"))
     if user.is_staff:
         links.append(Link(_("Admin"), "/staff/", "settings"))
     return links

@@ -1,1 +1,1 @@
-from institutions.admin import batches, institutions, people  # noqa: F401
+from institutions.admin import audit, batches, institutions, members, people, seats  # noqa: F401

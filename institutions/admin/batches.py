@@ -3,28 +3,33 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
 from institutions import batches
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.admin.seats import seats_link
 from institutions.models import Batch
 
 
 @admin.register(Batch)
 class BatchAdmin(InstitutionScopedAdmin):
-    list_display = ["name", "institution", "students", "is_active"]
+    list_display = ["name", "institution", "students", "is_active", "links"]
     list_filter = [("institution", ScopedFilter), "is_active"]
     list_select_related = ["institution"]
     search_fields = ["name"]
-    fields = ["institution", "name", "capacity", "is_active"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
         rows: Any = super().get_queryset(request)
         return rows.existing().with_seats_taken()
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["institution", *batches.EDITABLE, *(["students", "links"] if obj else [])]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["institution"] if obj else []
+        return ["institution", "students", "links"] if obj else []
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Batch:
         return batches.create_batch(values.pop("institution"), values, actor=actor_of(request))
@@ -37,10 +42,20 @@ class BatchAdmin(InstitutionScopedAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         # The batch is only marked as deleted, so nothing that refers to it goes.
-        return [str(batch) for batch in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+        kept = _("%(batch)s: its seats end today. Its students, their progress and their attendance are kept.")
+        return [kept % {"batch": batch} for batch in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
 
     @admin.display(description=_("students"), ordering="seats_taken")
     def students(self, batch: Any) -> str:
         if batch.capacity is None:
             return str(batch.seats_taken)
         return _("%(taken)d of %(capacity)d") % {"taken": batch.seats_taken, "capacity": batch.capacity}
+
+    @admin.display(description=_("go to"))
+    def links(self, batch: Batch) -> str:
+        links = {
+            _("Seats"): seats_link(batch),
+            _("Add a student"): reverse("admin:institutions_seat_add", query={"batch": str(batch.pk)}),
+            _("Progress"): reverse("admin:batch_progress", args=[batch.pk]),
+        }
+        return format_html_join(" · ", '<a class="staff-link" href="{1}">{0}</a>', links.items())

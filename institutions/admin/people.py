@@ -40,7 +40,7 @@ class NewPersonForm(forms.ModelForm):
     class Meta:
         help_texts = {
             "username": _("For someone who has no email address."),
-            "role": _("Rights at an institution come from a membership of it, which you add under Members."),
+            "role": _("Rights at an institution come from a membership of it, added under Students or Admins."),
             "must_change_password": _("They choose their own password when they first sign in."),
         }
 

@@ -33,7 +33,12 @@ SECTIONS = {
     },
     _("Institutions"): {
         "institutions.Institution": "account_balance",
+        "institutions.StudentMembership": "school",
+        "institutions.TeacherMembership": "co_present",
+        "institutions.AdminMembership": "shield_person",
         "institutions.Batch": "groups",
+        "institutions.Seat": "event_seat",
+        "courses.CourseAssignment": "assignment_add",
     },
     _("Classes"): {
         "scheduling.Timetable": "calendar_month",

@@ -29,6 +29,12 @@ class StaffSite(UnfoldAdminSite):
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Callable[..., Any]:
         return relaxed_policy(super().admin_view(view, cacheable))
 
+    def autocomplete_view(self, request: HttpRequest) -> Any:
+        # Imported late: loading an admin package registers pages, which needs this site to exist.
+        from institutions.admin.autocomplete import ScopedAutocomplete
+
+        return ScopedAutocomplete.as_view(admin_site=self)(request)
+
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if self.has_permission(request):
             return redirect("admin:index")

@@ -1,0 +1,251 @@
+"""An institution's students, lecturers and admins: one page for each, over the same memberships."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.formats import date_format
+from django.utils.timezone import localtime
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from unfold.decorators import display
+from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+
+from core.admin import actor_of
+from core.admin.exports import ListExportMixin, columns
+from core.admin.pages import confirm_action, is_confirmed
+from institutions import admins, invitations, memberships, people, seats, suspension
+from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
+from institutions.admin.seats import BatchChoiceForm
+from institutions.authority import controls_account
+from institutions.models import (
+    AdminMembership,
+    Batch,
+    MemberRole,
+    Membership,
+    Seat,
+    StudentMembership,
+    TeacherMembership,
+)
+from institutions.models.memberships import HONORIFICS, MemberState
+
+TONES = {MemberState.ACTIVE: "success", MemberState.PENDING: "warning", MemberState.SUSPENDED: "danger"}
+ACCOUNT = ["name", "email", "phone"]
+EXPORT = {
+    "user__name": _("Name"),
+    "user__email": _("Email"),
+    "user__card_id": _("Id"),
+    "user__phone": _("Phone"),
+    "institution__name": _("Institution"),
+    "state": _("Status"),
+}
+ACTIONS = ["resend_credentials", "suspend", "reinstate", "dismiss"]
+
+
+class MemberForm(forms.ModelForm):
+    name = forms.CharField(label=_("Full name"), max_length=255, widget=UnfoldAdminTextInputWidget)
+    email = forms.EmailField(label=_("Email"), max_length=255, widget=UnfoldAdminEmailInputWidget)
+    phone = forms.CharField(label=_("Phone"), max_length=30, required=False, widget=UnfoldAdminTextInputWidget)
+
+    #: Whether the admin may change the account, and not only the membership.
+    may_edit_account = True
+
+    class Meta:
+        widgets = {"honorific": UnfoldAdminSelectWidget(choices=[(word, word) for word in ["", *HONORIFICS]])}
+        help_texts = {"role": _("Changing it signs them out, and ends a student's seats.")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance._state.adding:
+            self.fields["email"].help_text = _("They are mailed an activation link and a first password.")
+            return
+        self.fields["email"].required = False
+        for name in ACCOUNT:
+            self.initial[name] = getattr(self.instance.user, name)
+            self.fields[name].disabled = not self.may_edit_account
+        if not self.may_edit_account:
+            self.fields["name"].help_text = _("This account is not your institution's alone, so these three are fixed.")
+
+
+class DismissalForm(forms.Form):
+    with_account = forms.TypedChoiceField(
+        label=_("Their accounts"),
+        choices=[("no", _("Keep them")), ("yes", _("Delete those that are this institution's alone"))],
+        coerce=lambda word: word == "yes",
+        widget=UnfoldAdminSelectWidget,
+    )
+
+
+class StateFilter(admin.SimpleListFilter):
+    title = _("status")
+    parameter_name = "state"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return list(MemberState.choices)
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(state=self.value()) if self.value() in MemberState.values else queryset
+
+
+class BatchFilter(admin.SimpleListFilter):
+    title = _("batch")
+    parameter_name = "batch"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [(str(batch.pk), batch.name) for batch in choices_for(request, Batch)]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        if not self.value():
+            return queryset
+        if self.value() not in dict(self.lookup_choices):
+            return queryset.none()
+        return queryset.filter(user__in=Seat.objects.open().filter(batch=self.value()).values("student"))
+
+
+class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
+    role: MemberRole
+    #: The membership's fields that suit this role.
+    details: list[str] = []
+
+    form = MemberForm
+    list_filter: Any = [StateFilter, ("institution", ScopedFilter)]
+    search_fields = ["user__search_text"]
+    search_help_text = _("Name, email or id")
+    ordering = ["user__name"]
+    actions = ACTIONS
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows: Any = super().get_queryset(request)
+        return rows.current().filter(role=self.role).with_state().select_related("user", "institution")
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if obj is None:
+            return ["institution", *ACCOUNT, *self.details]
+        return [*ACCOUNT, *self.details, "role", "institution", "card_id", "status", "last_sign_in"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if obj is None:
+            return []
+        return ["institution", "card_id", "status", "last_sign_in", *(["role"] if obj.user == request.user else [])]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change=change, **kwargs)
+        form.may_edit_account = obj is None or controls_account(actor_of(request), obj.user)
+        return form
+
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "role":
+            kwargs["choices"] = [choice for choice in MemberRole.choices if choice[0] != MemberRole.GUEST]
+        return super().formfield_for_choice_field(db_field, request, **kwargs)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> Membership:
+        return invitations.take_in(values.pop("institution"), self.role, actor=actor_of(request), **values)
+
+    def update(self, request: HttpRequest, row: Membership, values: dict[str, Any]) -> None:
+        if account := {name: values.pop(name) for name in ACCOUNT if name in values}:
+            people.update_account(row.user, account, actor=actor_of(request))
+        memberships.update_member(row, values, actor=actor_of(request))
+
+    @display(description=_("name"), ordering="user__name")
+    def full_name(self, member: Membership) -> str:
+        return f"{member.honorific} {member.user.name}".strip()
+
+    @display(description=_("email"), ordering="user__email")
+    def address(self, member: Membership) -> str | None:
+        return member.user.email
+
+    @display(description=_("id"), ordering="user__card_id")
+    def card_id(self, member: Membership) -> str:
+        return member.user.card_id or "-"
+
+    @display(description=_("status"), ordering="state", label=TONES)
+    def badge(self, member: Any) -> tuple[str, StrOrPromise]:
+        return member.state, MemberState(member.state).label
+
+    @display(description=_("status"))
+    def status(self, member: Any) -> StrOrPromise:
+        if member.state != MemberState.PENDING:
+            return MemberState(member.state).label
+        return _("Waiting for approval") if member.user.is_verified else _("Has not confirmed their address")
+
+    @display(description=_("last signed in"), ordering="user__last_login")
+    def last_sign_in(self, member: Membership) -> str:
+        moment = member.user.last_login
+        return date_format(localtime(moment, member.institution.zone)) if moment else "-"
+
+    @admin.action(description=_("Resend sign-in details"))
+    def resend_credentials(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        self._each(request, rows, invitations.resend_credentials, _("Messages sent: %(count)d."))
+
+    @admin.action(description=_("Suspend"))
+    def suspend(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        self._each(request, rows, suspension.suspend_member, _("Suspended: %(count)d."))
+
+    @admin.action(description=_("Reinstate"))
+    def reinstate(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        self._each(request, rows, suspension.reinstate_member, _("Reinstated: %(count)d."))
+
+    @admin.action(description=_("Remove from the institution"))
+    def dismiss(self, request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse | None:
+        form = DismissalForm(request.POST if is_confirmed(request) else None)
+        if not form.is_valid():
+            warning = _("They lose their seats and the institution's courses. Progress and attendance are kept.")
+            return confirm_action(self, request, rows, _("Remove from the institution"), warning, form)
+        self._each(request, rows, partial(suspension.dismiss_member, **form.cleaned_data), _("Removed: %(count)d."))
+        return None
+
+    def _each(self, request: HttpRequest, rows: QuerySet[Any], act: Callable[..., Any], done: StrOrPromise) -> None:
+        self.apply_to_each(request, rows, partial(act, actor=actor_of(request)), str(done))
+
+
+@admin.register(StudentMembership)
+class StudentAdmin(MemberAdmin):
+    role, details = MemberRole.STUDENT, ["department", "year"]
+    list_display = ["full_name", "address", "card_id", "batches", "institution", "badge"]
+    list_filter = [StateFilter, BatchFilter, ("institution", ScopedFilter)]
+    actions = ["add_to_batch", *ACTIONS]
+    resource_classes = [columns({**EXPORT, "department": _("Department"), "year": _("Year")})]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        held = Prefetch("user__seats", Seat.objects.open().select_related("batch"), to_attr="open_seats")
+        return super().get_queryset(request).prefetch_related(held)
+
+    @display(description=_("batches"))
+    def batches(self, member: Any) -> str:
+        here = (seat.batch for seat in member.user.open_seats if seat.batch.institution_id == member.institution_id)
+        return ", ".join(sorted(batch.name for batch in here)) or "-"
+
+    @admin.action(description=_("Add to a batch"))
+    def add_to_batch(self, request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse | None:
+        form = BatchChoiceForm(request, rows.values("institution"))
+        if not form.is_valid():
+            return confirm_action(self, request, rows, _("Add to a batch"), _("They keep their other batches."), form)
+        batch, actor, done = form.cleaned_data["batch"], actor_of(request), _("Seats taken: %(count)d.")
+        self.apply_to_each(request, rows, lambda member: seats.take_seat(batch, member.user, actor=actor), str(done))
+        return None
+
+
+@admin.register(TeacherMembership)
+class LecturerAdmin(MemberAdmin):
+    role, details = MemberRole.TEACHER, ["honorific", "department", "specialization"]
+    list_display = ["full_name", "address", "card_id", "department", "institution", "badge"]
+    resource_classes = [columns({**EXPORT, "department": _("Department"), "specialization": _("Specialisation")})]
+
+
+@admin.register(AdminMembership)
+class AdminAdmin(MemberAdmin):
+    role = MemberRole.ADMIN
+    list_display = ["full_name", "address", "last_sign_in", "institution", "badge"]
+    actions = ["approve", *ACTIONS]
+    resource_classes = [columns(EXPORT)]
+
+    @admin.action(description=_("Approve"))
+    def approve(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        self._each(request, rows, admins.approve_admin, _("Approved: %(count)d."))
