@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from import_export import fields, resources, widgets
 from import_export.admin import ExportMixin
@@ -29,7 +30,15 @@ class AsItIs(widgets.Widget):
         return value
 
 
+class Columns(resources.Resource):
+    """The export form asks each resource for its name, which only a model's resource has by itself."""
+
+    @classmethod
+    def get_display_name(cls) -> str:
+        return _("Columns")
+
+
 def columns(headers: Mapping[str, StrOrPromise]) -> type[resources.Resource]:
     """A resource with these columns: the path to each value, such as `student__name`, and its header."""
     declared = {path: fields.Field(path, header, AsItIs()) for path, header in headers.items()}
-    return type(resources.Resource)("Columns", (resources.Resource,), declared)
+    return type(Columns)("Columns", (Columns,), declared)

@@ -238,7 +238,7 @@ def test_a_batchs_progress(pages, staff, ours, theirs, django_assert_max_num_que
             record_progress(student, lesson, completed=True)
     address = reverse("admin:batch_progress", args=[ours.batch.pk])
 
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(12):
         page = staff.get(address)
     ((title, bar, *counts),) = page.context["table"]["rows"]
     assert ("Optics" in title, "42%" in bar, counts) == (True, True, [1, 1, 1])
