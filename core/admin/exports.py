@@ -1,6 +1,7 @@
 """Exporting an admin list."""
 
 from collections.abc import Mapping
+from types import new_class
 from typing import Any
 
 from django.http import HttpRequest
@@ -41,4 +42,4 @@ class Columns(resources.Resource):
 def columns(headers: Mapping[str, StrOrPromise]) -> type[resources.Resource]:
     """A resource with these columns: the path to each value, such as `student__name`, and its header."""
     declared = {path: fields.Field(path, header, AsItIs()) for path, header in headers.items()}
-    return type(Columns)("Columns", (Columns,), declared)
+    return new_class("Columns", (Columns,), exec_body=lambda body: body.update(declared))

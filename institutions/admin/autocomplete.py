@@ -32,7 +32,7 @@ class ScopedAutocomplete(AutocompleteJsonView):
         return result
 
     def _is_offered(self) -> bool:
-        site, source = self.admin_site, self.source_field.model
+        site, source = self.model_admin.admin_site, self.source_field.model
         page = site.get_model_admin(source) if site.is_registered(source) else None
         return (
             isinstance(page, InstitutionScopedAdmin)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.contrib import admin
@@ -99,11 +100,11 @@ class BatchFilter(admin.SimpleListFilter):
         return [(str(batch.pk), batch.name) for batch in choices_for(request, Batch)]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        if not self.value():
+        if not (batch := self.value()):
             return queryset
-        if self.value() not in dict(self.lookup_choices):
+        if batch not in dict(self.lookup_choices):
             return queryset.none()
-        return queryset.filter(user__in=Seat.objects.open().filter(batch=self.value()).values("student"))
+        return queryset.filter(user__in=Seat.objects.open().filter(batch=UUID(batch)).values("student"))
 
 
 class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):

@@ -33,7 +33,7 @@ EXPORT = {
 class BatchChoiceForm(forms.Form):
     """The second step of an action: one of the open batches of these institutions."""
 
-    batch = forms.ModelChoiceField(None, label=_("Batch"), widget=UnfoldAdminSelectWidget)
+    batch = forms.ModelChoiceField(Batch.objects.none(), label=_("Batch"), widget=UnfoldAdminSelectWidget)
 
     def __init__(self, request: HttpRequest, institutions: QuerySet[Any]) -> None:
         super().__init__(request.POST if is_confirmed(request) else None)

@@ -98,7 +98,7 @@ class ProfileView(OwnView):
     def put(self, request: Request, body: dict[str, Any]) -> ProfileUpdated:
         """What is left out stays as it is."""
         user, capacity = self.user, capacities(self.user)[0]
-        values = {name: body[name] for name in ("phone", "address") if name in body}
+        values: dict[str, Any] = {name: body[name] for name in ("phone", "address") if name in body}
         if "firstName" in body or "lastName" in body:
             values |= names(body.get("firstName", user.first_name), body.get("lastName", user.last_name))
         with transaction.atomic():

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from csp.middleware import CSPMiddleware
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.decorators import decorator_from_middleware
 from rest_framework import serializers
@@ -125,7 +125,7 @@ class ActivateView(RegisteringView):
         media="text/html",
         wording={BadCode: said("Invalid or expired verification link")},
     )
-    def get(self, request: Request, query: dict[str, Any]) -> HttpResponse:
+    def get(self, request: Request, query: dict[str, Any]) -> HttpResponseBase:
         """Answers with a page that goes on to sign-in. A refusal is a page too, if the caller accepts `text/html`."""
         try:
             user = invitations.activate(query["token"], query["email"])
