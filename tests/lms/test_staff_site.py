@@ -36,7 +36,7 @@ def test_the_audit_log_shows_changes_as_text(pages, root):
     assert "name: &lt;b&gt; → New" in staff.get(f"/staff/core/auditevent/{event.pk}/change/").text
 
 
-def test_events_and_jobs_are_read_only_and_for_platform_admins(pages, root, home, failed):
+def test_events_and_jobs_are_read_only_and_jobs_are_for_platform_admins(pages, root, home, failed):
     staff, registrar = pages(root), pages(make_member(home, MemberRole.ADMIN))
     for row in (AuditEvent.objects.first(), failed):
         rows = f"/staff/core/{row._meta.model_name}/"
@@ -44,7 +44,7 @@ def test_events_and_jobs_are_read_only_and_for_platform_admins(pages, root, home
             assert staff.post(rows + page, {"post": "yes"}).status_code == 403
         staff.post(rows, {"action": "delete_selected", "_selected_action": row.pk, "post": "yes"})
         assert type(row).objects.filter(pk=row.pk).exists()
-        assert registrar.get(rows).status_code == 403
+    assert registrar.get("/staff/core/job/").status_code == 403
 
 
 def test_a_job_shows_its_error_but_not_its_payload(pages, root, failed):
