@@ -32,6 +32,8 @@ class Document(FPDF):
             self.add_font(family, "B", FONTS / f"{family}-Bold.ttf")
         self.set_fallback_fonts(FALLBACK_FONTS)
         self.set_text_shaping(True)
+        # Otherwise "{nb}" in someone's text would turn into the number of pages.
+        self.alias_nb_pages(None)
         self.set_title(title)
         self.set_author(settings.SITE_NAME)
         self.set_lang(settings.LANGUAGE_CODE)
@@ -45,7 +47,14 @@ class Document(FPDF):
         self.set_font(MAIN_FONT, "B" if bold else "", size)
         self.set_text_color(*colour)
         options: dict[str, Any] = {"align": "L", "new_x": "LMARGIN", "new_y": "NEXT", **cell}
-        self.multi_cell(width, size * 0.55, one_line(text), **options)
+        self.multi_cell(width, size * 0.55, self._drawable(one_line(text)), **options)
+
+    def _drawable(self, text: str) -> str:
+        """A letter that no font has would be left blank, as if the name had none."""
+        return "".join(
+            letter if any(ord(letter) in getattr(font, "cmap", ()) for font in self.fonts.values()) else "\ufffd"
+            for letter in text
+        )
 
     def rule(self, gap: float = 4) -> None:
         self.set_draw_color(*RULE)

@@ -4,11 +4,12 @@ from django.utils.translation import gettext as _
 
 from core.mail import Mail, queue_mail, site_link
 from core.templatetags.lectern import money
+from institutions.models import Guardianship
 from payments.models import Kind, Payment, PaymentStatus
 
 
 def tell_payer(payment: Payment) -> None:
-    if not payment.payer.email:
+    if not (address := payment.payer.email or _guardians_address(payment)):
         return
     subject, text = _wording(payment)
     facts = [
@@ -20,13 +21,18 @@ def tell_payer(payment: Payment) -> None:
     ]
     queue_mail(
         Mail(
-            payment.payer.email,
+            address,
             subject % {"title": payment.title},
             [text],
             facts=[(label, value) for label, value in facts if value],
             button=(_("See the payment"), site_link(f"/account/payments/{payment.uuid}/")),
         )
     )
+
+
+def _guardians_address(payment: Payment) -> str | None:
+    links = Guardianship.objects.current().filter(ward=payment.student, institution=payment.institution)
+    return links.order_by("created_at").values_list("guardian__email", flat=True).first()
 
 
 def _wording(payment: Payment) -> tuple[str, str]:

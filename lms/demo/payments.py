@@ -67,9 +67,16 @@ def _sales(cast: Cast, yearly: PassPlan) -> None:
 
 def _fees(cast: Cast) -> None:
     tuition = {"name": "Tuition", "amount": Decimal(40), "schedule": Schedule.MONTHLY}
+    today = cast.home.today()
+    last_month = today.replace(day=1) - timedelta(days=10)
     for batch in cast.home.batches.existing():
-        fees.create_fee(batch, {**tuition, "first_due_on": cast.home.today().replace(day=28)}, actor=cast.admin)
-    for place, due in enumerate(Due.objects.exclude(student=cast.students[0]).order_by("student", "title")):
+        fee = fees.create_fee(batch, {**tuition, "first_due_on": last_month.replace(day=28)}, actor=cast.admin)
+        fees.raise_dues(fee, last_month)
+    # One student is left owing last month's.
+    for due in Due.objects.filter(due_on__lt=today.replace(day=1)).exclude(student=cast.students[-1]):
+        _backdate(record_cash(due.student, due, actor=cast.admin), (today - last_month).days)
+    this_month = Due.objects.filter(due_on__gte=today.replace(day=1)).exclude(student=cast.students[0])
+    for place, due in enumerate(this_month.order_by("student", "title")):
         if place == 0:
             fees.waive_due(due, "Scholarship.", actor=cast.admin)
         elif place == 1:
@@ -93,7 +100,7 @@ def _transfer(
 
 def _backdate(payment: Payment, days: int) -> None:
     then = timezone.now() - timedelta(days=days)
-    Payment.objects.filter(pk=payment.pk).update(paid_at=then)
+    Payment.objects.filter(pk=payment.pk).update(created_at=then, paid_at=then)
     payment.student.enrollments.filter(course=payment.course).update(created_at=then)
 
 

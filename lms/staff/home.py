@@ -1,6 +1,5 @@
 """Admin's home page. Each figure is counted through an admin list, so it is scoped as that list is."""
 
-import json
 from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -14,7 +13,6 @@ from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -109,18 +107,12 @@ def _chart(title: StrOrPromise, figures: dict[date, Any], currency: str = "") ->
     def shown(figure: Any) -> str:
         return money(Decimal(figure), currency) if currency else str(figure)
 
-    bars = {"label": str(title), "data": [float(figure) for figure in figures.values()]}
+    tallest = max(figures.values()) or 1
     return {
         "title": title,
         "this_month": shown(figures[max(figures)]),
         "total": shown(sum(figures.values())),
-        "figures": [(month, shown(figure)) for month, figure in figures.items()],
-        "data": json.dumps(
-            {
-                "labels": [date_format(month, "M") for month in figures],
-                "datasets": [{**bars, "backgroundColor": "var(--color-primary-500)", "maxBarThickness": 40}],
-            }
-        ),
+        "bars": [(month, figure, int(figure * 100 / tallest)) for month, figure in figures.items()],
     }
 
 

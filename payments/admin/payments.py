@@ -89,6 +89,7 @@ class PaymentAdmin(ListExportMixin, ReviewingAdmin):
     resource_classes = [columns(EXPORT)]
 
     form = CashForm
+    change_form_outer_before_template = "admin/heading.html"
     fields = ["student", "course", "plan", "coupon_code", "notes"]
     autocomplete_fields = ["student"]
 

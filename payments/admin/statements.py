@@ -76,6 +76,7 @@ class StatementAdmin(InstitutionScopedAdmin):
     list_select_related = ["account__institution", "uploaded_by"]
     ordering = ["-created_at"]
     form = UploadForm
+    change_form_outer_before_template = "admin/heading.html"
     fields = ["account", "file"]
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:

@@ -12,7 +12,7 @@ from core.files import RandomName
 from core.models import MoneyField, NumberedModel
 from core.text import fold, search_text
 from courses.models import Course
-from institutions.models import Institution
+from institutions.models import Guardianship, Institution
 from payments.models.currency import currency_field
 from payments.models.offers import Coupon, PassPlan
 
@@ -64,7 +64,9 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
     def visible_to(self, user: User) -> Self:
         if user.is_platform_admin:
             return self.all()
-        return self.filter(Q(student=user) | Q(payer=user) | Q(institution__in=Institution.objects.managed_by(user)))
+        wards_fee = Q(kind=Kind.FEE, student__in=Guardianship.objects.held_by(user).values("ward"))
+        managed = Q(institution__in=Institution.objects.managed_by(user))
+        return self.filter(Q(student=user) | Q(payer=user) | wards_fee | managed)
 
     def with_reuse(self) -> Self:
         """Adds `is_reference_reused`: another payment to the same account quotes this reference."""
