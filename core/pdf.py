@@ -12,7 +12,7 @@ from core.text import one_line
 
 FONTS = Path(__file__).parent / "fonts"
 MAIN_FONT = "NotoSans"
-FALLBACK_FONTS = ["NotoNaskhArabic", "NotoSansDevanagari"]
+FALLBACK_FONTS = ["NotoNaskhArabic"]
 
 Colour = tuple[int, int, int]
 INK: Colour = (28, 35, 32)
@@ -33,7 +33,7 @@ class Document(FPDF):
         self.set_fallback_fonts(FALLBACK_FONTS)
         self.set_text_shaping(True)
         # Otherwise "{nb}" in someone's text would turn into the number of pages.
-        self.alias_nb_pages(None)
+        self.alias_nb_pages("")
         self.set_title(title)
         self.set_author(settings.SITE_NAME)
         self.set_lang(settings.LANGUAGE_CODE)

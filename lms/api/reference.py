@@ -1,4 +1,5 @@
 from functools import cache
+from threading import Lock
 from typing import Any
 
 from csp.decorators import csp_update
@@ -10,10 +11,14 @@ from drf_spectacular.generators import SchemaGenerator
 from lms.api import urls
 from lms.api.learning import google
 
+# The generator loads its extensions on first use, and crashes when two threads do that at once.
+_generating = Lock()
+
 
 @cache
 def openapi_schema() -> dict[str, Any]:
-    return SchemaGenerator(patterns=[*urls.urlpatterns, *google.urlpatterns]).get_schema(public=True)
+    with _generating:
+        return SchemaGenerator(patterns=[*urls.urlpatterns, *google.urlpatterns]).get_schema(public=True)
 
 
 @require_safe

@@ -135,7 +135,7 @@ def test_a_pass_is_offered_in_the_catalogue_and_opens_later_courses(pages, stude
 def test_a_limited_course_can_be_renewed(pages, student, course, time_machine, days_later):
     limited = priced_course(access_days=30)
     buy(student, limited)
-    time_machine.shift(timedelta(days=days_later))
+    time_machine.move_to(timezone.now() + timedelta(days=days_later))
     browser = pages(student)
     assert ">Renew<" in browser.get(limited.get_absolute_url()).text
     browser.post(f"/checkout/{limited.slug}/", FORM)
@@ -167,11 +167,12 @@ def test_history_and_receipt_outlive_the_course(pages, student, root, course):
     assert "Refunded on" in receipt_text(pages(student), payment)
 
 
-def test_a_receipt_draws_other_scripts_in_their_own_fonts(pages, course):
+def test_a_receipt_draws_other_scripts_and_marks_a_letter_that_it_cannot(pages, course):
     student = make_user("محمد प्रिया 王")
     response = pages(student).get(f"{buy(student, course).get_absolute_url()}receipt.pdf")
     page = PdfReader(io.BytesIO(response.content)).pages[0]
     fonts = " ".join(font.get_object()["/BaseFont"] for font in page["/Resources"]["/Font"].values())
     assert "Arabic" in fonts
-    assert "Devanagari" in fonts
-    assert "\ufffd" in page.extract_text()
+    text = page.extract_text()
+    assert "या" in text
+    assert text.count("\ufffd") == 2
