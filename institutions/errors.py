@@ -41,3 +41,24 @@ class CodeTaken(Conflict):
 
 class AdminLimitReached(Invalid):
     default_message = _("This institution already has as many admins as it may.")
+
+
+class RecordNotFound(NotFound):
+    default_message = _("There is no such student record.")
+
+
+class WardNotFound(NotFound):
+    default_message = _("There is no such enrolment.")
+
+
+class NoInstitution(NotFound):
+    default_message = _("No institution uses your email address or its domain.")
+
+
+class AlreadyJoined(Invalid):
+    default_message = _("You have already joined your institution.")
+
+
+class NoSuchEnrollmentId(Invalid):
+    default_message = _("No waiting record has this id and your email address. Check the id, or ask your institution.")
+    default_field = "enrollment_id"

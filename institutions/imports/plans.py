@@ -1,0 +1,232 @@
+"""What is to happen to each row, and the loop that previews it or carries it out."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from django.db import IntegrityError, models, transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from accounts.models import User
+from core.errors import Invalid
+from core.lookups import lock
+from core.spreadsheets import Column, MissingColumns, Row, Table, read_identifier
+from core.text import one_line
+from institutions.authority import require_admin
+from institutions.imports.resources import SheetResource
+from institutions.imports.sheets import NAMES
+from institutions.imports.values import is_nothing
+from institutions.models import Institution
+
+CHUNK = 1000
+_FOOTER = re.compile(
+    r"(grand |sub-?)?(totals?|totaux|gesamt|summe|count|anzahl|page|seite|página|printed|generated|exported|"
+    r"end of|points possible)\b",
+    re.IGNORECASE,
+)
+
+T = TypeVar("T")
+Entry = TypeVar("Entry")
+
+
+class Outcome(models.TextChoices):
+    ADDED = "added", gettext_lazy("Added")
+    CHANGED = "changed", gettext_lazy("Changed")
+    UNCHANGED = "unchanged", gettext_lazy("Unchanged")
+    REFUSED = "refused", gettext_lazy("Refused")
+    SKIPPED = "skipped", gettext_lazy("Passed over")
+
+
+class Fault(NamedTuple):
+    key: str
+    #: The file's own header.
+    column: str
+    cause: str
+    kind: Literal["empty", "unreadable", "conflict"]
+
+    def __str__(self) -> str:
+        return f"{self.column}: {self.cause}" if self.column else self.cause
+
+
+@dataclass(slots=True)
+class Step(Generic[Entry]):
+    """One row. `entry` is what it says; `outcome` stays empty until it is planned, unless the file settles it."""
+
+    row: Row
+    entry: Entry
+    outcome: str = ""
+    faults: list[Fault] = field(default_factory=list)
+    #: What will change, and anything else that the person confirming should know.
+    notes: list[str] = field(default_factory=list)
+    #: Further things to count, by name.
+    tallies: tuple[str, ...] = ()
+
+    def copy(self) -> "Step[Entry]":
+        return Step(self.row, self.entry, self.outcome, [*self.faults], [*self.notes])
+
+
+class Cells:
+    """Reads one row, and collects all that is wrong with it so that it can be mended in one go."""
+
+    def __init__(self, table: Table, row: Row) -> None:
+        self.table, self.row = table, row
+        self.faults: list[Fault] = []
+
+    def __getitem__(self, key: str) -> str:
+        index = self.table.mapping.get(key)
+        return "" if index is None else self.row.cell(index)
+
+    def read(self, key: str, reader: Callable[[str], T], *, required: bool = False, longest: int = 255) -> T:
+        """The cell's value or, after noting the fault, a blank one."""
+        cell = self[key]
+        if not cell or (reader is not read_words and is_nothing(cell)):
+            if required:
+                self.faults.append(Fault(key, self.table.title(key), _("This cell is empty."), "empty"))
+            return reader("")
+        try:
+            value = reader(cell)
+            if isinstance(value, str) and len(value) > longest:
+                raise Invalid(_("This is longer than %(count)d characters.") % {"count": longest})
+        except Invalid as error:
+            self.faults.append(Fault(key, self.table.title(key), error.message, "unreadable"))
+            return reader("")
+        return value
+
+    def name(self, key: str) -> tuple[str, str]:
+        """A first and a last name or, where the file gives it in one cell, the whole name and nothing."""
+        first, last = NAMES[key]
+        if self[key] or first not in self.table.mapping:
+            return self.read(key, read_words, required=True), ""
+        return (
+            self.read(first, read_words, required=True, longest=100),
+            self.read(last, read_words, required=last in self.table.mapping, longest=150),
+        )
+
+
+def read_words(cell: str) -> str:
+    return read_identifier(cell) if cell.startswith("#") else one_line(cell)
+
+
+class Importer(Generic[Entry]):
+    """Reads a whole table, then plans and writes it a chunk at a time, in a fixed number of queries for each."""
+
+    resource: ClassVar[type[SheetResource]]
+    #: The headings of the preview, for the values that `describe` gives.
+    shown: ClassVar[Sequence[Any]]
+
+    def __init__(self, institution: Institution, table: Table, answers: Mapping[str, Any] | None = None) -> None:
+        self.institution, self.table, self.answers = institution, table, answers or {}
+        self.forget()
+
+    def read_row(self, cells: Cells) -> Entry:
+        raise NotImplementedError
+
+    def check_file(self, steps: list[Step[Entry]]) -> None:
+        """Refuse rows that repeat or contradict an earlier one."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Drop what `plan` remembers in place of earlier chunks' writes."""
+        raise NotImplementedError
+
+    def plan(self, steps: list[Step[Entry]], *, locking: bool) -> Callable[[User], None]:
+        """Give each step its outcome, and return the function that writes exactly that."""
+        raise NotImplementedError
+
+    def describe(self, entry: Entry) -> Sequence[Any]:
+        raise NotImplementedError
+
+    def unclear_date(self) -> str:
+        """A date of the file in which day and month cannot be told apart, if there is one."""
+        return ""
+
+    def missing(self) -> list[Column]:
+        given = {*self.table.mapping, *(key for key, answer in self.answers.items() if answer)}
+        given.update(whole for whole, halves in NAMES.items() if halves[0] in given)
+        return [column for column in self.table.columns if column.required and column.key not in given]
+
+    def require_columns(self) -> None:
+        if missing := self.missing():
+            raise MissingColumns(missing, self.table.headers)
+        if not self.table.rows:
+            raise Invalid(_("The file has a header and no rows."))
+
+    def refuse(self, step: Step[Entry], key: str, cause: str) -> None:
+        step.outcome = Outcome.REFUSED
+        step.faults.append(Fault(key, self.table.title(key), cause, "conflict"))
+
+    def read(self) -> list[Step[Entry]]:
+        steps = [self._read_step(row) for row in self.table.rows]
+        self.check_file([step for step in steps if not step.outcome])
+        return steps
+
+    def preview(self) -> Iterator[Step[Entry]]:
+        """Every row as `commit` would treat it now."""
+        steps = self.read()
+        self.forget()
+        for start in range(0, len(steps), CHUNK):
+            chunk = steps[start : start + CHUNK]
+            self.plan([step for step in chunk if not step.outcome], locking=False)
+            yield from chunk
+
+    def commit(self, *, actor: User, start: int = 0, then: Callable[[list[Step[Entry]]], None]) -> None:
+        """Write the rows from `start` on. `then` gets each chunk's steps, inside the transaction that writes them."""
+        steps = self.read()
+        for first in range(start, len(steps), CHUNK):
+            chunk = steps[first : first + CHUNK]
+            try:
+                self._commit_chunk(chunk, actor, then)
+            except IntegrityError:
+                # Someone took an address or a batch's name after the plan was made. A second plan sees it.
+                self._commit_chunk(chunk, actor, then)
+
+    def commit_one(self, *, actor: User) -> Step[Entry]:
+        """Write a table of one row, and raise its first fault if it is refused."""
+        done: list[Step[Entry]] = []
+        self.commit(actor=actor, then=done.extend)
+        if faults := done[0].faults:
+            raise RowRefused(faults)
+        return done[0]
+
+    @transaction.atomic
+    def _commit_chunk(self, chunk: list[Step[Entry]], actor: User, then: Callable[[list[Step[Entry]]], None]) -> None:
+        # Imports into one institution take turns, so that two cannot both decide that a student is new.
+        require_admin(actor, lock(self.institution))
+        self.forget()
+        steps = [step.copy() for step in chunk]
+        self.plan([step for step in steps if not step.outcome], locking=True)(actor)
+        then(steps)
+
+    def _read_step(self, row: Row) -> Step[Entry]:
+        cells = Cells(self.table, row)
+        step = Step(row, self.read_row(cells), faults=cells.faults)
+        if len(row.cells) > self.table.header.width:
+            cause = _("This row has more cells than the header. Put quotation marks around cells that hold a comma.")
+            step.faults = [Fault("", "", cause, "conflict")]
+        if reason := self.reason_to_skip(cells):
+            step.outcome, step.faults, step.notes = Outcome.SKIPPED, [], [reason]
+        elif step.faults:
+            step.outcome = Outcome.REFUSED
+        return step
+
+    def reason_to_skip(self, cells: Cells) -> str:
+        if not cells.faults or not self.table.header.line or "@" in (text := " ".join(cells.row.cells).strip()):
+            return ""
+        return _("This is a total or a footer.") if _FOOTER.match(text) else ""
+
+
+class RowRefused(Invalid):
+    def __init__(self, faults: list[Fault]) -> None:
+        self.faults = faults
+        super().__init__(faults[0].cause, faults[0].key)
+
+
+def changes(row: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that differ from the row's. A blank one never does: leaving something out does not delete it."""
+    return {name: value for name, value in values.items() if value and getattr(row, name) != value}
+
+
+def describe_change(label: Any, before: Any, after: Any) -> str:
+    return f"{label}: {before or '–'} → {after}"

@@ -1,0 +1,142 @@
+"""Student rosters: reading their rows, and deciding what each does to the institution's records."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from accounts.models import User
+from core.spreadsheets import read_email, read_identifier
+from core.text import fold
+from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
+from institutions.imports.resources import RosterResource
+from institutions.imports.roster_writes import Rooms, RosterWrites
+from institutions.imports.values import word_of
+from institutions.models import StudentRecord
+from institutions.models.rosters import enrollment_key
+
+#: Tallies: the row's record had been claimed before, or is claimed now by an account that was there already.
+CLAIMED, LINKED = "claimed", "linked"
+#: A OneRoster or Canvas export lists these people with the students.
+NOT_STUDENTS = {"teacher", "administrator", "aide", "proctor", "guardian", "parent", "relative", "ta", "observer"}
+
+
+class RosterEntry(NamedTuple):
+    name: str
+    email: str
+    enrollment_id: str
+    key: str
+    batch: str
+
+
+RosterStep = Step[RosterEntry]
+
+
+class RosterImporter(Importer[RosterEntry]):
+    resource = RosterResource
+    shown = [gettext_lazy("Name"), gettext_lazy("Email"), gettext_lazy("Enrolment id"), gettext_lazy("Batch")]
+
+    def read_row(self, cells: Cells) -> RosterEntry:
+        name = " ".join(cells.name("name")).strip()
+        email = cells.read("email", read_email, required=True)
+        enrollment_id = cells.read("enrollment_id", read_identifier, required=True, longest=100)
+        batch = cells.read("batch", read_identifier, longest=200)
+        if not batch and (cells["class_name"] or cells["section"]):
+            batch = " ".join(cells.read(key, read_identifier, longest=99) for key in ("class_name", "section")).strip()
+        return RosterEntry(name, email, enrollment_id, enrollment_key(enrollment_id), batch)
+
+    def reason_to_skip(self, cells: Cells) -> str:
+        if (role := cells["role"]) and word_of(role) in NOT_STUDENTS:
+            return _("The role “%(role)s” is not a student's.") % {"role": role}
+        return super().reason_to_skip(cells)
+
+    def describe(self, entry: RosterEntry) -> Sequence[Any]:
+        return entry.name, entry.email, entry.enrollment_id, entry.batch
+
+    def check_file(self, steps: list[RosterStep]) -> None:
+        by_key: dict[str, RosterStep] = {}
+        by_email: dict[str, RosterStep] = {}
+        for step in steps:
+            entry = step.entry
+            earlier = by_key.get(entry.key) or by_email.get(entry.email)
+            if earlier is None:
+                by_key[entry.key] = by_email[entry.email] = step
+                continue
+            if earlier.entry == entry:
+                key, cause = "enrollment_id", _("This row repeats line %(line)d.")
+            elif earlier.entry.key == entry.key:
+                key, cause = "enrollment_id", _("Line %(line)d has the same id, with other details.")
+            else:
+                key, cause = "email", _("Line %(line)d has the same address, with another id.")
+            self.refuse(step, key, cause % {"line": earlier.row.line})
+
+    def forget(self) -> None:
+        self.rooms = Rooms()
+        #: Ids and addresses that earlier rows have given up, as (field, value).
+        self.freed: set[tuple[str, str]] = set()
+
+    def plan(self, steps: list[RosterStep], *, locking: bool) -> Callable[[User], None]:
+        records = StudentRecord.objects.filter(institution=self.institution)
+        by_key = {each.key: each for each in records.filter(key__in=[step.entry.key for step in steps])}
+        by_email = {each.email: each for each in by_key.values()}
+        others = [step.entry.email for step in steps if step.entry.email not in by_email]
+        by_email |= {each.email: each for each in records.filter(email__in=others)}
+        writes = RosterWrites(self.institution, self.rooms)
+        writes.load([step.entry.email for step in steps], by_email.values(), locking=locking)
+        for step in steps:
+            entry = step.entry
+            same_id = None if ("key", entry.key) in self.freed else by_key.get(entry.key)
+            same_email = None if ("email", entry.email) in self.freed else by_email.get(entry.email)
+            # A file for another class may reuse a roll number. Only the same name makes it a change of address.
+            if same_id and same_id != same_email and (same_email or fold(same_id.name) != fold(entry.name)):
+                cause = _("This id already belongs to %(name)s (%(email)s).")
+                self.refuse(step, "enrollment_id", cause % {"name": same_id.name, "email": same_id.email})
+            else:
+                self._plan_step(step, same_email or same_id, writes)
+        return writes.save
+
+    def _plan_step(self, step: RosterStep, record: StudentRecord | None, writes: RosterWrites) -> None:
+        entry = step.entry
+        claimant = record.claimed_by_id if record else None
+        student = claimant or writes.accounts.get(entry.email)
+        earlier_batch = writes.batches_by_id.get(record.batch_id) if record else None
+        batch = writes.batch_named(entry.batch) if entry.batch else earlier_batch
+        moves = batch != earlier_batch
+        takes_seat = student and (moves or not claimant) and writes.can_be_seated(student, joining=not claimant)
+        if batch and (refusal := writes.refusal(batch, student if takes_seat else None, is_new_to_it=moves)):
+            key = next((key for key in ("batch", "class_name", "section") if key in self.table.mapping), "batch")
+            self.refuse(step, key, refusal)
+            return
+        values = {"name": entry.name, "email": entry.email, "enrollment_id": entry.enrollment_id}
+        if record is None:
+            step.outcome, record = Outcome.ADDED, StudentRecord(institution_id=self.institution.pk, **values)
+        else:
+            changed = self._amend(step, record, changes(record, values))
+            if moves:
+                step.notes.append(describe_change(_("Batch"), earlier_batch, batch))
+            step.outcome = Outcome.CHANGED if changed or moves or student != claimant else Outcome.UNCHANGED
+        if claimant:
+            step.tallies = (CLAIMED,)
+        elif student:
+            step.tallies = (LINKED,)
+            step.notes.append(_("Has an account, and joins at once."))
+            writes.link(record, student)
+        if student and batch and takes_seat:
+            writes.seat(student, batch, leaving=earlier_batch if claimant else None)
+        if step.outcome != Outcome.UNCHANGED:
+            writes.keep(record, batch)
+
+    def _amend(self, step: RosterStep, record: StudentRecord, changed: dict[str, str]) -> bool:
+        if changed and record.claimed_by_id:
+            step.notes.append(_("Has joined already, so the name, address and id stay as they are."))
+            return False
+        for name in ("key", "email"):
+            if getattr(record, name) != getattr(step.entry, name):
+                self.freed.add((name, getattr(record, name)))
+        for name, value in changed.items():
+            label = capfirst(StudentRecord._meta.get_field(name).verbose_name)  # type: ignore[union-attr]
+            step.notes.append(describe_change(label, getattr(record, name), value))
+            setattr(record, name, value)
+        return bool(changed)

@@ -1,0 +1,156 @@
+"""The batches, accounts and seats that one chunk of a roster touches, and the writes that its plan collects."""
+
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Value
+from django.db.models.functions import Greatest
+from django.utils.translation import gettext as _
+
+from accounts.models import Role, User
+from core import audit
+from institutions import seats
+from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentRecord
+from institutions.models.batches import batch_key
+from institutions.signals import members_changed
+
+_key_of = lru_cache(maxsize=2000)(batch_key)
+_RECORD_FIELDS = ["name", "email", "enrollment_id", "key", "batch", "claimed_by", "search_text"]
+
+
+class Rooms:
+    """The free seats of each batch, as the plan fills and frees them."""
+
+    def __init__(self) -> None:
+        self._free: dict[UUID, int | None] = {}
+
+    def is_full(self, batch: Batch) -> bool:
+        self.change(batch, 0)
+        return self._free.get(batch.pk) == 0
+
+    def change(self, batch: Batch, by: int) -> None:
+        if batch._state.adding or not batch.is_active:
+            return
+        if batch.pk not in self._free:
+            # A preview has no transaction, and holds the lock only while it counts.
+            with transaction.atomic(savepoint=False):
+                self._free[batch.pk] = seats.claim_room(batch)
+        if (free := self._free[batch.pk]) is not None:
+            self._free[batch.pk] = free + by
+
+
+class RosterWrites:
+    def __init__(self, institution: Institution, rooms: Rooms) -> None:
+        self.institution, self.rooms = institution, rooms
+        self.records: list[StudentRecord] = []
+        self.new_batches: dict[UUID, Batch] = {}
+        self.joining: list[int] = []
+        self.taken: list[tuple[int, UUID]] = []
+        self.left: dict[UUID, int] = {}
+
+    def load(self, emails: Collection[str], records: Iterable[StudentRecord], *, locking: bool) -> None:
+        batches = list(self.institution.batches.existing())
+        self.batches = {batch.key: batch for batch in batches}
+        self.batches_by_id: dict[UUID | None, Batch] = {batch.pk: batch for batch in batches}
+        # Anyone can sign up with someone else's address, so only a verified one is taken as the student's.
+        owners = User.objects.existing().filter(email__in=emails).exclude(email_verified_at=None).order_by("pk")
+        owners = owners.select_for_update(no_key=True) if locking else owners
+        self.accounts: dict[str, int] = dict(owners.values_list("email", "pk"))
+        people = {*self.accounts.values(), *(record.claimed_by_id for record in records if record.claimed_by_id)}
+        self.memberships = {each.user_id: each for each in self.institution.memberships.filter(user__in=people)}
+        held = Seat.objects.open().filter(student__in=people).values_list("student", "batch", "pk")
+        self.seats = {(student, batch): pk for student, batch, pk in held}
+
+    def batch_named(self, name: str) -> Batch:
+        key = _key_of(name)
+        if key not in self.batches:
+            self.batches[key] = Batch(institution=self.institution, name=name, key=key)
+        return self.batches[key]
+
+    def can_be_seated(self, student: int, *, joining: bool) -> bool:
+        membership = self.memberships.get(student)
+        if membership is None or membership.ended_at or membership.role == MemberRole.GUEST:
+            return joining
+        return membership.role == MemberRole.STUDENT
+
+    def refusal(self, batch: Batch, student: int | None, *, is_new_to_it: bool) -> str:
+        """Why a record, and the student to be seated with it, cannot go into this batch."""
+        needs_seat = student is not None and (student, batch.pk) not in self.seats
+        if not batch.is_active and (needs_seat or is_new_to_it):
+            return _("The batch %(batch)s is closed.") % {"batch": batch}
+        if needs_seat and self.rooms.is_full(batch):
+            return _("The batch %(batch)s is full.") % {"batch": batch}
+        return ""
+
+    def link(self, record: StudentRecord, student: int) -> None:
+        record.claimed_by_id = student
+        self.joining.append(student)
+
+    def seat(self, student: int, batch: Batch, *, leaving: Batch | None) -> None:
+        if leaving and (seat := self.seats.pop((student, leaving.pk), None)):
+            self.left[seat] = student
+            self.rooms.change(leaving, +1)
+        if (student, batch.pk) not in self.seats:
+            self.taken.append((student, batch.pk))
+            self.rooms.change(batch, -1)
+
+    def keep(self, record: StudentRecord, batch: Batch | None) -> None:
+        if batch:
+            record.batch_id = batch.pk
+            if batch._state.adding:
+                self.new_batches[batch.pk] = batch
+        self.records.append(record)
+
+    def save(self, actor: User) -> None:
+        if not self.records:
+            return
+        for record in self.records:
+            record.normalize()
+        added = [record for record in self.records if record._state.adding]
+        changed = [record for record in self.records if not record._state.adding]
+        Batch.objects.bulk_create(self.new_batches.values())
+        # Changes go first, since one may free an id for a new record. An upsert is far quicker than `bulk_update`.
+        StudentRecord.objects.bulk_create(
+            changed, update_conflicts=True, unique_fields=["id"], update_fields=_RECORD_FIELDS
+        )
+        StudentRecord.objects.bulk_create(added)
+        self._admit()
+        self._move()
+        audit.record(
+            "ROSTER_IMPORTED",
+            f"Student records of {self.institution}: {len(added)} added, {len(changed)} changed",
+            actor=actor,
+            institution=self.institution,
+            metadata={
+                "batches_made": [batch.name for batch in self.new_batches.values()],
+                "users_joined": self.joining,
+                "seats_taken": [[student, str(batch)] for student, batch in self.taken],
+                "seats_left": [str(seat) for seat in self.left],
+            },
+        )
+        if moved := {*self.joining, *(student for student, _batch in self.taken), *self.left.values()}:
+            members_changed.send(Membership, institution=self.institution, user_ids=sorted(moved))
+
+    def _admit(self) -> None:
+        """As `memberships.add_member`, for many. Staff keep their role, and a member who is switched off stays so."""
+        if not self.joining:
+            return
+        known = self.institution.memberships.filter(user__in=self.joining)
+        student = {"role": MemberRole.STUDENT, "is_confirmed": True}
+        known.exclude(ended_at=None).update(**student, ended_at=None, is_active=True, owns_account=False)
+        known.filter(role__in=[MemberRole.GUEST, MemberRole.STUDENT]).update(**student)
+        Membership.objects.bulk_create(
+            Membership(institution_id=self.institution.pk, user_id=user)
+            for user in dict.fromkeys(self.joining)
+            if user not in self.memberships
+        )
+        User.objects.filter(pk__in=self.joining, role=Role.GUEST).update(role=Role.STUDENT)
+
+    def _move(self) -> None:
+        today = self.institution.today()
+        Seat.objects.filter(pk__in=self.left).update(ended_on=Greatest("started_on", Value(today)))
+        Seat.objects.bulk_create(
+            Seat(student_id=student, batch_id=batch, started_on=today) for student, batch in dict.fromkeys(self.taken)
+        )

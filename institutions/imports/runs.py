@@ -1,0 +1,195 @@
+"""A stored import, from upload through confirmation to the job that writes it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from accounts.admission import admit
+from accounts.models import User
+from core import jobs, spreadsheets
+from core.errors import Conflict, Invalid, NotFound
+from core.lookups import fetch, lock
+from core.models import Job
+from core.spreadsheets.rows import tidy
+from institutions.authority import require_admin
+from institutions.imports import sheets
+from institutions.imports.plans import Importer, Outcome, Step
+from institutions.imports.roster import RosterImporter
+from institutions.imports.wards import WardImporter
+from institutions.models import Import, Institution, RefusedRow
+
+IMPORTERS: dict[str, type[Importer[Any]]] = {Import.Kind.ROSTER: RosterImporter, Import.Kind.WARDS: WardImporter}
+DRAFT_LIFETIME = timedelta(days=1)
+REPORT_LIFETIME = timedelta(days=30)
+SHOWN_OF_EACH = 50
+
+
+class AlreadyConfirmed(Conflict):
+    default_message = translation.gettext_lazy("This import has been confirmed already.")
+
+
+@dataclass
+class Preview:
+    counts: Counter[str] = field(default_factory=Counter)
+    #: The first rows of each outcome. Rows with a note are not crowded out by those without.
+    samples: dict[str, list[Step[Any]]] = field(default_factory=dict)
+    #: Required columns that are empty in every row, such as an export with no addresses.
+    empty_columns: list[str] = field(default_factory=list)
+
+
+def upload(kind: str, institution: Institution, file: UploadedFile, *, actor: User, sheet: str = "") -> Import:
+    require_admin(actor, institution)
+    spreadsheets.check_size(file.size or 0)
+    table = sheets.open_file(file.read(), IMPORTERS[kind].resource.columns(), sheet=sheet or None)
+    if not table.rows:
+        raise Invalid(_("The file has a header and no rows."))
+    return Import.objects.create(
+        institution=institution,
+        actor=actor,
+        kind=kind,
+        file_name=tidy(file.name or "")[:255],
+        headers=table.headers,
+        sheet=sheets.pack(table),
+        mapping=table.mapping,
+        answers={"amend": True},
+        rows_total=len(table),
+    )
+
+
+def importer_of(stored: Import) -> Importer[Any]:
+    importer = IMPORTERS[stored.kind]
+    table = sheets.unpack(stored.sheet, importer.resource.columns(), stored.mapping)
+    return importer(stored.institution, table, stored.answers)
+
+
+@transaction.atomic
+def choose(stored: Import, mapping: Mapping[str, int], answers: Mapping[str, str], *, actor: User) -> None:
+    """Correct the columns that were recognised, and answer what the file leaves open."""
+    _lock_draft(stored, actor)
+    stored.mapping, stored.answers = dict(mapping), {**stored.answers, **answers}
+    stored.save(update_fields=["mapping", "answers"])
+
+
+def preview(importer: Importer[Any]) -> Preview:
+    importer.require_columns()
+    result, shown = Preview(empty_columns=empty_columns(importer)), Counter[tuple[str, bool]]()
+    for step in importer.preview():
+        result.counts.update((step.outcome, *step.tallies))
+        shown[group := (step.outcome, bool(step.notes))] += 1
+        if shown[group] <= SHOWN_OF_EACH:
+            result.samples.setdefault(step.outcome, []).append(step)
+    return result
+
+
+def empty_columns(importer: Importer[Any]) -> list[str]:
+    """A sentence for each required column that no row fills."""
+    table = importer.table
+    needed = [each for each in table.columns if each.required and each.key in table.mapping and each.key not in sheets.NAMES]
+    return [
+        _("No row has a value for %(label)s: the column “%(header)s” is empty.")
+        % {"label": column.label, "header": table.title(column.key)}
+        for column in needed
+        if not importer.answers.get(column.key) and not any(record[column.key] for record in table)
+    ]
+
+
+@transaction.atomic
+def confirm(stored: Import, *, actor: User) -> None:
+    _lock_draft(stored, actor)
+    importer = importer_of(stored)
+    importer.require_columns()
+    if example := importer.unclear_date():
+        raise Invalid(_("Say first whether the day or the month comes first in “%(date)s”.") % {"date": example})
+    stored.actor, stored.confirmed_at = actor, timezone.now()
+    stored.job = run_import.enqueue(f"Import of {stored}", _payload(stored))
+    stored.save(update_fields=["actor", "confirmed_at", "job"])
+
+
+def import_now(kind: str, institution: Institution, file: UploadedFile, *, actor: User) -> Import:
+    """Upload and write in one call, for a caller that cannot be asked anything."""
+    stored = upload(kind, institution, file, actor=actor)
+    try:
+        importer = importer_of(stored)
+        importer.require_columns()
+        if empty := empty_columns(importer):
+            raise Invalid(" ".join(empty))
+    except Invalid:
+        stored.delete()
+        raise
+    del importer
+    imports = Import.objects.filter(pk=stored.pk)
+    imports.update(confirmed_at=timezone.now())
+    run_import.run_inline(f"Import of {stored}", _payload(stored))
+    return imports.get()
+
+
+@transaction.atomic
+def resume(stored: Import, *, actor: User) -> None:
+    """Go on with an import whose job has failed, from the first row that was not written."""
+    require_admin(actor, lock(stored).institution)
+    if has_stopped(stored):
+        stored.actor, stored.job = actor, run_import.enqueue(f"Import of {stored}", _payload(stored))
+        stored.save(update_fields=["actor", "job"])
+
+
+def has_stopped(stored: Import) -> bool:
+    return not stored.finished_at and stored.job is not None and stored.job.status == Job.Status.FAILED
+
+
+@transaction.atomic
+def discard(stored: Import, *, actor: User) -> None:
+    _lock_draft(stored, actor)
+    stored.delete()
+
+
+def refusals(steps: Iterable[Step[Any]], stored: Import) -> list[RefusedRow]:
+    refused = (step for step in steps if step.outcome == Outcome.REFUSED)
+    return [RefusedRow(source=stored, line=step.row.line, cells=step.row.cells, faults=step.faults) for step in refused]
+
+
+def prune() -> None:
+    now = timezone.now()
+    Import.objects.filter(confirmed_at=None, created_at__lt=now - DRAFT_LIFETIME).delete()
+    Import.objects.filter(created_at__lt=now - REPORT_LIFETIME).delete()
+
+
+@jobs.job("import")
+def run_import(job: Job) -> dict[str, int]:
+    stored = fetch(Import.objects.select_related("institution", "actor"), NotFound, pk=job.payload["import"])
+    if stored.finished_at:
+        return stored.counts
+    admit(stored.actor)
+    row = Import.objects.filter(pk=stored.pk)
+    row.update(job=job)
+
+    def save_progress(steps: list[Step[Any]]) -> None:
+        done = stored.rows_done + len(steps)
+        jobs.report_progress(job, done, stored.rows_total)
+        counts = Counter(stored.counts) + Counter(name for step in steps for name in (step.outcome, *step.tallies))
+        # A second job for the same import may have written this chunk first.
+        if not row.filter(rows_done=stored.rows_done).update(rows_done=done, counts=counts):
+            raise AlreadyConfirmed(_("Another job is writing this import."))
+        RefusedRow.objects.bulk_create(refusals(steps, stored))
+        stored.rows_done, stored.counts = done, dict(counts)
+
+    with translation.override(job.payload["language"]):
+        importer_of(stored).commit(actor=stored.actor, start=stored.rows_done, then=save_progress)
+    row.update(finished_at=timezone.now(), sheet=b"")
+    return stored.counts
+
+
+def _payload(stored: Import) -> dict[str, Any]:
+    return {"import": str(stored.pk), "language": translation.get_language()}
+
+
+def _lock_draft(stored: Import, actor: User) -> None:
+    require_admin(actor, stored.institution)
+    if lock(stored).confirmed_at:
+        raise AlreadyConfirmed

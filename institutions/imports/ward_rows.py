@@ -1,0 +1,137 @@
+"""What a row of a ward file says, and which rows of one file cannot both be true."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from core.errors import Invalid
+from core.spreadsheets import DateReader, read_email, read_identifier, read_phone
+from core.text import fold
+from institutions.imports import values
+from institutions.imports.plans import Cells, Step, read_words
+from institutions.models.wards import child_key
+
+
+class WardEntry(NamedTuple):
+    first_name: str
+    last_name: str
+    date_of_birth: date | None
+    gender: str
+    email: str
+    phone: str
+    address: str
+    grade_level: str
+    academic_year: str
+    guardian_first_name: str
+    guardian_last_name: str
+    guardian_email: str
+    guardian_phone: str
+    relation: str
+    guardian_age: int | None
+    key: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.first_name} {self.last_name}".strip()
+
+    @property
+    def guardian_name(self) -> str:
+        return f"{self.guardian_first_name} {self.guardian_last_name}".strip()
+
+    @property
+    def own_email(self) -> str:
+        """Offices often put the guardian's address in both columns."""
+        return "" if self.email == self.guardian_email else self.email
+
+    def profile(self) -> dict[str, str]:
+        return {"gender": self.gender, "phone": self.phone, "address": self.address}
+
+    def guardian_details(self) -> dict[str, str | int | None]:
+        return {
+            "first_name": self.guardian_first_name,
+            "last_name": self.guardian_last_name,
+            "phone": self.guardian_phone,
+            "relation": self.relation,
+            "age": self.guardian_age,
+        }
+
+
+WardStep = Step[WardEntry]
+
+
+def birth_date_reader(dates: DateReader) -> Callable[[str], date | None]:
+    today = timezone.localdate()
+
+    def read(cell: str) -> date | None:
+        if (born := dates(cell)) and born > today:
+            raise Invalid(_("%(date)s is in the future.") % {"date": born.isoformat()})
+        return born
+
+    return read
+
+
+def read_entry(cells: Cells, read_birth_date: Callable[[str], date | None], default_year: str) -> WardEntry:
+    first, last = _split(cells.name("name"))
+    born = cells.read("date_of_birth", read_birth_date, required=True)
+    return WardEntry(
+        first,
+        last,
+        born,
+        cells.read("gender", values.read_gender),
+        cells.read("email", read_email),
+        cells.read("phone", read_phone, longest=30),
+        "" if values.is_nothing(cells["address"]) else cells.read("address", read_words, longest=500),
+        cells.read("grade_level", read_identifier, required=True, longest=50),
+        cells.read("academic_year", values.read_academic_year, required=not default_year) or default_year,
+        *_split(cells.name("guardian_name")),
+        cells.read("guardian_email", read_email, required=True),
+        cells.read("guardian_phone", read_phone, longest=30),
+        cells.read("relation", values.read_relation),
+        cells.read("guardian_age", values.read_age),
+        child_key(f"{first} {last}", born) if born else "",
+    )
+
+
+def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], None]) -> None:
+    guardians = {step.entry.guardian_email: step for step in reversed(steps)}
+    owners: dict[str, WardStep] = {}
+    places: dict[tuple[str, str, str], WardStep] = {}
+    for step in steps:
+        entry, email = step.entry, step.entry.own_email
+        marks = [(entry.key, entry.academic_year, address) for address in (entry.guardian_email, email) if address]
+        if len(entry.guardian_first_name) > 100 or len(entry.guardian_last_name) > 150 or len(entry.last_name) > 150:
+            key = "name" if len(entry.last_name) > 150 else "guardian_name"
+            refuse(step, key, _("This is longer than %(count)d characters.") % {"count": 100})
+        elif earlier := places.get(marks[0]) or places.get(marks[-1]):
+            repeat = _("This row repeats line %(line)d.")
+            clash = _("Line %(line)d enrols the same child for the same year, with other details.")
+            refuse(step, "academic_year", (repeat if earlier.entry == entry else clash) % {"line": earlier.row.line})
+        elif email in guardians:
+            refuse(step, "email", _("This is the guardian's address on line %(line)d.") % _line(guardians[email]))
+        elif email and owners.setdefault(email, step).entry.key != entry.key:
+            refuse(step, "email", _("Line %(line)d gives this address to another child.") % _line(owners[email]))
+        else:
+            places.update(dict.fromkeys(marks, step))
+            _note_oddities(step, guardians[entry.guardian_email])
+
+
+def _note_oddities(step: WardStep, first: WardStep) -> None:
+    if step.entry.email == step.entry.guardian_email:
+        step.notes.append(_("The student's address is the guardian's, so the student gets none."))
+    if first is not step and fold(first.entry.guardian_name) != fold(step.entry.guardian_name):
+        note = _("Line %(line)d calls the guardian at this address %(name)s. They share one account.")
+        step.notes.append(note % {"name": first.entry.guardian_name, **_line(first)})
+
+
+def _line(step: WardStep) -> dict[str, int]:
+    return {"line": step.row.line}
+
+
+def _split(name: tuple[str, str]) -> tuple[str, str]:
+    if name[1] or " " not in name[0]:
+        return name
+    first, _space, last = name[0].rpartition(" ")
+    return first, last

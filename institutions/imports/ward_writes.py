@@ -1,0 +1,143 @@
+"""Writing one planned chunk of wards: accounts, guardians, enrolments, credentials and mail."""
+
+import secrets
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+
+from accounts.models import Reach, User
+from core import audit
+from institutions import credentials, guardians, ward_mail, wards
+from institutions.imports.plans import Outcome
+from institutions.imports.ward_rows import WardEntry, WardStep
+from institutions.models import Guardianship, Institution, Membership, WardEnrollment, WardStatus
+from institutions.signals import members_changed
+
+_CORRECTABLE: dict[Any, list[str]] = {
+    User: ["email", "gender", "phone", "address", "search_text"],
+    Guardianship: ["first_name", "last_name", "phone", "relation", "age"],
+    WardEnrollment: ["grade_level"],
+}
+
+
+@dataclass(eq=False, slots=True)
+class Child:
+    """A ward as the plan knows them. What is planned and not yet written is None."""
+
+    email: str
+    user: User | None = None
+    #: The institution alone has the account, so a file may correct its profile.
+    is_ours: bool = False
+    guardians: dict[str, Guardianship | None] = field(default_factory=dict)
+    years: dict[str, WardEnrollment | None] = field(default_factory=dict)
+
+
+class Receipt(NamedTuple):
+    enrollment: WardEnrollment
+    user: UUID
+    guardian: UUID
+    #: None for a child who already has a password of their own.
+    code: str | None
+
+
+class WardWrites:
+    def __init__(self, institution: Institution, receipts: dict[int, Receipt]) -> None:
+        self.institution, self.receipts = institution, receipts
+        self.steps: list[tuple[WardStep, Child]] = []
+        self.corrected: defaultdict[Any, dict[Any, Any]] = defaultdict(dict)
+
+    def save(self, actor: User) -> None:
+        if not self.steps:
+            return
+        self._correct()
+        returning = {child.user.pk for step, child in self.steps if child.user and step.outcome == Outcome.ADDED}
+        users, new = self._make_accounts()
+        people = guardians.accounts_for(
+            {step.entry.guardian_email: (step.entry.guardian_first_name, step.entry.guardian_last_name)
+             for step, _child in reversed(self.steps)}
+        )  # fmt: skip
+        links, enrolled = [], []
+        for step, child in self.steps:
+            entry, user = step.entry, users[child]
+            if (link := child.guardians[entry.guardian_email]) is None:
+                link = child.guardians[entry.guardian_email] = self._link(entry, user, people[entry.guardian_email].pk)
+                links.append(link)
+            if step.outcome == Outcome.ADDED:
+                enrolled.append((step, user, self._enrollment(entry, user, link)))
+        Guardianship.objects.bulk_create(links)
+        WardEnrollment.objects.bulk_create(enrollment for _step, _user, enrollment in enrolled)
+        issued = credentials.issue({user.pk for _step, user, _made in enrolled if not credentials.is_set_up(user)})
+        letters = []
+        for step, user, enrollment in enrolled:
+            entry, secret = step.entry, issued.get(user.pk)
+            letters.append(ward_mail.Letter(entry.guardian_email, entry.guardian_name, user.name, secret))
+            guardian = people[entry.guardian_email].uuid
+            self.receipts[step.row.line] = Receipt(enrollment, user.uuid, guardian, secret.code if secret else None)
+        ward_mail.send(self.institution, letters)
+        if returning:
+            self.institution.memberships.filter(user__in=returning).update(ended_at=None)
+            wards.align_access(self.institution, returning)
+        if new:
+            members_changed.send(Membership, institution=self.institution, user_ids=new)
+        audit.record(
+            "WARDS_ENROLLED",
+            f"Wards of {self.institution}: {len(enrolled)} enrolled, {len(self.steps) - len(enrolled)} changed",
+            actor=actor,
+            institution=self.institution,
+            metadata={"users_made": new, "users_changed": sorted({user.pk for user in users.values()} - set(new))},
+        )
+
+    def _correct(self) -> None:
+        for user in self.corrected[User].values():
+            user.normalize()
+        for model, rows in self.corrected.items():
+            # An upsert is far quicker than `bulk_update`.
+            model.objects.bulk_create(
+                rows.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CORRECTABLE[model]
+            )
+
+    def _make_accounts(self) -> tuple[dict[Child, User], list[int]]:
+        """Every child's account, and the ids of those made here."""
+        users: dict[Child, User] = {}
+        for step, child in self.steps:
+            if child not in users:
+                users[child] = child.user or _account(step.entry)
+        made = User.objects.bulk_create(user for child, user in users.items() if child.user is None)
+        Membership.objects.bulk_create(
+            Membership(institution_id=self.institution.pk, user_id=user.pk, is_active=False, owns_account=True)
+            for user in made
+        )
+        return users, [user.pk for user in made]
+
+    def _link(self, entry: WardEntry, user: User, guardian: int) -> Guardianship:
+        details = {name: value for name, value in entry.guardian_details().items() if value}
+        return Guardianship(institution_id=self.institution.pk, guardian_id=guardian, ward_id=user.pk, **details)
+
+    def _enrollment(self, entry: WardEntry, user: User, link: Guardianship) -> WardEnrollment:
+        return WardEnrollment(
+            institution_id=self.institution.pk,
+            student_id=user.pk,
+            guardianship_id=link.pk,
+            child_key=entry.key,
+            grade_level=entry.grade_level,
+            academic_year=entry.academic_year,
+            status=WardStatus.ACTIVE if credentials.is_set_up(user) else WardStatus.PENDING,
+        )
+
+
+def _account(entry: WardEntry) -> User:
+    user = User(
+        name=entry.name,
+        family_name=entry.last_name,
+        email=entry.own_email,
+        username=f"ward_{secrets.token_hex(7)}",
+        password=UNUSABLE_PASSWORD_PREFIX,
+        date_of_birth=entry.date_of_birth,
+        unverified_reach=Reach.EVERYTHING,
+        **entry.profile(),
+    )
+    user.normalize()
+    return user
