@@ -45,7 +45,12 @@ def issue(user_ids: Iterable[int]) -> dict[int, Secret]:
     issued = {user: Secret(f"{CODE_PREFIX}{uuid4()}", _new_password(), expires_at) for user in user_ids}
     TemporaryCredential.objects.bulk_create(
         [
-            TemporaryCredential(user, code_digest(secret.code), _password_digest(secret.password), expires_at)
+            TemporaryCredential(
+                user_id=user,
+                code_digest=code_digest(secret.code),
+                password_digest=_password_digest(secret.password),
+                expires_at=expires_at,
+            )
             for user, secret in issued.items()
         ],
         update_conflicts=True,

@@ -15,9 +15,7 @@ from core.models import Severity
 from institutions import memberships, seats
 from institutions.authority import require_admin
 from institutions.errors import AlreadyJoined, AlreadySeated, BatchNotFound, NoInstitution, NoSuchEnrollmentId
-from institutions.imports.resources import RosterResource
 from institutions.imports.roster import RosterImporter
-from institutions.imports.sheets import table_of
 from institutions.models import Batch, Institution, MemberRole, StudentRecord
 from institutions.models.rosters import enrollment_key
 
@@ -100,7 +98,7 @@ def _save(record: StudentRecord, values: dict[str, Any], actor: User) -> Student
     _record("STUDENT_RECORD_SAVED", f"The record of {record} was saved", record, actor, before=before)
     # The import's plan is the one rule for linking a record to an account that is already there.
     entry = {"name": record.name, "email": record.email, "enrollment_id": record.enrollment_id}
-    RosterImporter(institution, table_of([entry], RosterResource.columns())).commit_one(actor=actor)
+    RosterImporter.of_entries(institution, [entry]).commit_one(actor=actor)
     record.refresh_from_db()
     return record
 

@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("lms.pages.urls")),
     path("", include("courses.urls")),
     path("", include("scheduling.urls")),
+    path("", include("institutions.urls")),
     path("", include("accounts.urls")),
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),

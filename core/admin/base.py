@@ -7,11 +7,13 @@ from django.contrib import messages
 from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.forms import ModelForm
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.views.decorators.http import require_http_methods
 from unfold.admin import ModelAdmin
 
-from core.errors import DomainError
+from core.errors import DomainError, Forbidden
 from core.forms import show_error
 from core.text import matching
 
@@ -40,6 +42,18 @@ class OperationAdmin(ModelAdmin):
 
     def remove(self, request: HttpRequest, row: Any) -> None:
         raise NotImplementedError
+
+    def route(self, pattern: str, view: Callable[..., HttpResponseBase], name: str, *methods: str) -> URLPattern:
+        """A page or action. Unless `methods` say otherwise it takes only POST, so no link can set it off."""
+
+        def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+            if not self.allows(request):
+                raise Forbidden
+            return view(request, **kwargs)
+
+        checked: Any = require_http_methods(methods or ["POST"])(guarded)
+        full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+        return path(pattern, self.admin_site.admin_view(checked), name=full_name)
 
     def apply_to_each(self, request: HttpRequest, rows: Iterable[Any], act: Callable[[Any], Any], done: str) -> None:
         """Run an operation on each selected row and report each refusal. `done` may hold `%(count)d`."""

@@ -1,16 +1,13 @@
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import URLPattern, path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods
 
 from core.admin import OperationAdmin
-from core.errors import Forbidden
 from courses.models import CourseFile, Lesson, LessonProgress
 
 
@@ -19,17 +16,6 @@ def outline_url(course_id: Any) -> str:
 
 
 class AuthoringAdmin(OperationAdmin):
-    def route(self, pattern: str, view: Callable[..., HttpResponseBase], name: str, *methods: str) -> URLPattern:
-        """A page or action. Unless `methods` say otherwise it takes only POST, so no link can set it off."""
-
-        def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-            if not self.allows(request):
-                raise Forbidden
-            return view(request, **kwargs)
-
-        checked: Any = require_http_methods(methods or ["POST"])(guarded)
-        return path(pattern, self.admin_site.admin_view(checked), name=f"courses_{self.opts.model_name}_{name}")
-
     def page(self, request: HttpRequest, template: str, **context: Any) -> HttpResponse:
         context = {**self.admin_site.each_context(request), "opts": self.opts, **context}
         return render(request, f"admin/courses/{template}.html", context)

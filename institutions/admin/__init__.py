@@ -1,1 +1,1 @@
-from institutions.admin import audit, batches, institutions, members, people, seats  # noqa: F401
+from institutions.admin import audit, batches, imports, institutions, members, people, rosters, seats, wards  # noqa: F401

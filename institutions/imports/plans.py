@@ -1,9 +1,9 @@
 """What is to happen to each row, and the loop that previews it or carries it out."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from django.db import IntegrityError, models, transaction
 from django.utils.translation import gettext as _
@@ -16,7 +16,7 @@ from core.spreadsheets import Column, MissingColumns, Row, Table, read_identifie
 from core.text import one_line
 from institutions.authority import require_admin
 from institutions.imports.resources import SheetResource
-from institutions.imports.sheets import NAMES
+from institutions.imports.sheets import NAMES, open_file, table_of
 from institutions.imports.values import is_nothing
 from institutions.models import Institution
 
@@ -120,6 +120,14 @@ class Importer(Generic[Entry]):
         self.institution, self.table, self.answers = institution, table, answers or {}
         self.forget()
 
+    @classmethod
+    def of_file(cls, institution: Institution, source: bytes | str) -> Self:
+        return cls(institution, open_file(source, cls.resource.columns()))
+
+    @classmethod
+    def of_entries(cls, institution: Institution, entries: Iterable[Mapping[str, str]]) -> Self:
+        return cls(institution, table_of(entries, cls.resource.columns()))
+
     def read_row(self, cells: Cells) -> Entry:
         raise NotImplementedError
 
@@ -143,7 +151,10 @@ class Importer(Generic[Entry]):
         return ""
 
     def missing(self) -> list[Column]:
-        given = {*self.table.mapping, *(key for key, answer in self.answers.items() if answer)}
+        return self.missing_from(self.table.mapping, self.answers)
+
+    def missing_from(self, mapping: Mapping[str, int], answers: Mapping[str, Any]) -> list[Column]:
+        given = {*mapping, *(key for key, answer in answers.items() if answer)}
         given.update(whole for whole, halves in NAMES.items() if halves[0] in given)
         return [column for column in self.table.columns if column.required and column.key not in given]
 

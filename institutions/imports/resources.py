@@ -10,7 +10,6 @@ from import_export import fields, resources, widgets
 from core.spreadsheets import Column
 from institutions.imports import spellings as say
 from institutions.imports.spellings import of_guardian, of_student
-from institutions.models import StudentRecord, WardEnrollment
 
 
 class Field(fields.Field):
@@ -29,11 +28,13 @@ class Field(fields.Field):
         self.spellings, self.required = spellings, required
 
 
-class SheetResource(resources.ModelResource):
+class SheetResource(resources.Resource):
     @classmethod
     def columns(cls) -> list[Column]:
         declared = cls.fields.items()
-        return [Column(key, each.column_name, each.spellings, each.required) for key, each in declared if each.spellings]
+        return [
+            Column(key, each.column_name, each.spellings, each.required) for key, each in declared if each.spellings
+        ]
 
     def get_export_order(self) -> tuple[str, ...]:
         return tuple(key for key, field in self.fields.items() if field.attribute)
@@ -50,10 +51,6 @@ class RosterResource(SheetResource):
     section = Field(_("Section"), say.SECTION)
     role = Field(_("Role"), say.ROLE)
     joined = Field(_("Joined as"), attribute="claimed_by__email")
-
-    class Meta:
-        model = StudentRecord
-        fields = "name first_name last_name email enrollment_id batch class_name section role joined".split()
 
 
 class WardResource(SheetResource):
@@ -82,11 +79,3 @@ class WardResource(SheetResource):
     guardian_age = Field(_("Guardian age"), of_guardian(say.AGE), "guardianship__age")
     username = Field(_("Username"), attribute="student__username")
     status = Field(_("Status"), attribute="get_status_display")
-
-    class Meta:
-        model = WardEnrollment
-        fields = (
-            "name first_name last_name date_of_birth gender email phone address grade_level academic_year "
-            "guardian_name guardian_first_name guardian_last_name guardian_email guardian_phone relation guardian_age "
-            "username status"
-        ).split()

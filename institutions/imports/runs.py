@@ -91,7 +91,9 @@ def preview(importer: Importer[Any]) -> Preview:
 def empty_columns(importer: Importer[Any]) -> list[str]:
     """A sentence for each required column that no row fills."""
     table = importer.table
-    needed = [each for each in table.columns if each.required and each.key in table.mapping and each.key not in sheets.NAMES]
+    needed = [
+        each for each in table.columns if each.required and each.key in table.mapping and each.key not in sheets.NAMES
+    ]
     return [
         _("No row has a value for %(label)s: the column “%(header)s” is empty.")
         % {"label": column.label, "header": table.title(column.key)}

@@ -36,7 +36,9 @@ def table_of(entries: Iterable[Mapping[str, str]], columns: Sequence[Column]) ->
 
 def pack(table: Table) -> bytes:
     rows = [(row.line, row.cells, row.width) for row in (table.header, *table.rows)]
-    return zlib.compress(json.dumps([rows, table.candidates, table.sheet, table.other_sheets, table.encoding]).encode(), 1)
+    return zlib.compress(
+        json.dumps([rows, table.candidates, table.sheet, table.other_sheets, table.encoding]).encode(), 1
+    )
 
 
 def unpack(packed: bytes | memoryview, columns: Sequence[Column], mapping: dict[str, int]) -> Table:

@@ -7,8 +7,8 @@ def _each(text: str) -> list[str]:
 
 def _of(owners: str, spellings: list[str]) -> list[str]:
     """Each spelling with an owner before or after it: "Parent email", "Email (parent)", "E-mail du parent"."""
-    forms = ("{0} {1}", "{0}s {1}", "{1} {0}", "{1} of {0}", "{1} du {0}", "{1} de l {0}", "{1} del {0}", "{1} do {0}")
-    forms += ("{1} des {0}s",)
+    forms = ["{0} {1}", "{0}s {1}", "{1} {0}", "{1} of {0}"]
+    forms += ["{1} du {0}", "{1} de l {0}", "{1} del {0}", "{1} do {0}", "{1} des {0}s"]
     return [form.format(owner, spelling) for owner in _each(owners) for spelling in spellings for form in forms]
 
 

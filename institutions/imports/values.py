@@ -58,7 +58,7 @@ def read_relation(cell: str) -> str:
 
 
 def read_academic_year(cell: str) -> str:
-    """`2026/27`, `26-27` and `AY 2026 – 2027` are all `2026-2027`."""
+    """`2026/27`, `26-27` and `AY 2026 - 2027` are all `2026-2027`."""
     if not cell:
         return ""
     if match := re.fullmatch(r"(?:[A-Za-z.]{2,4} ?)?(19|20)?(\d\d) ?[-/–—_ ] ?(19|20)?(\d\d)", ascii_digits(cell)):

@@ -12,6 +12,7 @@ from rest_framework.views import APIView
 from lms.api.campus import auth as campus
 from lms.api.school import login as school
 from lms.api.views import ContractView
+from lms.api.ward import auth as ward
 
 
 class SharedSchema(AutoSchema):
@@ -64,11 +65,11 @@ class Login(SharedPath):
 
 
 class ForgotPassword(SharedPath):
-    marker, marked, otherwise = "userType", campus.ForgotPasswordView, campus.ForgotPasswordView
+    marker, marked, otherwise = "userType", campus.ForgotPasswordView, ward.ForgotPasswordView
 
 
 class ResetPassword(SharedPath):
-    marker, marked, otherwise = "code", campus.ResetPasswordView, campus.ResetPasswordView
+    marker, marked, otherwise = "code", campus.ResetPasswordView, ward.ResetPasswordView
 
 
 urlpatterns = [

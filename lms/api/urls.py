@@ -7,10 +7,12 @@ from lms.api.contract import Contract
 from lms.api.learning.envelope import RAW, WRAPPED
 from lms.api.mobile.envelope import MOBILE
 from lms.api.school.envelope import SCHOOL
+from lms.api.ward.envelope import WARD
 
 urlpatterns = [
     path("", include("lms.api.learning.urls")),
     path("", include("lms.api.mobile.urls")),
+    path("", include("lms.api.ward.urls")),
     path("", include("lms.api.campus.urls")),
     path("", include("lms.api.shared_paths")),
 ]
@@ -28,6 +30,10 @@ PREFIXES: dict[str, Contract] = {
     "/admin/": RAW,
     "/institutions/": RAW,
     "/health/": RAW,
+    "/api/enrollment/": WARD,
+    "/api/auth/temp-login/": WARD,
+    "/api/auth/change-temp-password/": WARD,
+    "/api/auth/validate-reset-token/": WARD,
     "/api/superadmin/": CAMPUS,
     "/api/users/": CAMPUS,
     "/api/admin/students/": CAMPUS,

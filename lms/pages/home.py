@@ -1,5 +1,5 @@
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from courses.models import Course
@@ -10,5 +10,7 @@ COURSES_SHOWN = 6
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
+    if request.GET.get("tab") == "institution":
+        return redirect("join_institution")
     courses = Course.objects.published().order_by("-is_featured", "-created_at")
     return render(request, "home.html", {"cards": draw_cards(card_rows(courses)[:COURSES_SHOWN])})

@@ -54,6 +54,7 @@ CELERY_BEAT_SCHEDULE = {
         "core.tasks.requeue_jobs": 5,
         "core.tasks.prune_jobs": 3600,
         "accounts.tasks.prune_sign_ins": 3600,
+        "institutions.tasks.prune_imports": 3600,
         "payments.tasks.raise_dues": 600,
     }.items()
 }

@@ -40,6 +40,12 @@ SECTIONS = {
         "institutions.Seat": "event_seat",
         "courses.CourseAssignment": "assignment_add",
     },
+    _("Rosters"): {
+        "institutions.StudentRecord": "list_alt",
+        "institutions.WardEnrollment": "child_care",
+        "institutions.Guardianship": "family_restroom",
+        "institutions.Import": "upload_file",
+    },
     _("Classes"): {
         "scheduling.Timetable": "calendar_month",
         "scheduling.Attendance": "fact_check",

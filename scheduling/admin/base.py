@@ -1,13 +1,11 @@
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils.safestring import SafeString
-from django.views.decorators.http import require_http_methods
 
 from core.errors import Conflict, Invalid, NotFound
 from core.lookups import fetch
@@ -19,9 +17,6 @@ STATUS_TONES = {"pending": "warning", "approved": "success", "rejected": "danger
 class SchoolAdmin(InstitutionScopedAdmin):
     def url_name(self, name: str) -> str:
         return f"{self.opts.app_label}_{self.opts.model_name}_{name}"
-
-    def route(self, pattern: str, view: Callable[..., HttpResponse], name: str, *methods: str) -> URLPattern:
-        return path(pattern, self.admin_site.admin_view(require_http_methods(methods)(view)), name=self.url_name(name))
 
     def page(self, request: HttpRequest, template: str, **context: Any) -> HttpResponse:
         context = {**self.admin_site.each_context(request), "opts": self.opts, **context}

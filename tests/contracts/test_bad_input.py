@@ -189,7 +189,8 @@ def bad_fields(site, route):
 
 def bad_ids(site, route):
     body = json.dumps(site.sample(route.bodies[0]) if route.bodies else {})
-    for name in route.parameters:
+    # A route that checks a token answers "not valid" with a 200.
+    for name in [name for name in route.parameters if name != "token"]:
         for value in BAD_IDS:
             assert 400 <= site.send(route, body, ids={name: value}) < 500, (name, value)
 

@@ -13,6 +13,7 @@ from lms.api.learning import (
     organizations,
     payments,
     progress,
+    rosters,
 )
 
 _COURSE = "admin/courses/<str:course_id>"
@@ -49,6 +50,9 @@ urlpatterns = [
     path("admin/organizations/<str:org_id>/admins", organizations.AdminsView.as_view()),
     path("institutions/<str:org_id>/courses", assignments.AssignmentsView.as_view()),
     path("institutions/<str:org_id>/courses/<str:course_id>", assignments.AssignmentView.as_view()),
+    path("institutions/<str:org_id>/students", rosters.RecordsView.as_view()),
+    path("institutions/<str:org_id>/students/upload", rosters.UploadView.as_view()),
+    path("institutions/<str:org_id>/students/<str:record_id>", rosters.RecordView.as_view()),
     path("health", health.HealthView.as_view()),
     path("health/ready", health.ReadyView.as_view()),
     path("auth/register", auth.RegisterView.as_view()),
@@ -59,5 +63,7 @@ urlpatterns = [
     path("auth/forgot-password", auth.ForgotPasswordView.as_view()),
     path("auth/reset-password", auth.ResetPasswordView.as_view()),
     path("auth/verify-email", auth.VerifyEmailView.as_view()),
+    path("auth/verify-institution", rosters.VerifyInstitutionView.as_view()),
+    path("auth/institution-status", rosters.InstitutionStatusView.as_view()),
     path("auth/me", auth.MeView.as_view()),
 ]

@@ -1,0 +1,182 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from unfold import widgets
+from unfold.decorators import display
+
+from accounts.models import Gender
+from core.admin import actor_of
+from core.admin.exports import ListExportMixin
+from core.admin.pages import confirm_action, is_confirmed
+from institutions import guardians, wards
+from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.imports.resources import WardResource
+from institutions.imports.wards import WardImporter
+from institutions.models import Guardianship, Relation, WardEnrollment, WardStatus
+
+STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
+GUARDIAN = ["guardian_first_name", "guardian_last_name", "guardian_email", "guardian_phone", "relation"]
+TONES = {WardStatus.ACTIVE: "success", WardStatus.PENDING: "warning", WardStatus.GRADUATED: "info"}
+
+
+def text(label: Any, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, widget=widgets.UnfoldAdminTextInputWidget, **options)
+
+
+def choice(label: Any, choices: Any, **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=choices, widget=widgets.UnfoldAdminSelectWidget, **options)
+
+
+class NewWardForm(forms.ModelForm):
+    """Its fields are named as the import's columns, whose rules it shares."""
+
+    first_name = text(_("First name"))
+    last_name = text(_("Last name"))
+    date_of_birth = forms.DateField(
+        label=_("Date of birth"), widget=widgets.UnfoldAdminTextInputWidget({"type": "date"})
+    )
+    gender = choice(_("Gender"), [("", _("Not given")), *Gender.choices], required=False)
+    email = text(_("Email"), required=False, help_text=_("Only if the child has an address of their own."))
+    phone = text(_("Phone"), required=False)
+    address = text(_("Address"), required=False)
+    academic_year = text(_("Academic year"), max_length=9, help_text=_("Such as 2026-2027."))
+    guardian_first_name = text(_("First name"))
+    guardian_last_name = text(_("Last name"))
+    guardian_email = text(_("Email"), help_text=_("The child's temporary credentials are sent here."))
+    guardian_phone = text(_("Phone"), required=False)
+    relation = choice(_("Relation"), Relation.choices, initial=Relation.GUARDIAN)
+
+
+class StatusForm(forms.Form):
+    status = choice(_("Status"), WardStatus.choices)
+
+
+class GuardianForm(forms.ModelForm):
+    email = forms.EmailField(
+        label=_("Email"),
+        max_length=255,
+        help_text=_("Changing it passes this child to the account at the new address, with any waiting credentials."),
+        widget=widgets.UnfoldAdminEmailInputWidget,
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["email"] = self.instance.guardian.email
+
+
+@admin.register(WardEnrollment)
+class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
+    list_display = ["student", "username", "grade_level", "academic_year", "guardian", "institution", "state"]
+    list_filter = ["status", "academic_year", "grade_level", ("institution", ScopedFilter)]
+    search_fields = ["student__search_text"]
+    ordering = ["-student_id"]
+    actions = ["change_status", "resend_credentials"]
+    resource_classes = [WardResource]
+    change_list_template = "admin/imports/ward_list.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[WardEnrollment]:
+        rows: Any = super().get_queryset(request)
+        return rows.existing().select_related("student", "guardianship__guardian", "institution")
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, change, **(kwargs if obj else {**kwargs, "form": NewWardForm}))
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj:
+            return [(None, {"fields": [*self.get_readonly_fields(request, obj), *wards.EDITABLE]})]
+        return [
+            (None, {"fields": ["institution", "grade_level", "academic_year"]}),
+            (_("Student"), {"fields": STUDENT}),
+            (_("Guardian"), {"fields": GUARDIAN}),
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["student", "username", "guardian", "institution", "academic_year"] if obj else []
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> WardEnrollment:
+        institution = values.pop("institution")
+        importer = WardImporter.of_entries(institution, [{key: str(value) for key, value in values.items()}])
+        step = importer.commit_one(actor=actor_of(request))
+        return importer.receipts[step.row.line].enrollment
+
+    def update(self, request: HttpRequest, row: WardEnrollment, values: dict[str, Any]) -> None:
+        wards.update_enrollment(row, values, actor=actor_of(request))
+
+    def remove(self, request: HttpRequest, row: WardEnrollment) -> None:
+        wards.delete_enrollment(row, actor=actor_of(request))
+
+    @admin.action(description=_("Change status"))
+    def change_status(self, request: HttpRequest, rows: QuerySet[WardEnrollment]) -> HttpResponse | None:
+        form = StatusForm(request.POST if is_confirmed(request) else None)
+        if not form.is_valid():
+            consequence = _("Only active wards can open the institution's courses.")
+            return confirm_action(self, request, rows, _("Change status"), consequence, form)
+        actor, done = actor_of(request), str(_("Statuses changed: %(count)d."))
+        self.apply_to_each(
+            request, rows, lambda row: wards.update_enrollment(row, form.cleaned_data, actor=actor), done
+        )
+        return None
+
+    @admin.action(description=_("Resend credentials"))
+    def resend_credentials(self, request: HttpRequest, rows: QuerySet[WardEnrollment]) -> HttpResponse | None:
+        if not is_confirmed(request):
+            consequence = _("Each guardian gets a new temporary code and password. Earlier ones stop working.")
+            return confirm_action(self, request, rows, _("Resend credentials"), consequence)
+        actor, done = actor_of(request), str(_("Credentials sent: %(count)d."))
+        self.apply_to_each(request, rows, lambda row: wards.resend_credentials(row, actor=actor), done)
+        return None
+
+    @admin.display(description=_("username"))
+    def username(self, row: WardEnrollment) -> Any:
+        return row.student.username if row.student.has_usable_password() else _("Not chosen yet")
+
+    @admin.display(description=_("guardian"))
+    def guardian(self, row: WardEnrollment) -> str:
+        address = reverse("admin:institutions_guardianship_change", args=[row.guardianship_id])
+        return format_html('<a class="staff-link" href="{}">{}</a>', address, row.guardianship)
+
+    @display(description=_("status"), ordering="status", label=TONES)
+    def state(self, row: WardEnrollment) -> tuple[str, str]:
+        return row.status, row.get_status_display()
+
+
+@admin.register(Guardianship)
+class GuardianAdmin(InstitutionScopedAdmin):
+    form = GuardianForm
+    list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
+    list_filter = ["relation", ("institution", ScopedFilter)]
+    search_fields = ["first_name", "last_name", "guardian__email", "ward__name"]
+    ordering = ["-guardian_id", "ward_id"]
+    readonly_fields = ["ward", "institution"]
+    fields = ["ward", "institution", "email", *guardians.DETAILS]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Guardianship]:
+        rows: Any = super().get_queryset(request)
+        return rows.current().select_related("guardian", "ward", "institution")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def update(self, request: HttpRequest, row: Guardianship, values: dict[str, Any]) -> None:
+        guardians.update_guardian(row, values, actor=actor_of(request))
+
+    def remove(self, request: HttpRequest, row: Guardianship) -> None:
+        guardians.remove_guardian(row, actor=actor_of(request))
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
+        # The enrolments pass to another guardian, so nothing goes with the link.
+        return [f"{link} ({link.ward})" for link in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+
+    @admin.display(description=_("name"), ordering="last_name")
+    def full_name(self, link: Guardianship) -> str:
+        return link.name
+
+    @admin.display(description=_("email"), ordering="guardian__email")
+    def address(self, link: Guardianship) -> str | None:
+        return link.guardian.email

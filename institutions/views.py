@@ -1,0 +1,83 @@
+"""The two ways in that a roster opens: a student's enrolment id, and a ward's temporary credentials."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_required
+from django.core import signing
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+
+from accounts import limits, sign_ins
+from accounts.admission import admit
+from accounts.errors import NotAdmitted
+from accounts.middleware import SignedInRequest
+from core import ratelimits
+from core.forms import errors_on
+from institutions import credentials, rosters, wards
+from institutions.credentials import BadTemporaryCredentials
+from institutions.errors import NoInstitution
+from institutions.forms import JoinForm, TemporaryCredentialsForm, UsernameForm
+
+#: Where the session keeps which credentials were shown, and when. It signs nobody in.
+PROVED = "temporary_credentials"
+form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@never_cache
+@login_required
+@form_page
+def join(request: SignedInRequest) -> HttpResponse:
+    user = request.user
+    form = JoinForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        ratelimits.enforce(request, "join-institution", limits.GUESS, f"user {user.pk}")
+        with errors_on(form, NoInstitution, NotAdmitted):
+            institution = rosters.claim(user, form.cleaned_data["enrollment_id"]).institution
+            messages.success(request, _("You have joined %(institution)s.") % {"institution": institution})
+            return redirect(settings.LOGIN_REDIRECT_URL)
+    open_to = rosters.institutions_open_to(user)
+    joined = [institution for institution in open_to if rosters.has_joined(user, institution)]
+    waiting = [institution for institution in open_to if institution not in joined]
+    return render(request, "institutions/join.html", {"form": form, "joined": joined, "waiting": waiting})
+
+
+@never_cache
+@sensitive_post_parameters()
+@form_page
+def first_sign_in(request: HttpRequest) -> HttpResponse:
+    given = request.POST if request.method == "POST" else None
+    form = TemporaryCredentialsForm(given, initial={"code": request.GET.get("code", "")})
+    if form.is_valid():
+        with errors_on(form, BadTemporaryCredentials, NotAdmitted):
+            admit(credentials.check(request, **form.cleaned_data))
+            request.session.cycle_key()
+            request.session[PROVED] = signing.dumps(credentials.code_digest(form.cleaned_data["code"]), salt=PROVED)
+            return redirect("choose_username")
+    return render(request, "institutions/first_sign_in.html", {"form": form})
+
+
+@never_cache
+@sensitive_post_parameters()
+@form_page
+def choose_username(request: HttpRequest) -> HttpResponse:
+    try:
+        proved = signing.loads(request.session.get(PROVED, ""), salt=PROVED, max_age=sign_ins.TEMPORARY_LIFETIME)
+        ward = credentials.find(proved).user
+    except (signing.BadSignature, BadTemporaryCredentials):
+        return redirect("first_sign_in")
+    chosen = ward.username if ward.has_usable_password() else ""
+    form = UsernameForm(request.POST if request.method == "POST" else None, initial={"username": chosen})
+    if form.is_valid():
+        ratelimits.enforce(request, "choose-username", limits.GUESS, f"user {ward.pk}")
+        with errors_on(form, BadTemporaryCredentials, NotAdmitted):
+            wards.replace_credentials(ward, proved, **form.cleaned_data)
+            del request.session[PROVED]
+            login(request, ward, settings.AUTHENTICATION_BACKENDS[0])
+            messages.success(request, _("From now on, sign in as %(username)s.") % {"username": ward.username})
+            return redirect(settings.LOGIN_REDIRECT_URL)
+    return render(request, "institutions/choose_username.html", {"form": form, "ward": ward})
