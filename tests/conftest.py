@@ -12,6 +12,7 @@ from tests.support import factories
 from tests.support.api import ApiClient
 from tests.support.campus import ours, theirs  # noqa: F401
 from tests.support.mailbox import Mailbox
+from tests.support.rosters import Office
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -71,6 +72,12 @@ def student(db):
 @pytest.fixture
 def home(db):
     return ensure_home_institution()
+
+
+@pytest.fixture
+def office(db):
+    """A school whose members open every course, and its admin."""
+    return Office(domains=["north.example"], plan="catalogue")
 
 
 @pytest.fixture
