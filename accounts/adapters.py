@@ -4,15 +4,35 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.stages import LoginStage
+from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.models import User
+from core import secrets
+
+
+class CodeStage(LoginStage):
+    """Takes whoever allauth is signing in to the page that asks for their code."""
+
+    key = urlname = "account_two_factor_code"
+
+    def handle(self) -> tuple[HttpResponse | None, bool]:
+        return redirect(self.urlname) if self.login.user.has_two_factor else None, True
+
+    def is_resumable(self, request: HttpRequest) -> bool:
+        """The sign-in page starts afresh, so that the next person at a shared computer can use it."""
+        return False
 
 
 class AccountAdapter(DefaultAccountAdapter):
+    def get_login_stages(self) -> list[str]:
+        return ["accounts.adapters.CodeStage"]
+
     def is_ajax(self, request: HttpRequest) -> bool:
         """Clients have the contracts. These pages answer in HTML only."""
         return False
@@ -28,3 +48,17 @@ class SocialAdapter(DefaultSocialAccountAdapter):
     def populate_user(self, request: HttpRequest, sociallogin: Any, data: dict[str, Any]) -> User:
         """Left empty: `accounts.google` finds or makes the account."""
         return sociallogin.user
+
+
+class TwoFactorAdapter(DefaultMFAAdapter):
+    def get_totp_label(self, user: User) -> str:
+        return user.get_username()
+
+    def get_totp_issuer(self) -> str:
+        return settings.SITE_NAME
+
+    def encrypt(self, text: str) -> str:
+        return secrets.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return secrets.decrypt(encrypted_text)

@@ -12,7 +12,7 @@ from accounts.models import DeviceLimit
 from core.admin.base import OperationAdmin, actor_of
 
 # allauth's own admin pages would edit addresses and links behind the back of the operations and the audit log.
-for _label in ("account", "socialaccount"):
+for _label in ("account", "mfa", "socialaccount"):
     import_module(f"allauth.{_label}.admin")
     admin.site.unregister(
         [model for model in apps.get_app_config(_label).get_models() if admin.site.is_registered(model)]

@@ -2,7 +2,16 @@
 
 from enum import Flag, auto
 
-from accounts.errors import AccountDeleted, AccountInactive, ApprovalPending, EmailNotVerified, PasswordChangeRequired
+from django.conf import settings
+
+from accounts.errors import (
+    AccountDeleted,
+    AccountInactive,
+    ApprovalPending,
+    EmailNotVerified,
+    PasswordChangeRequired,
+    TwoFactorSetupRequired,
+)
 from accounts.models import Reach, Status, User, Visitor
 from core.errors import Forbidden
 
@@ -15,7 +24,11 @@ class Allow(Flag):
     UNVERIFIED_GUEST = auto()
     PASSWORD_CHANGE = auto()
     TEMPORARY = auto()
+    TWO_FACTOR_SETUP = auto()
 
+
+#: Pages let these in, and `SignInMiddleware` keeps the person on the page that lifts them.
+ON_PAGES = Allow.PASSWORD_CHANGE | Allow.TWO_FACTOR_SETUP
 
 _NEEDED_BY_REACH: dict[str, Allow] = {
     Reach.ACCOUNT: Allow.UNVERIFIED_ACCOUNT,
@@ -39,6 +52,16 @@ def admit(user: User, allow: Allow = Allow.NONE) -> None:
         raise ApprovalPending
     if user.must_change_password and Allow.PASSWORD_CHANGE not in allow:
         raise PasswordChangeRequired
+    if lacks_two_factor(user) and Allow.TWO_FACTOR_SETUP not in allow:
+        raise TwoFactorSetupRequired
+
+
+def must_have_two_factor(user: User) -> bool:
+    return settings.REQUIRE_ADMIN_TWO_FACTOR and user.is_staff
+
+
+def lacks_two_factor(user: User) -> bool:
+    return must_have_two_factor(user) and not user.has_two_factor
 
 
 def require_platform_admin(actor: Visitor) -> None:

@@ -1,10 +1,33 @@
-from django.utils.translation import gettext_lazy as _
+import math
 
-from core.errors import Conflict, Forbidden, Invalid, NotFound, NotSignedIn
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+
+from core.errors import Conflict, Forbidden, Invalid, NotFound, NotSignedIn, TooManyRequests
 
 
 class BadCredentials(NotSignedIn):
     default_message = _("Those sign-in details are not right.")
+
+
+class OtpRequired(NotSignedIn):
+    default_message = _("Enter the code from your authenticator app.")
+    default_field = "otp"
+
+
+class WrongOtp(OtpRequired):
+    default_message = _("That code is not right, or has been used.")
+
+
+class TooManyOtps(TooManyRequests):
+    def __init__(self, *, retry_after: int) -> None:
+        minutes = math.ceil(retry_after / 60)
+        message = ngettext(
+            "Too many wrong codes. Try again in %(count)d minute.",
+            "Too many wrong codes. Try again in %(count)d minutes.",
+            minutes,
+        )
+        super().__init__(message % {"count": minutes}, retry_after=retry_after)
 
 
 class BadToken(NotSignedIn):
@@ -41,6 +64,10 @@ class ApprovalPending(NotAdmitted):
 
 class PasswordChangeRequired(NotAdmitted):
     default_message = _("Choose your own password before you go on.")
+
+
+class TwoFactorSetupRequired(NotAdmitted):
+    default_message = _("Admins need two-factor sign-in here. Sign in on the website to set it up.")
 
 
 class UserNotFound(NotFound):

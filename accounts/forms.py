@@ -10,7 +10,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from accounts import passwords
-from accounts.admission import Allow, admit
+from accounts.admission import ON_PAGES, admit
 from accounts.errors import BadCredentials, BadNewPassword, EmailNotVerified, NotAdmitted
 from accounts.models import Gender, User
 
@@ -61,7 +61,7 @@ class SignInForm(LabelledForm, LoginForm):
             raise ValidationError(BadCredentials.default_message) from None
         if self.user:
             try:
-                admit(self.user, Allow.PASSWORD_CHANGE)
+                admit(self.user, ON_PAGES)
             except NotAdmitted as refusal:
                 self.needs_verification = isinstance(refusal, EmailNotVerified)
                 raise ValidationError(refusal.message) from None
@@ -92,6 +92,37 @@ class ChangePasswordForm(LabelledForm):
         if self.cleaned_data.get("password", again) != again:
             raise ValidationError(_("The two new passwords are not the same."))
         return again
+
+
+class OtpField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        widget = forms.TextInput({"inputmode": "numeric", "autocomplete": "one-time-code", "dir": "ltr"})
+        super().__init__(label=_("Code"), max_length=20, widget=widget, **kwargs)
+
+
+class OtpForm(forms.Form):
+    otp = OtpField(help_text=_("The 6 digits in your app, or one of your recovery codes."))
+
+    def __init__(self, *args: Any, focus: bool = True, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["otp"].widget.attrs["autofocus"] = focus
+
+
+class PasswordCheckForm(LabelledForm):
+    """Asks for the password again, of someone who has one."""
+
+    current_password = PasswordField(label=_("Your password"), autocomplete="current-password")
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["current_password"].help_text = ""
+        if not user.has_usable_password():
+            del self.fields["current_password"]
+
+
+class TwoFactorSetupForm(PasswordCheckForm):
+    otp = OtpField()
+    field_order = ["otp"]
 
 
 class ProfileForm(forms.Form):

@@ -10,7 +10,7 @@ from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from accounts import registration, verification
-from accounts.admission import Allow, admit
+from accounts.admission import ON_PAGES, admit
 from accounts.models import User, normalize_email
 from accounts.signals import credentials_dropped
 from core import audit
@@ -38,7 +38,7 @@ def account_for(subject: str, claims: Mapping[str, Any]) -> User:
         user = _owner_of(email, claims)
     if email and user.email == email:
         verification.hand_to_owner(user)
-    admit(user, Allow.PASSWORD_CHANGE)
+    admit(user, ON_PAGES)
     if SocialAccount.objects.get_or_create(provider=PROVIDER, uid=subject, defaults={"user": user})[1]:
         description = f"A Google account was linked to {user}"
         audit.record("GOOGLE_LINKED", description, actor=user, target=user, severity=Severity.WARNING)

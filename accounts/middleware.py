@@ -11,11 +11,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from accounts import sign_ins
-from accounts.admission import Allow
+from accounts.admission import ON_PAGES, lacks_two_factor
 from accounts.models import SignIn, User
 from core.errors import DomainError
 
 SESSION_KEY = "sign_in"
+#: Where the page that asks for a code leaves, on its request, the sign-in that it has started.
+STARTED = "started_sign_in"
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -28,8 +30,13 @@ class SignedInRequest(HttpRequest):
 
 
 def open_during_password_change(view: View) -> View:
-    """Mark a page that a person who must change their password can still reach."""
+    """Mark a page that a person who must change their password, or set up two-factor sign-in, can still reach."""
     view.open_during_password_change = True  # type: ignore[attr-defined]
+    return view
+
+
+def open_during_two_factor_setup(view: View) -> View:
+    view.open_during_two_factor_setup = True  # type: ignore[attr-defined]
     return view
 
 
@@ -38,15 +45,18 @@ class SignInMiddleware(AuthenticationMiddleware):
         sign_in = None
         if sign_in_id := request.session.get(SESSION_KEY):
             try:
-                sign_in = sign_ins.resume(sign_in_id, Allow.PASSWORD_CHANGE)
+                sign_in = sign_ins.resume(sign_in_id, ON_PAGES)
             except DomainError:
                 request.session.flush()
         vars(request).update(sign_in=sign_in, user=sign_in.user if sign_in else AnonymousUser())
 
     def process_view(self, request: HttpRequest, view: Callable[..., Any], *_: Any) -> HttpResponse | None:
-        held = getattr(request.user, "must_change_password", False)
-        if held and not getattr(view, "open_during_password_change", False):
+        if not isinstance(request.user, User) or getattr(view, "open_during_password_change", False):
+            return None
+        if request.user.must_change_password:
             return redirect("account_change_password")
+        if lacks_two_factor(request.user) and not getattr(view, "open_during_two_factor_setup", False):
+            return redirect("account_two_factor")
         return None
 
 
@@ -54,7 +64,7 @@ class SignInMiddleware(AuthenticationMiddleware):
 def start_page_sign_in(request: HttpRequest, user: User, **_: Any) -> None:
     if earlier := getattr(request, "sign_in", None):
         sign_ins.end(SignIn.objects.filter(pk=earlier.pk))
-    sign_in = sign_ins.start(user, SignIn.Kind.PAGES, allow=Allow.PASSWORD_CHANGE)
+    sign_in = vars(request).pop(STARTED, None) or sign_ins.start(user, SignIn.Kind.PAGES, allow=ON_PAGES)
     request.session[SESSION_KEY] = str(sign_in.pk)
     vars(request)["sign_in"] = sign_in
 

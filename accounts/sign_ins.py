@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from accounts import devices, limits
 from accounts.admission import Allow, admit, require_platform_admin
-from accounts.errors import BadCredentials, BadToken, DeviceBlocked, PasswordChangeRequired, TokenExpired
+from accounts.errors import BadCredentials, BadToken, DeviceBlocked, OtpRequired, PasswordChangeRequired, TokenExpired
 from accounts.models import SignIn, SpentToken, User
+from accounts.otp import spend as spend_otp
 from core import audit, ratelimits
 from core.lookups import fetch, lock
 from core.models import Severity
@@ -43,16 +44,34 @@ def check_credentials(request: HttpRequest, identifier: str, password: str, *, r
     return user
 
 
-@transaction.atomic
 def start(
-    user: User, kind: SignIn.Kind, *, allow: Allow = Allow.NONE, device_id: str = "", temporary: bool = False
+    user: User,
+    kind: SignIn.Kind,
+    *,
+    allow: Allow = Allow.NONE,
+    otp: str = "",
+    device_id: str = "",
+    temporary: bool = False,
 ) -> SignIn:
-    """Sign in a person who has proved who they are."""
-    proved = user.password
-    # A reset or suspension that commits while the password is being hashed must not leave this sign-in behind.
-    if lock(user).password != proved:
-        raise BadCredentials
-    admit(user, allow)
+    """Sign in a person who has proved who they are. Whatever the proof, one with two-factor sign-in also needs `otp`.
+
+    A door that passes `otp` calls this outside any transaction.
+    """
+    proved, gave_otp = user.password, user.has_two_factor
+    if gave_otp:
+        admit(user, allow)
+        spend_otp(user, otp)
+    with transaction.atomic():
+        # A reset, suspension or new second factor that commits during the checks must not leave this sign-in behind.
+        if lock(user).password != proved:
+            raise BadCredentials
+        admit(user, allow)
+        if user.has_two_factor and not gave_otp:
+            raise OtpRequired
+        return _open(user, kind, device_id, temporary=temporary)
+
+
+def _open(user: User, kind: SignIn.Kind, device_id: str, *, temporary: bool) -> SignIn:
     if kind == SignIn.Kind.DEVICE:
         devices.make_room(user, device_id)
     now = timezone.now()

@@ -1,5 +1,5 @@
 from django.dispatch import Signal
 
 #: Sent with `user` when the owner of an unverified address takes the account over. Receivers drop any other way into
-#: it that they keep (a linked provider, a second factor, temporary credentials), in the same transaction.
+#: it that they keep (a linked provider, temporary credentials), in the same transaction.
 credentials_dropped = Signal()

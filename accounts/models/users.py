@@ -108,6 +108,8 @@ class User(NumberedModel, AbstractBaseUser):
     unverified_reach = models.CharField(_("until verified"), max_length=10, choices=Reach, default=Reach.NOTHING)
     awaiting_approval = models.BooleanField(_("awaiting approval"), default=False)
     must_change_password = models.BooleanField(_("must change password"), default=False)
+    #: Mirrors allauth's authenticators, so that admitting a request takes no query of its own.
+    has_two_factor = models.BooleanField(_("two-factor sign-in"), default=False, db_default=False, editable=False)
     #: Set from above. An account that has bought something is its owner's, not an institution's.
     has_purchased = models.BooleanField(default=False, editable=False)
     earlier_passwords = models.JSONField(default=list, blank=True, editable=False)

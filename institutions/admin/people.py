@@ -7,17 +7,18 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminPasswordWidget
 
-from accounts import sign_ins, verification
+from accounts import sign_ins, two_factor, verification
 from accounts.forms import NewPasswordField
 from accounts.models import Role, Status, User
 from core.admin.base import OperationAdmin, actor_of
+from core.admin.pages import confirm_action, is_confirmed
 from institutions import people
 
 TONES = {Status.ACTIVE: "success", Status.PENDING: "info", Status.INACTIVE: "warning", Status.SUSPENDED: "danger"}
@@ -65,11 +66,11 @@ class VerifiedFilter(admin.SimpleListFilter):
 @admin.register(User)
 class PersonAdmin(OperationAdmin):
     list_display = ["name", "sign_in_name", "role", "state", "verified", "last_login"]
-    list_filter = ["role", "status", VerifiedFilter]
+    list_filter = ["role", "status", VerifiedFilter, "has_two_factor"]
     search_fields = ["search_text"]
     search_help_text = _("Name, email, username or id")
     ordering = ["-created_at"]
-    actions = ["verify_addresses", "send_reset_links", "sign_out_everywhere"]
+    actions = ["verify_addresses", "send_reset_links", "sign_out_everywhere", "reset_two_factor"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).filter(deleted_at=None)
@@ -86,7 +87,16 @@ class PersonAdmin(OperationAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
         if obj is None:
             return []
-        return ["username", "card_id", "email_verified_at", "member_of", "devices", "last_login", "created_at"]
+        return [
+            "username",
+            "card_id",
+            "email_verified_at",
+            "has_two_factor",
+            "member_of",
+            "devices",
+            "last_login",
+            "created_at",
+        ]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         return super().get_form(request, obj, change=change, **{"form": PersonForm if obj else NewPersonForm, **kwargs})
@@ -150,6 +160,14 @@ class PersonAdmin(OperationAdmin):
     @admin.action(description=_("Sign out everywhere"))
     def sign_out_everywhere(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
         self._each(request, queryset, sign_ins.sign_out_everywhere, _("People signed out: %(count)d."))
+
+    @admin.action(description=_("Reset two-factor sign-in"))
+    def reset_two_factor(self, request: HttpRequest, queryset: QuerySet[User]) -> HttpResponse | None:
+        if not is_confirmed(request):
+            consequence = _("A password alone will open these accounts. Make sure that you know who is asking.")
+            return confirm_action(self, request, queryset, _("Reset two-factor sign-in"), consequence)
+        self._each(request, queryset, two_factor.reset, _("Two-factor sign-ins reset: %(count)d."))
+        return None
 
     def _each(self, request: HttpRequest, rows: QuerySet[User], act: Callable[..., None], done: StrOrPromise) -> None:
         self.apply_to_each(request, rows, partial(act, actor=actor_of(request)), str(done))

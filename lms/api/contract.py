@@ -9,6 +9,7 @@ from django.db import InterfaceError, OperationalError
 from django.http.multipartparser import MultiPartParserError
 from rest_framework.exceptions import APIException, ValidationError
 
+from accounts.errors import OtpRequired, TwoFactorSetupRequired, WrongOtp
 from core.errors import DomainError, TooLarge
 
 
@@ -21,6 +22,13 @@ class Wire(NamedTuple):
 
 
 Wording = Mapping[type[Exception], Wire]
+
+#: No contract has words for two-factor sign-in, so all use these. Clients tell the cases apart by them.
+TWO_FACTOR: Wording = {
+    OtpRequired: Wire(401, "Two-factor code required", "OTP_REQUIRED"),
+    WrongOtp: Wire(401, "Invalid two-factor code", "OTP_INVALID"),
+    TwoFactorSetupRequired: Wire(code="TWO_FACTOR_SETUP_REQUIRED"),
+}
 
 
 @dataclass
@@ -53,7 +61,8 @@ class Contract:
         return problem
 
     def wire(self, kind: type[Exception], wording: Wording | None = None) -> Wire:
-        found = [table[base] for base in kind.__mro__ for table in (wording or {}, self.wording) if base in table]
+        tables = (wording or {}, self.wording, TWO_FACTOR)
+        found = [table[base] for base in kind.__mro__ for table in tables if base in table]
         return Wire(*(next(filter(None, values), None) for values in zip(*found, strict=True)))
 
 

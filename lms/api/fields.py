@@ -41,6 +41,12 @@ class Password(Text):
         super().__init__(**{"trim_whitespace": False, "max_length": 1024, "write_only": True, **kwargs})
 
 
+class Otp(OptionalText):
+    def __init__(self) -> None:
+        advice = "Needed if the account has two-factor sign-in: the app's 6 digits, or a recovery code."
+        super().__init__(max_length=20, write_only=True, help_text=advice)
+
+
 class NewPassword(Password):
     def to_internal_value(self, data: Any) -> str:
         password = super().to_internal_value(data)

@@ -22,6 +22,10 @@ LOGIN_REDIRECT_URL = "/dashboard/"
 ACCOUNT_ADAPTER = "accounts.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_RATE_LIMITS = False
+MFA_ADAPTER = "accounts.adapters.TwoFactorAdapter"
+# A phone's clock may be half a minute out.
+MFA_TOTP_TOLERANCE = 1
+REQUIRE_ADMIN_TWO_FACTOR = env.bool("REQUIRE_ADMIN_TWO_FACTOR", default=False)
 SOCIALACCOUNT_ADAPTER = "accounts.adapters.SocialAdapter"
 GOOGLE_CLIENT_ID = env("GOOGLE_CLIENT_ID", default="")
 GOOGLE_CLIENT_SECRET = env("GOOGLE_CLIENT_SECRET", default="")

@@ -12,7 +12,7 @@ from institutions import memberships, people
 from institutions.models import MemberRole
 from lms.api.learning.google import Google
 from lms.api.reference import openapi_schema
-from tests.support.accounts import NEW_PASSWORD, is_signed_in, log_in
+from tests.support.accounts import NEW_PASSWORD, is_signed_in, log_in, with_two_factor
 from tests.support.factories import make_institution, make_user
 from tests.support.google import CLIENT_ID, CLIENT_SECRET, StandInGoogle
 
@@ -214,3 +214,14 @@ def test_without_credentials_it_is_hidden_and_refused(pages):
 def test_both_routes_are_in_the_reference():
     for step in ("login", "callback"):
         assert "302" in openapi_schema()["paths"][f"/auth/google/{step}"]["get"]["responses"]
+
+
+def test_google_gives_no_session_or_token_before_the_second_factor(pages, provider):
+    app, browser = with_two_factor(make_user(email=ADDRESS)), pages()
+    assert arrive(browser, "?next=/catalog/").url == "/sign-in/code"
+    assert browser.post("/sign-in/code", {"otp": "000000"}).status_code == 200
+    assert not {"access_token", "refresh_token"} & set(browser.cookies)
+    assert not is_signed_in(browser)
+    assert browser.post("/sign-in/code", {"otp": app.code()}).url == "/catalog/"
+    assert is_signed_in(browser)
+    assert browser.get("/auth/me").json()["user"]["email"] == ADDRESS

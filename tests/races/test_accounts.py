@@ -4,7 +4,7 @@ from accounts import codes, passwords, verification
 from accounts.models import OneTimeCode, Purpose, Role, User
 from core.errors import DomainError
 from institutions import people
-from tests.support.accounts import NEW_PASSWORD, log_in
+from tests.support.accounts import NEW_PASSWORD, log_in, with_two_factor
 from tests.support.api import ApiClient
 from tests.support.factories import PASSWORD, make_user
 
@@ -60,3 +60,16 @@ def test_two_platform_admins_cannot_demote_each_other(at_once):
     ]
     assert sum(at_once(demotions)) == 1
     assert User.objects.filter(role=Role.PLATFORM_ADMIN).count() == 1
+
+
+def test_one_two_factor_code_opens_one_sign_in(at_once):
+    for pick in (lambda app: app.code(), lambda app: app.recovery_codes[0]):
+        user = make_user()
+        body = {"email": user.email, "password": PASSWORD, "otp": pick(with_two_factor(user))}
+        assert statuses(at_once(partial(ApiClient().post, "/auth/login", body) for _ in range(5))) == [200] + [401] * 4
+
+
+def test_parallel_wrong_two_factor_codes_get_five_tries_in_all(at_once):
+    with_two_factor(user := make_user())
+    body = {"email": user.email, "password": PASSWORD, "otp": "12345"}
+    assert statuses(at_once(partial(ApiClient().post, "/auth/login", body) for _ in range(9))) == [401] * 5 + [429] * 4

@@ -24,6 +24,7 @@ ACCESS_LIFETIME = timedelta(hours=1)
 class Login(serializers.Serializer):
     email = fields.Text(max_length=255, help_text="An email address, or a student or lecturer id.")
     password = fields.Password()
+    otp = fields.Otp()
     userType = fields.Choice(list(MEMBER_ROLES))
 
 
@@ -79,7 +80,7 @@ class LoginView(SigningInView):
             # They may have proved their address through another door.
             admins.settle_request(user)
         capacity = _capacity(user, body["userType"])
-        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE)
+        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE, otp=body.get("otp", ""))
         return {
             "message": "Login successful",
             "user": _signed_in_user(user, capacity),

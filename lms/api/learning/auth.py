@@ -40,6 +40,7 @@ class Register(Serializer):
 class Login(Serializer):
     email = fields.Email()
     password = fields.Password()
+    otp = fields.Otp()
 
 
 class ForgotPassword(Serializer):
@@ -114,7 +115,7 @@ class LoginView(AuthView):
     def post(self, request: Request, body: dict[str, Any]) -> SignedIn:
         """Sets `access_token` (15 minutes) and `refresh_token` (7 days, sent only to `/auth/refresh`)."""
         user = sign_ins.check_credentials(request._request, body["email"], body["password"])
-        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT)
+        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, otp=body.get("otp", ""))
         cookies.set_tokens(self.reply, sign_in, sign_ins.first_refresh_token(sign_in))
         return {"user": _person(user), "memberships": claims.memberships_of(user)}
 

@@ -4,11 +4,13 @@ import logging
 from datetime import timedelta
 from typing import Any
 
+from allauth.account.signals import user_logged_in
 from allauth.account.utils import get_next_redirect_url, perform_login
 from allauth.socialaccount.providers.google.views import GoogleOAuth2Adapter
 from allauth.socialaccount.providers.oauth2.client import OAuth2Error
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponseRedirect
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import path, reverse
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
@@ -74,6 +76,7 @@ class GoogleCallbackView(AuthView):
     def get(self, request: Request, query: dict[str, Any]) -> HttpResponseRedirect:
         """Sets both token cookies and redirects to `/`, or to `/?tab=institution&verify={slug}` for someone who has
         yet to join the institution of their address. Any failure redirects to `/sign-in?error=oauth_failed`.
+        Someone with two-factor sign-in goes by way of `/sign-in/code`, and gets no cookie before it.
         """
         response = _finish(request._request, query.get("code", ""), query.get("state", ""))
         for name in (STATE_COOKIE, VERIFIER_COOKIE):
@@ -90,17 +93,21 @@ def _finish(page: HttpRequest, code: str, state: str) -> HttpResponseRedirect:
     try:
         identity = _identify(page, verifier)
         user = google.account_for(identity.uid, identity.extra_data)
-        perform_login(page, user)
+        return perform_login(page, user, redirect_url=_destination(user, next_url), signal_kwargs={"with_tokens": True})
     except Forbidden as refusal:
         return _failed(page, refusal.message)
     except (DomainError, OAuth2Error, RequestException) as error:
         log.warning("Signing in with Google failed: %r", error)
         return _failed(page)
-    # The pages and the tokens share one sign-in, so that signing out of either leaves nothing on a shared computer.
-    sign_in = vars(page)["sign_in"]
-    response = _destination(user, next_url)
-    cookies.set_tokens(response, sign_in, sign_ins.first_refresh_token(sign_in))
-    return response
+
+
+@receiver(user_logged_in)
+def set_tokens(request: HttpRequest, response: HttpResponse, with_tokens: bool = False, **_: Any) -> None:
+    """Runs at the callback, or for someone with two-factor sign-in once they have given their code."""
+    if with_tokens:
+        # The pages and the tokens share one sign-in, so that signing out of either leaves nothing on a shared computer.
+        sign_in = vars(request)["sign_in"]
+        cookies.set_tokens(response, sign_in, sign_ins.first_refresh_token(sign_in))
 
 
 def _identify(page: HttpRequest, verifier: str) -> Any:
@@ -111,11 +118,11 @@ def _identify(page: HttpRequest, verifier: str) -> Any:
     return adapter.complete_login(page, app, adapter.parse_token(grant), response=grant).account
 
 
-def _destination(user: User, next_url: str | None) -> HttpResponseRedirect:
+def _destination(user: User, next_url: str | None) -> str:
     joined = user.memberships.current().filter(is_confirmed=True).values("institution")
     if institution := Institution.objects.for_email(user.email or "").exclude(pk__in=joined).first():
-        return to_frontend("/", tab="institution", verify=institution.slug)
-    return HttpResponseRedirect(next_url) if next_url else to_frontend("/")
+        return to_frontend("/", tab="institution", verify=institution.slug).url
+    return next_url or to_frontend("/").url
 
 
 def _failed(page: HttpRequest, reason: str = "") -> HttpResponseRedirect:

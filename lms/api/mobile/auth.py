@@ -35,6 +35,7 @@ class DeviceBody(EmailBody):
 
 class LoginBody(DeviceBody):
     password = fields.Password()
+    otp = fields.Otp()
 
 
 class RegisterBody(PersonBody, DeviceBody, ConfirmedPassword):
@@ -49,8 +50,8 @@ class AuthView(MobileView):
     section = "Authentication"
     allow = Allow.UNVERIFIED_ACCOUNT | Allow.PASSWORD_CHANGE
 
-    def start(self, user: User, device_id: str) -> SignedIn:
-        sign_in = sign_ins.start(user, SignIn.Kind.DEVICE, allow=self.allow, device_id=device_id)
+    def start(self, user: User, device_id: str, otp: str = "") -> SignedIn:
+        sign_in = sign_ins.start(user, SignIn.Kind.DEVICE, allow=self.allow, otp=otp, device_id=device_id)
         return {
             "user": account(user),
             "token": claims.access_token(sign_in, sign_ins.LIFETIMES[SignIn.Kind.DEVICE]),
@@ -71,7 +72,7 @@ class LoginView(AuthView):
     def post(self, request: Request, body: dict[str, Any]) -> Reply[SignedIn]:
         """The token lasts 30 days. One account can be tried 5 times a minute from one network address."""
         user = sign_ins.check_credentials(request._request, body["email"], body["password"], rate="5/m")
-        return ok(self.start(user, body.get("device_id", "")))
+        return ok(self.start(user, body.get("device_id", ""), body.get("otp", "")))
 
 
 class VerifyView(AuthView):

@@ -26,6 +26,7 @@ ALLOWED_AT_SIGN_IN = Allow.UNVERIFIED_GUEST | Allow.PASSWORD_CHANGE
 class Login(serializers.Serializer):
     email = fields.Text(max_length=255, help_text="An email address, or a ward's username.")
     password = fields.Password()
+    otp = fields.Otp()
 
 
 class SignedIn(TypedDict):
@@ -50,8 +51,8 @@ def hand_out_tokens(reply: HttpResponseBase, sign_in: SignIn, refresh_token: str
     return tokens.access_token(sign_in, ACCESS_LIFETIME, userId=str(user.uuid), role=ROLE_NAMES[user.role])
 
 
-def sign_in_as(reply: HttpResponseBase, user: User, message: str) -> SignedIn:
-    sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=ALLOWED_AT_SIGN_IN)
+def sign_in_as(reply: HttpResponseBase, user: User, message: str, otp: str = "") -> SignedIn:
+    sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=ALLOWED_AT_SIGN_IN, otp=otp)
     token = hand_out_tokens(reply, sign_in, sign_ins.first_refresh_token(sign_in))
     return {"success": True, "message": message, "token": token, "user": signed_in_user(user)}
 
@@ -63,4 +64,4 @@ class LoginView(SchoolView):
     def post(self, request: Request, body: dict[str, Any]) -> SignedIn:
         """Also sets the `refreshToken` cookie."""
         user = sign_ins.check_credentials(request._request, body["email"], body["password"])
-        return sign_in_as(self.reply, user, "Login successful")
+        return sign_in_as(self.reply, user, "Login successful", body.get("otp", ""))
