@@ -4,7 +4,7 @@ import json
 from datetime import timedelta
 from typing import Any, Literal, TypedDict
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, Subquery, UUIDField
 
 from accounts import tokens
 from accounts.models import Role, SignIn, User
@@ -38,7 +38,8 @@ def role_word(user: User) -> RoleWord:
 def memberships_of(user: User) -> list[MembershipInfo]:
     """Current memberships, oldest first. Of several open seats in one institution, the oldest gives the batch."""
     seats = Seat.objects.open().filter(student=user, batch__institution=OuterRef("institution")).order_by("created_at")
-    rows = user.memberships.current().annotate(batch=Subquery(seats.values("batch")[:1])).order_by("created_at")
+    first_batch = Subquery(seats.values("batch")[:1], output_field=UUIDField())
+    rows = user.memberships.current().annotate(batch=first_batch).order_by("created_at")
     return [
         {
             "organizationId": str(institution_id),
