@@ -42,3 +42,7 @@ class EnrollmentExpired(NotEnrolled):
 
 class PaymentRequired(Forbidden):
     default_message = _("This course has a price. Buy it to enrol.")
+
+
+class RequirementNotMet(Forbidden):
+    default_message = _("Pass this lesson's quiz or assignment to complete it.")

@@ -16,9 +16,10 @@ from accounts.models import User, Visitor
 from core.numbers import percent
 from courses.access import require_lesson
 from courses.enrollment import enroll
-from courses.errors import AlreadyEnrolled, LessonNotFound
+from courses.errors import AlreadyEnrolled, LessonNotFound, RequirementNotMet
 from courses.models import Course, Enrollment, Ground, Lesson, LessonProgress
 from courses.outline import Outline, OutlineLesson
+from courses.requirements import is_held_back
 
 MAX_SECONDS = 2**31 - 1
 
@@ -80,6 +81,11 @@ def record_progress(
 ) -> LessonProgress:
     """The one way progress is written. Completion and watched time only ever go up; the position may go back."""
     access = require_lesson(user, lesson)
+    if completed and is_held_back(user, lesson):
+        if not watched_seconds and position_seconds is None:
+            raise RequirementNotMet
+        # A player's last report: the time watched is kept, and the lesson stays unfinished.
+        completed = False
     if access.is_entitled and not access.enrollment and lesson.course.is_published:
         with contextlib.suppress(AlreadyEnrolled):
             enroll(user, lesson.course)

@@ -35,6 +35,7 @@ class AuthoringAdmin(OperationAdmin):
             _("lessons"): lessons.count(),
             _("files"): CourseFile.objects.filter(lesson__in=lessons).count(),
             _("students' progress records"): LessonProgress.objects.filter(lesson__in=lessons).count(),
+            _("quizzes and assignments, with their marks"): sum(map(len, lessons.values_list("work", flat=True))),
             **others,
         }
         return [str(row) for row in rows], {name: count for name, count in counts.items() if count}, set(), []

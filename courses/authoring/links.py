@@ -57,13 +57,19 @@ def page_address(slug: str, lesson_id: UUID | None = None) -> str:
     return reverse("lesson", args=[slug, lesson_id]) if lesson_id else reverse("course", args=[slug])
 
 
-def readdress(rows: Iterable[Course | Lesson], moves: Mapping[str, str]) -> None:
-    """Point whatever leads to a key of `moves` at its value instead. The rows are changed in memory only."""
+def moved_to(moves: Mapping[str, str]) -> Callable[[str], str | None]:
+    """A replacement that takes each key of `moves` to its value, and keeps any #fragment."""
 
     def moved(address: str) -> str | None:
         path, mark, fragment = address.partition("#")
         return moves[path] + mark + fragment if path in moves else None
 
+    return moved
+
+
+def readdress(rows: Iterable[Course | Lesson], moves: Mapping[str, str]) -> None:
+    """Point whatever leads to a key of `moves` at its value instead. The rows are changed in memory only."""
+    moved = moved_to(moves)
     for row in rows:
         if isinstance(row, Course):
             row.long_description = replace_addresses(row.long_description, moved)

@@ -1,7 +1,7 @@
 from courses.models.catalog import LEVELS, Category, Course
 from courses.models.content import FILES_PATH, CourseFile, Lesson, LessonType, Module
 from courses.models.enrollments import AccessPass, CourseAssignment, Enrollment, Ground
-from courses.models.progress import LessonProgress
+from courses.models.progress import LessonProgress, RequirementMet
 
 __all__ = [
     "FILES_PATH",
@@ -17,4 +17,5 @@ __all__ = [
     "LessonProgress",
     "LessonType",
     "Module",
+    "RequirementMet",
 ]

@@ -27,3 +27,17 @@ class LessonProgress(models.Model):
     @property
     def is_completed(self) -> bool:
         return self.completed_at is not None
+
+
+class RequirementMet(models.Model):
+    """A student has passed one kind of a lesson's work. The app that marks the work writes it."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="requirements_met", db_index=False)
+    lesson = models.ForeignKey(Lesson, models.CASCADE, related_name="requirements_met")
+    kind = models.CharField(max_length=20)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "lesson", "kind"], name="a_requirement_is_met_once")]
+
+    def __str__(self) -> str:
+        return f"{self.user} ({self.lesson}, {self.kind})"

@@ -14,6 +14,7 @@ FIRST_BANK_DETAILS = {
 INSTALLED_APPS = [
     "lms",
     "payments",
+    "assessments",
     "scheduling",
     "courses",
     "institutions",

@@ -56,6 +56,7 @@ CELERY_BEAT_SCHEDULE = {
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "payments.tasks.raise_dues": 600,
+        "assessments.tasks.close_overdue_attempts": 60,
     }.items()
 }
 

@@ -1,0 +1,208 @@
+"""Taking a quiz. Each change holds the student's lock, so one student's attempts never overlap."""
+
+import random
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from assessments import marking
+from assessments.completion import report_result
+from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft, WorkNotFound
+from assessments.models import Answer, Attempt, Kind, Posed, Question, Quiz, Reveal
+from assessments.models.questions import LONGEST_ANSWER
+from assessments.models.scopes import enrollments_overseen_by
+from core import audit
+from core.errors import Conflict, Forbidden, Invalid, NotFound
+from core.lookups import lock
+from courses.access import require_lesson
+from courses.progress import record_progress
+
+ASKED = [field.name for field in Posed._meta.fields if field.editable]
+_random = random.SystemRandom()
+
+
+class Given(NamedTuple):
+    chosen: Sequence[int] = ()
+    typed: str = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where one student is with one quiz."""
+
+    quiz: Quiz
+    attempts: list[Attempt]
+
+    @property
+    def current(self) -> Attempt | None:
+        return next((attempt for attempt in self.attempts if not attempt.finished_at), None)
+
+    @property
+    def has_passed(self) -> bool:
+        return any(attempt.is_passed for attempt in self.attempts)
+
+    @property
+    def attempts_left(self) -> int | None:
+        if self.quiz.attempt_limit is None:
+            return None
+        return max(self.quiz.attempt_limit - sum(not attempt.is_excused for attempt in self.attempts), 0)
+
+    @property
+    def refusal(self) -> Conflict | None:
+        """Why no further attempt can be started."""
+        if self.has_passed and self.quiz.reveal == Reveal.WHEN_DONE:
+            return AlreadyPassed()
+        return NoAttemptsLeft() if self.attempts_left == 0 else None
+
+    @property
+    def may_see_key(self) -> bool:
+        """The key includes which answers were right: for a true-or-false question, that is the same thing."""
+        if self.current or self.quiz.reveal == Reveal.NEVER:
+            return False
+        return self.quiz.reveal == Reveal.EACH_ATTEMPT or self.refusal is not None
+
+
+def standing_in(quiz: Quiz, student: User) -> Standing:
+    """An attempt whose time has run out is marked first, so nobody waits for the periodic task."""
+    attempts = list(quiz.attempts.filter(student=student))
+    for attempt in attempts:
+        close_if_overdue(attempt)
+    return Standing(quiz, attempts)
+
+
+@transaction.atomic
+def start_attempt(quiz: Quiz, *, actor: User) -> Attempt:
+    """A new attempt, or the one that is already under way."""
+    record_progress(lock(actor), quiz.lesson)
+    standing = standing_in(quiz, actor)
+    if standing.current:
+        return standing.current
+    if standing.refusal:
+        raise standing.refusal
+    questions = list(quiz.questions.all())
+    if not questions or not quiz.is_published:
+        raise WorkNotFound
+    if quiz.shuffles_questions:
+        _random.shuffle(questions)
+    attempt = quiz.attempts.create(
+        student=actor,
+        number=len(standing.attempts) + 1,
+        out_of=sum(question.points for question in questions),
+        deadline=timezone.now() + timedelta(minutes=quiz.minutes) if quiz.minutes else None,
+    )
+    Answer.objects.bulk_create(_ask(attempt, number, question) for number, question in enumerate(questions, 1))
+    return attempt
+
+
+@transaction.atomic
+def save_answers(attempt: Attempt, given: Mapping[int, Given], *, actor: User) -> None:
+    """Keep answers by their question's number. The other questions keep what they had."""
+    _take(attempt, actor)
+    if attempt.finished_at or attempt.is_overdue:
+        raise AttemptClosed
+    answers = {answer.number: answer for answer in attempt.answers.all()}
+    changed = []
+    for number, (places, text) in given.items():
+        if (answer := answers.get(number)) is None:
+            raise Invalid(_("This attempt has no question %(number)d.") % {"number": number}, "answers")
+        chosen, typed = sorted(set(places)), text.strip()
+        _check_fit(answer, chosen, typed)
+        if (answer.chosen, answer.typed) != (chosen, typed):
+            answer.chosen, answer.typed = chosen, typed
+            changed.append(answer)
+    Answer.objects.bulk_update(changed, ["chosen", "typed"])
+
+
+@transaction.atomic
+def submit_attempt(attempt: Attempt, *, actor: User) -> Attempt:
+    """Mark the saved answers. Submitting again changes nothing."""
+    _take(attempt, actor)
+    if attempt.finished_at:
+        return attempt
+    if attempt.seconds_left != 0:
+        for answer in attempt.answers.filter(kind=Kind.NUMERIC).exclude(typed=""):
+            if not marking.readings(answer.typed):
+                message = _("Question %(number)d needs a number, without words or units.")
+                raise Invalid(message % {"number": answer.number}, "answers")
+    _finish(attempt, actor)
+    return attempt
+
+
+def close_if_overdue(attempt: Attempt) -> None:
+    if attempt.is_overdue:
+        with transaction.atomic():
+            lock(attempt.student)
+            if not lock(attempt).finished_at:
+                _finish(attempt, None)
+
+
+def close_all_overdue() -> None:
+    for attempt in Attempt.objects.overdue():
+        # Its quiz may be deleted at any moment.
+        with suppress(NotFound):
+            close_if_overdue(attempt)
+
+
+@transaction.atomic
+def allow_another_attempt(quiz: Quiz, student: User, *, actor: User) -> None:
+    if not enrollments_overseen_by(actor).filter(user=student, course=quiz.lesson.course_id).exists():
+        raise Forbidden
+    standing = standing_in(quiz, lock(student))
+    if standing.current or not isinstance(standing.refusal, NoAttemptsLeft):
+        raise Conflict(_("This student is not waiting for another attempt."))
+    counted = [attempt.pk for attempt in standing.attempts if not attempt.is_excused]
+    # The limit may have been lowered since, leaving more than one to excuse.
+    quiz.attempts.filter(pk__in=counted[(quiz.attempt_limit or 1) - 1 :]).update(is_excused=True)
+    audit.record("QUIZ_ATTEMPT_ALLOWED", f"{student} was allowed another attempt at {quiz}", actor=actor, target=quiz)
+
+
+def _ask(attempt: Attempt, number: int, question: Question) -> Answer:
+    asked = {name: getattr(question, name) for name in ASKED}
+    if attempt.quiz.shuffles_choices and question.choices:
+        places = _random.sample(range(len(question.choices)), len(question.choices))
+        asked["choices"] = [question.choices[place] for place in places]
+        asked["right_choices"] = sorted(map(places.index, question.right_choices))
+    return Answer(attempt=attempt, question=question, number=number, **asked)
+
+
+def _take(attempt: Attempt, actor: User) -> None:
+    if attempt.student_id != actor.pk:
+        raise Forbidden
+    require_lesson(lock(actor), attempt.quiz.lesson)
+    lock(attempt)
+
+
+def _check_fit(answer: Answer, chosen: list[int], typed: str) -> None:
+    fault = ""
+    if not set(chosen) <= set(range(len(answer.options))):
+        fault = _("Question %(number)d has no such choice.")
+    elif len(chosen) > 1 and answer.kind != Kind.MULTIPLE:
+        fault = _("Question %(number)d takes one choice.")
+    elif typed and answer.options:
+        fault = _("Question %(number)d is answered by choosing, not by typing.")
+    elif len(typed) > LONGEST_ANSWER or "\x00" in typed:
+        fault = _("Question %(number)d takes up to %(length)d characters of plain text.")
+    if fault:
+        raise Invalid(fault % {"number": answer.number, "length": LONGEST_ANSWER}, "answers")
+
+
+def _finish(attempt: Attempt, actor: User | None) -> None:
+    right = [answer for answer in attempt.answers.all() if marking.is_right(answer)]
+    attempt.answers.update(is_right=False)
+    attempt.answers.filter(pk__in=[answer.pk for answer in right]).update(is_right=True)
+    attempt.award(Decimal(sum(answer.points for answer in right)), attempt.quiz.pass_mark)
+    attempt.finished_at = attempt.deadline if attempt.seconds_left == 0 else timezone.now()
+    attempt.save()
+    outcome = {"score": attempt.score, "out_of": attempt.out_of, "is_passed": attempt.is_passed}
+    audit.record(
+        "QUIZ_MARKED", f"{attempt.student} finished {attempt.quiz}", actor=actor, target=attempt, after=outcome
+    )
+    report_result(attempt.student, attempt.quiz)

@@ -1,0 +1,128 @@
+"""Reading grades: one student's, or a class's in one course. A grade is the best result so far."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from assessments.models import Assignment, Attempt, Quiz, Submission, Work
+from assessments.models.scopes import enrollments_overseen_by
+from core.numbers import round_half_up
+from courses.models import Course
+from institutions.models import Batch
+
+State = Literal["not_started", "in_progress", "overdue", "waiting", "passed", "not_passed"]
+Try = Attempt | Submission
+
+
+@dataclass(frozen=True)
+class Grade:
+    work: Work
+    #: Oldest first.
+    tries: Sequence[Try]
+
+    @property
+    def best(self) -> Try | None:
+        marked = [each for each in self.tries if each.score is not None]
+        return max(marked, key=lambda each: (each.is_passed, each.percent), default=None)
+
+    @property
+    def percent(self) -> Decimal | None:
+        return best.percent if (best := self.best) else None
+
+    @property
+    def is_late(self) -> bool:
+        """Whether the work was first handed in late. Improving it after the due date does not make it so."""
+        return bool(self.tries) and isinstance(first := self.tries[0], Submission) and first.is_late
+
+    @property
+    def state(self) -> State:
+        if any(each.is_passed for each in self.tries):
+            return "passed"
+        if not self.tries:
+            due_at = self.work.due_at if isinstance(self.work, Assignment) else None
+            return "overdue" if due_at and due_at < timezone.now() else "not_started"
+        if self.tries[-1].score is None:
+            return "in_progress" if isinstance(self.work, Quiz) else "waiting"
+        return "not_passed"
+
+    @property
+    def label(self) -> str:
+        return {
+            "not_started": _("Not started"),
+            "in_progress": _("In progress"),
+            "overdue": _("Overdue"),
+            "waiting": _("Waiting for a mark"),
+            "passed": _("Passed"),
+            "not_passed": _("Not passed"),
+        }[self.state]
+
+
+@dataclass(frozen=True)
+class Report:
+    """One student's grades in one course, in the order of its lessons."""
+
+    student: User
+    course: Course
+    grades: list[Grade]
+
+    @property
+    def average(self) -> Decimal | None:
+        """The mean percentage of what has been marked, each piece counting alike."""
+        marked = [percent for grade in self.grades if (percent := grade.percent) is not None]
+        return round_half_up(sum(marked, Decimal(0)) / len(marked), 1) if marked else None
+
+    @property
+    def passed(self) -> int:
+        return sum(grade.state == "passed" for grade in self.grades)
+
+
+def grades_of(student: User) -> list[Report]:
+    """A report for each of the student's courses that sets work. The caller has established the right to see it."""
+    courses = Course.objects.published().filter(pk__in=student.enrollments.kept().values("course"))
+    by_course = defaultdict(list)
+    for grade in grades_in(work_in(courses), [student])[student.pk]:
+        by_course[grade.work.lesson.course].append(grade)
+    return sorted((Report(student, *pair) for pair in by_course.items()), key=lambda report: report.course.title)
+
+
+def work_in(courses: QuerySet[Course] | Collection[Course]) -> list[Work]:
+    """What students are shown, in the order of the lessons."""
+    unread = ["lesson__content", "lesson__notes", "lesson__course__long_description", "lesson__course__search_text"]
+    found: list[Work] = []
+    for rows in (Quiz.objects.shown(), Assignment.objects.shown()):
+        found += (
+            rows.filter(lesson__course__in=courses).select_related("lesson__module", "lesson__course").defer(*unread)
+        )
+    return sorted(found, key=lambda work: [(part.order, part.created_at) for part in (work.lesson.module, work.lesson)])
+
+
+def grades_in(works: Sequence[Work], students: Sequence[User]) -> dict[int, list[Grade]]:
+    """Each student's grade in each piece of work, by the student's id, in two queries."""
+    by_id = {work.pk: work for work in works}
+    tries: dict[tuple[int, UUID], list[Try]] = defaultdict(list)
+    for attempt in Attempt.objects.filter(student__in=students, quiz__in=by_id):
+        tries[attempt.student_id, attempt.quiz_id].append(attempt)
+    for submission in Submission.objects.filter(student__in=students, assignment__in=by_id).defer("text", "feedback"):
+        Submission.assignment.field.set_cached_value(submission, by_id[submission.assignment_id])
+        tries[submission.student_id, submission.assignment_id].append(submission)
+    return {student.pk: [Grade(work, tries[student.pk, work.pk]) for work in works] for student in students}
+
+
+def students_in(course: Course, batch: Batch | None = None, *, viewer: User) -> QuerySet[User]:
+    """The rows of a gradebook, as far as the viewer may see them."""
+    enrolled = enrollments_overseen_by(viewer).filter(course=course, withdrawn_at=None)
+    students = User.objects.existing().filter(pk__in=enrolled.values("user")).order_by("name", "pk")
+    return students.filter(pk__in=batch.seats.open().values("student")) if batch else students
+
+
+def reports_for(course: Course, works: Sequence[Work], students: Sequence[User]) -> list[Report]:
+    grades = grades_in(works, students)
+    return [Report(student, course, grades[student.pk]) for student in students]

@@ -1,0 +1,101 @@
+from typing import Self
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from assessments.models.base import LessonWork, Result
+from assessments.models.scopes import overseen_by
+from core.files import RandomName
+
+LONGEST_TEXT = 50_000
+LONGEST_FEEDBACK = 10_000
+
+
+class Accepts(models.TextChoices):
+    EITHER = "either", _("Text, a file or both")
+    TEXT = "text", _("Text")
+    FILE = "file", _("A file")
+
+
+class AssignmentQuerySet(models.QuerySet["Assignment"]):
+    def shown(self) -> Self:
+        return self.filter(is_published=True)
+
+
+class Assignment(LessonWork):
+    kind = "assignment"
+
+    accepts = models.CharField(_("students hand in"), max_length=10, choices=Accepts, default=Accepts.EITHER)
+    points = models.PositiveSmallIntegerField(
+        _("marked out of"), default=10, validators=[MinValueValidator(1), MaxValueValidator(1000)]
+    )
+    due_at = models.DateTimeField(_("due"), null=True, blank=True)
+    allows_resubmission = models.BooleanField(_("may be handed in again after marking"), default=True)
+
+    objects = AssignmentQuerySet.as_manager()
+
+    class Meta(LessonWork.Meta):
+        verbose_name = _("assignment")
+        verbose_name_plural = _("assignments")
+
+    def get_absolute_url(self) -> str:
+        return reverse("assignment", args=[self.pk])
+
+
+class SubmissionQuerySet(models.QuerySet["Submission"]):
+    def waiting(self) -> Self:
+        return self.filter(status=Submission.Status.WAITING)
+
+    def markable_by(self, user: User) -> Self:
+        return self.filter(overseen_by(user, "student", "assignment__lesson__course"))
+
+    def visible_to(self, user: User) -> Self:
+        return self.filter(student=user) | self.markable_by(user)
+
+    def in_full(self) -> Self:
+        return self.select_related("student", "marked_by", "assignment__lesson__course")
+
+
+class Submission(Result):
+    class Status(models.TextChoices):
+        WAITING = "waiting", _("Waiting for a mark")
+        REPLACED = "replaced", _("Replaced")
+        MARKED = "marked", _("Marked")
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="submissions", db_index=False)
+    student = models.ForeignKey(User, models.CASCADE, related_name="submissions")
+    status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
+    text = models.TextField(max_length=LONGEST_TEXT, blank=True)
+    file = models.FileField(upload_to=RandomName("submissions"), blank=True)
+    filename = models.CharField(max_length=200, blank=True)
+    file_digest = models.CharField(max_length=64, blank=True)
+    feedback = models.TextField(max_length=LONGEST_FEEDBACK, blank=True)
+    marked_by = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
+    marked_at = models.DateTimeField(null=True, blank=True)
+    #: The teacher allows one more, though the assignment does not.
+    is_reopened = models.BooleanField(default=False)
+
+    objects = SubmissionQuerySet.as_manager()
+
+    class Meta(Result.Meta):
+        verbose_name = _("submission")
+        verbose_name_plural = _("submissions")
+        constraints = [
+            *Result.Meta.constraints,
+            models.UniqueConstraint(fields=["assignment", "student", "number"], name="submissions_are_numbered_once"),
+            models.UniqueConstraint(
+                fields=["assignment", "student"], condition=Q(status="waiting"), name="one_submission_waits_at_a_time"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.student} ({self.assignment}, {self.number})"
+
+    @property
+    def is_late(self) -> bool:
+        """By today's due date, so that putting the date back clears the flag."""
+        return self.assignment.due_at is not None and self.created_at > self.assignment.due_at

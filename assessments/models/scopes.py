@@ -1,0 +1,36 @@
+"""Whose work, in which courses, a member of staff may see and mark."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from accounts.models import Role, User
+from courses.models import CourseAssignment, Enrollment
+from institutions.models import Batch, Seat
+from scheduling.models.scopes import batches_taught_by
+
+
+def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
+    """A course's teacher has all its students. An institution's staff have only those whom it enrolled."""
+    if user.is_platform_admin:
+        return Enrollment.objects.all()
+    taught = Seat.objects.open().filter(
+        student=OuterRef("user"), batch__in=batches_taught_by(user), batch__institution=OuterRef("institution")
+    )
+    given = CourseAssignment.objects.filter(
+        Q(batch=None) | Q(batch=OuterRef("batch")),
+        institution=OuterRef("batch__institution"),
+        course=OuterRef(OuterRef("course")),
+    )
+    managed = Q(institution__in=user.memberships.admins().values("institution"))
+    scope = (managed | Exists(taught.filter(Exists(given)))) & Q(withdrawn_at=None) & ~Q(user=user)
+    return Enrollment.objects.filter(scope | Q(course__instructor=user) if user.role == Role.TEACHER else scope)
+
+
+def overseen_by(user: User, student: str, course: str) -> Q:
+    """A filter for rows that reach their student and course by these paths."""
+    return Q(Exists(enrollments_overseen_by(user).filter(user=OuterRef(student), course=OuterRef(course))))
+
+
+def batches_overseen_by(user: User) -> QuerySet[Batch]:
+    return Batch.objects.filter(
+        Q(pk__in=batches_taught_by(user).values("pk")) | Q(pk__in=Batch.objects.managed_by(user).values("pk"))
+    )
