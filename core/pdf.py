@@ -1,7 +1,7 @@
 """PDF documents whose text is shaped, in Latin, Greek, Cyrillic, Arabic and Devanagari letters."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from django.conf import settings
 from django.http import HttpResponse
@@ -13,6 +13,7 @@ from core.text import one_line
 FONTS = Path(__file__).parent / "fonts"
 MAIN_FONT = "NotoSans"
 FALLBACK_FONTS = ["NotoNaskhArabic"]
+SMALLEST_TYPE = 5
 
 Colour = tuple[int, int, int]
 INK: Colour = (28, 35, 32)
@@ -20,6 +21,13 @@ MUTED: Colour = (96, 104, 100)
 ACCENT: Colour = (23, 98, 79)
 DANGER: Colour = (170, 40, 35)
 RULE: Colour = (220, 216, 206)
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
 
 
 class Document(FPDF):
@@ -42,12 +50,26 @@ class Document(FPDF):
 
     def paragraph(
         self, text: str, *, size: float = 10.5, bold: bool = False, colour: Colour = INK, width: float = 0, **cell: Any
-    ) -> None:
+    ) -> Any:
         """Write wrapped text and move below it. Give a name its own paragraph: mixed directions come out misordered."""
         self.set_font(MAIN_FONT, "B" if bold else "", size)
         self.set_text_color(*colour)
         options: dict[str, Any] = {"align": "L", "new_x": "LMARGIN", "new_y": "NEXT", **cell}
-        self.multi_cell(width, size * 0.55, self._drawable(one_line(text)), **options)
+        return self.multi_cell(width, size * 0.55, self._drawable(one_line(text)), **options)
+
+    def fit(self, text: str, box: Box, *, size: float, **style: Any) -> None:
+        """Write a paragraph midway down a box, in smaller type if it would not fit."""
+        while True:
+            self.set_xy(box.left, box.top)
+            height = self.paragraph(text, size=size, width=box.width, dry_run=True, output="HEIGHT", **style)
+            if height <= box.height or size <= SMALLEST_TYPE:
+                break
+            size *= 0.85
+        self.set_xy(box.left, box.top + (box.height - height) / 2)
+        self.paragraph(text, size=size, width=box.width, **style)
+
+    def can_write(self, text: str) -> bool:
+        return self._drawable(words := one_line(text)) == words
 
     def _drawable(self, text: str) -> str:
         """A letter that no font has would be left blank, as if the name had none."""

@@ -46,3 +46,12 @@ class PaymentRequired(Forbidden):
 
 class RequirementNotMet(Forbidden):
     default_message = _("Pass this lesson's quiz or assignment to complete it.")
+
+
+class CertificateNotFound(NotFound):
+    default_message = _("No certificate has this code. Check it against the one that is printed.")
+    default_field = "code"
+
+
+class CertificateRevoked(Conflict):
+    default_message = _("This certificate has been revoked.")

@@ -15,6 +15,7 @@ from django.utils import timezone
 from accounts.models import User, Visitor
 from core.numbers import percent
 from courses.access import require_lesson
+from courses.certificates import award_if_complete
 from courses.enrollment import enroll
 from courses.errors import AlreadyEnrolled, LessonNotFound, RequirementNotMet
 from courses.models import Course, Enrollment, Ground, Lesson, LessonProgress
@@ -89,7 +90,8 @@ def record_progress(
     if access.is_entitled and not access.enrollment and lesson.course.is_published:
         with contextlib.suppress(AlreadyEnrolled):
             enroll(user, lesson.course)
-    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    moment = timezone.now()
+    now = connection.ops.adapt_datetimefield_value(moment)
     values = [
         user.pk,
         lesson.pk.hex,
@@ -106,6 +108,8 @@ def record_progress(
     except IntegrityError:
         # The lesson was deleted after it was read.
         raise LessonNotFound from None
+    if row.completed_at == moment:
+        award_if_complete(user, lesson.course)
     return row
 
 

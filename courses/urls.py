@@ -1,8 +1,12 @@
 from django.urls import path
 
-from courses.views import files, lessons, studying
+from courses.views import certificates, files, lessons, studying
 
 urlpatterns = [
+    path("certificates/", certificates.mine, name="certificates"),
+    path("certificates/verify/", certificates.verify, name="verify_certificate"),
+    path("certificates/<slug:code>/", certificates.certificate, name="certificate"),
+    path("certificates/<slug:code>/pdf/", certificates.download, name="certificate_pdf"),
     path("catalog/<slug:slug>/enroll/", studying.enroll, name="enroll"),
     path("learn/files/<uuid:file_id>/<path:name>", files.course_file, name="course_file"),
     path("learn/<slug:slug>/", lessons.learn, name="learn"),

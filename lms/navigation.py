@@ -30,6 +30,7 @@ def main_links(user: User | None) -> list[Link]:
 
 def account_links(user: User) -> list[Link]:
     links = [Link(_("My account"), "/account/", "user"), Link(_("Payments"), "/account/payments/", "receipt")]
+    links.append(Link(_("Certificates"), "/certificates/", "award"))
     if cards_of(user).exists():
         links.append(Link(_("My card"), "/account/card/", "id-card"))
     if user.is_staff:

@@ -1,1 +1,1 @@
-from courses.admin import assignments, categories, courses, enrollments, files, lessons, modules, passes  # noqa: F401
+from courses.admin import assignments, categories, certificates, courses, enrollments, files, lessons, modules, passes  # noqa: F401

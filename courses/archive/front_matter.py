@@ -15,7 +15,12 @@ _SAME_NAME = (
     *("slug", "short_description", "description", "level", "language", "price", "discount_price", "currency"),
     *("access_days", "duration_weeks", "tags", "outcomes", "prerequisites", "includes"),
 )
-COURSE_KEYS = {**{name: name for name in _SAME_NAME}, "featured": "is_featured", "trailer": "intro_video_url"}
+COURSE_KEYS = {
+    **{name: name for name in _SAME_NAME},
+    "featured": "is_featured",
+    "trailer": "intro_video_url",
+    "certificate": "gives_certificate",
+}
 LESSON_KEYS = {
     "description": "description",
     "type": "type",
@@ -51,11 +56,11 @@ def take_list(settings: dict[str, Any], key: str) -> list[Any]:
 
 
 def settings_of(row: models.Model, keys: Mapping[str, str]) -> dict[str, Any]:
-    values = {key: getattr(row, name) for key, name in keys.items()}
+    values, blank = {key: getattr(row, name) for key, name in keys.items()}, type(row)()
     return {
         key: str(value) if isinstance(value, Decimal) else value
         for key, value in values.items()
-        if value is not False and value not in (None, "", [])
+        if value not in (None, "", []) and not (isinstance(value, bool) and value == getattr(blank, keys[key]))
     }
 
 

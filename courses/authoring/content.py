@@ -18,6 +18,7 @@ from core.errors import Invalid, TooLarge
 from core.files import MB, delete_on_commit
 from core.lookups import assign, lock, validate
 from courses import outline
+from courses.certificates import award_later
 from courses.errors import ModuleNotFound
 from courses.models import Course, CourseFile, Lesson, Module
 
@@ -147,6 +148,7 @@ def _delete(part: Module | Lesson, files: QuerySet[CourseFile], actor: User) -> 
     audit.record(f"{kind.upper()}_DELETED", f"The {kind.lower()} {part} was deleted", actor=actor, target=part)
     delete_on_commit(*files.values_list("file", flat=True))
     type(part).objects.filter(pk=part.pk).delete()
+    award_later(part.course)
 
 
 def _reorder(siblings: QuerySet[Any], orders: Mapping[UUID, int]) -> None:

@@ -12,6 +12,7 @@ from core.files import clean_image, delete_on_commit
 from core.lookups import assign, lock, validate
 from core.models import Severity
 from courses.authoring.links import follow_slug
+from courses.certificates import award_later
 from courses.errors import SlugTaken
 from courses.models import Category, Course
 from courses.models.catalog import category_key
@@ -46,6 +47,8 @@ def update_course(course: Course, values: dict[str, Any], *, actor: User) -> Cou
                 ("COURSE_PUBLISHED", "published") if course.is_published else ("COURSE_UNPUBLISHED", "unpublished")
             )
         audit.record(action, f"The course {course} was {verb}", actor=actor, target=course, before=before)
+        if before.keys() & {"is_published", "gives_certificate"}:
+            award_later(course)
     return course
 
 

@@ -1,4 +1,5 @@
 from courses.models.catalog import LEVELS, Category, Course
+from courses.models.certificates import Certificate
 from courses.models.content import FILES_PATH, CourseFile, Lesson, LessonType, Module
 from courses.models.enrollments import AccessPass, CourseAssignment, Enrollment, Ground
 from courses.models.progress import LessonProgress, RequirementMet
@@ -8,6 +9,7 @@ __all__ = [
     "LEVELS",
     "AccessPass",
     "Category",
+    "Certificate",
     "Course",
     "CourseAssignment",
     "CourseFile",

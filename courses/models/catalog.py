@@ -116,6 +116,10 @@ class Course(UUIDModel):
         _("days of access"), null=True, blank=True, validators=[MinValueValidator(1)], help_text=_("Empty: no end.")
     )
 
+    gives_certificate = models.BooleanField(
+        _("gives a certificate"), default=True, help_text=_("To each enrolled student who completes every lesson.")
+    )
+
     is_published = models.BooleanField(_("published"), default=False)
     is_featured = models.BooleanField(_("featured"), default=False)
     published_at = models.DateTimeField(_("published on"), null=True, blank=True)

@@ -7,8 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from accounts.models import User
 from core.errors import NotFound
 from courses.access import access_to
+from courses.certificates import certificates_of
 from courses.errors import LessonNotFound
 from courses.models import Course
 from courses.outline import outline_of
@@ -59,8 +61,15 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
 def finished(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
     progress = summarise(course, marks_in(request.user, course))
-    if not progress.is_completed:
+    if not (progress.is_completed and isinstance(request.user, User)):
         return redirect(course)
     untried = Course.objects.published().exclude(pk=course.pk).exclude(enrollments__user=request.user.pk)
     suggestions = draw_cards(card_rows(untried.browse(order="popular"))[:SUGGESTIONS])
-    return render(request, "learn/finished.html", {"course": course, "progress": progress, "cards": suggestions})
+    context = {
+        "access": access_to(request.user, course),
+        "course": course,
+        "progress": progress,
+        "certificate": certificates_of(request.user).filter(course=course).first(),
+        "cards": suggestions,
+    }
+    return render(request, "learn/finished.html", context)

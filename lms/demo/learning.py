@@ -35,3 +35,4 @@ def _study(person: User, course: Course, completed: int, *, days_ago: int) -> No
         day += timedelta(days=1)
         mark = record_progress(person, lesson, completed=True)
         LessonProgress.objects.filter(pk=mark.pk).update(completed_at=day, updated_at=day)
+    person.certificates.filter(course=course).update(created_at=day, completed_on=timezone.localdate(day))

@@ -16,6 +16,7 @@ SECTIONS = {
         "courses.Category": "category",
         "courses.Enrollment": "how_to_reg",
         "courses.AccessPass": "all_inclusive",
+        "courses.Certificate": "workspace_premium",
     },
     _("Money"): {
         "payments.PendingPayment": "fact_check",

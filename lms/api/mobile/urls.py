@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lms.api.mobile import auth, authoring, courses, dashboard, enrollments, lessons, payments, profile
+from lms.api.mobile import auth, authoring, certificates, courses, dashboard, enrollments, lessons, payments, profile
 
 urlpatterns = [
     path("api/v1/auth/register", auth.RegisterView.as_view()),
@@ -23,6 +23,9 @@ urlpatterns = [
     path("api/v1/profile/avatar", profile.AvatarView.as_view()),
     path("api/v1/profile/password", profile.PasswordView.as_view()),
     path("api/v1/dashboard", dashboard.DashboardView.as_view()),
+    path("api/v1/certificates", certificates.CertificatesView.as_view()),
+    path("api/v1/certificates/<str:code>", certificates.CertificateView.as_view()),
+    path("api/v1/certificates/<str:code>/pdf", certificates.CertificateFileView.as_view()),
     path("admin/modules", authoring.ModulesView.as_view()),
     path("admin/modules/<str:module_id>", authoring.ModuleView.as_view()),
     path("admin/lessons", authoring.LessonsView.as_view()),
