@@ -1,5 +1,6 @@
 """PDF documents whose text is shaped, in Latin, Greek, Cyrillic, Arabic and Devanagari letters."""
 
+import re
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -30,6 +31,12 @@ class Box(NamedTuple):
     height: float
 
 
+def _script_of(text: str) -> str | None:
+    """Left to guess, the shaper goes by the first letter, and misspells Devanagari that follows a Latin word."""
+    has_devanagari, has_arabic = re.search(r"[\u0900-\u097f]", text), re.search(r"[\u0600-\u06ff]", text)
+    return "Deva" if has_devanagari and not has_arabic else None
+
+
 class Document(FPDF):
     """An A4 document with its first page begun. Lengths are in millimetres."""
 
@@ -54,6 +61,7 @@ class Document(FPDF):
         """Write wrapped text and move below it. Give a name its own paragraph: mixed directions come out misordered."""
         self.set_font(MAIN_FONT, "B" if bold else "", size)
         self.set_text_color(*colour)
+        self.set_text_shaping(True, script=_script_of(text))
         options: dict[str, Any] = {"align": "L", "new_x": "LMARGIN", "new_y": "NEXT", **cell}
         return self.multi_cell(width, size * 0.55, self._drawable(one_line(text)), **options)
 

@@ -7,6 +7,7 @@ from qrcode import QRCode
 
 from core.errors import Forbidden
 from core.models import AuditEvent
+from core.pdf import Document
 from core.qr import qr_code
 from courses import certificates
 from courses.authoring import content
@@ -174,6 +175,15 @@ def test_the_pdf_is_one_page_in_the_name_s_script(pages, name, font):
     assert any(font in used for used in fonts)
     assert certificate.code in text
     assert page["/Annots"][0]["/A"]["/URI"] == certificate.verification_url
+
+
+def test_devanagari_letters_are_joined_even_after_a_latin_word():
+    def glyphs(text):
+        (document := Document("Names")).paragraph(text)
+        return {glyph.glyph_name for glyph, _number in document.current_font.subset.items() if glyph}
+
+    assert not glyphs("क्ष") <= glyphs("क ् ष")
+    assert glyphs("क्ष") <= glyphs("Priya क्ष")
 
 
 def test_a_name_that_the_fonts_lack_is_never_left_blank(pages):
