@@ -1,5 +1,6 @@
 """The list of payments, the review queue, and the one POST address at which payments are decided."""
 
+from datetime import date
 from typing import Any
 
 from csp.decorators import csp_update
@@ -10,7 +11,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
+from django.utils.html import format_html
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -81,7 +84,7 @@ class ReviewQueueAdmin(ReviewingAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(ListExportMixin, ReviewingAdmin):
-    list_display = ["__str__", "student", "total", "state", "reference", "receipt_number", "created_at"]
+    list_display = ["__str__", "student", "total", "state", "reference", "receipt", "submitted"]
     list_filter = ["status", "kind", "method", ("institution", ScopedFilter)]
     search_fields = ["search_text"]
     date_hierarchy = "created_at"
@@ -143,6 +146,17 @@ class PaymentAdmin(ListExportMixin, ReviewingAdmin):
     @display(description=_("amount"), ordering="amount")
     def total(self, payment: Payment) -> str:
         return money(payment.amount, payment.currency)
+
+    @display(description=_("receipt"), ordering="receipt_number")
+    def receipt(self, payment: Payment) -> str | None:
+        if not payment.receipt_number:
+            return None
+        address = reverse("payment_receipt", args=[payment.uuid])
+        return format_html('<a class="staff-link whitespace-nowrap" href="{}">{}</a>', address, payment.receipt_number)
+
+    @display(description=_("submitted"), ordering="created_at")
+    def submitted(self, payment: Payment) -> date:
+        return timezone.localdate(payment.created_at)
 
     @display(
         description=_("status"),

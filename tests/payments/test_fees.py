@@ -47,6 +47,10 @@ def test_each_due_is_raised_once(db, time_machine, fee, due_days):
     assert [str(due.due_on) for due in Due.objects.order_by("due_on")] == due_days
 
 
+def test_beat_runs_the_task(settings):
+    assert raise_dues.name in [entry["task"] for entry in settings.CELERY_BEAT_SCHEDULE.values()]
+
+
 def test_the_month_turns_in_the_institutions_zone_and_bills_those_seated(root, time_machine):
     time_machine.move_to(datetime(2027, 1, 10, tzinfo=UTC))
     ahead, behind = make_school(time_zone="Pacific/Auckland"), make_school(time_zone="America/Lima")
@@ -61,6 +65,7 @@ def test_the_month_turns_in_the_institutions_zone_and_bills_those_seated(root, t
 def test_a_student_pays_the_institution_whose_admin_approves(pages, school):
     browser, checkout = pages(school.student), school.due.get_absolute_url()
     assert all(checkout in browser.get(page).text for page in ("/dashboard/", "/classes/fees/"))
+    assert browser.get("/classes/fees/").text.count('href="/classes/fees/" aria-current') == 1
     make_coupon()
     page = words(browser.get(f"{checkout}?coupon=SAVE"))
     assert "7700 1122" in page

@@ -118,6 +118,24 @@ def test_what_cannot_be_read_is_named(bank, lines, message):
     assert message in bank.read(HEADER + lines).text
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        (HEADER + "2026-12-18,José TRX-1001,49.00,CR\n").encode("utf-16"),
+        ("Account 0011 2233\n\n" + HEADER + "2026-12-18,José TRX-1001,49.00,CR\nTotal,,49.00,\n").encode("utf-8-sig"),
+        (HEADER.replace(",", ";") + "18.12.2026;José TRX-1001;49,00;CR\r\n").encode("cp1252"),
+    ],
+    ids=["utf-16", "title and total", "european"],
+)
+def test_a_statement_reads_the_same_however_it_was_saved(bank, content):
+    bank.pending("TRX-1001")
+    found = bank.read(content).context["found"]
+    assert [(match.line.booked_on, match.line.amount, match.line.text) for match in found.exact] == [
+        (date(2026, 12, 18), 49, "José TRX-1001")
+    ]
+    assert not found.unclaimed
+
+
 def test_a_file_that_is_no_statement_is_refused(bank):
     assert bank.upload(b"%PDF-1.7\n\x00\x01", "statement.pdf").context["adminform"].form.errors.keys() == {"file"}
     assert "more than 10000 lines" in bank.upload(HEADER + LINE * 10_001).text
