@@ -45,7 +45,9 @@ def progress_of(batch: Batch) -> list[BatchProgress]:
         completed, last = figures.get((course.pk, student.pk), (0, None))
         return CourseProgress(completed, course.lesson_count, last)
 
+    # A whole catalogue must not bury the few courses that the batch is studying.
+    started = {course for course, _user in figures}
     return [
         BatchProgress(course, [(student, standing(student, course)) for student in students])
-        for course in given.order_by("title")
+        for course in sorted(given.order_by("title"), key=lambda course: course.pk not in started)
     ]

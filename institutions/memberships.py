@@ -3,13 +3,14 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts import sign_ins, standing
 from accounts.models import Role, User
 from core import audit
 from core.lookups import assign, lock, validate
-from core.models import Severity
+from core.models import AuditEvent, Severity
 from institutions import seats
 from institutions.authority import require_admin
 from institutions.models import Institution, MemberRole, Membership, Seat
@@ -104,6 +105,12 @@ def remove_member(membership: Membership, *, actor: User | None) -> None:
         "MEMBER_REMOVED", description, actor=actor, target=user, institution=institution, severity=Severity.WARNING
     )
     _after_change(membership, user, actor, earlier_role=membership.role)
+
+
+def history_of(membership: Membership) -> QuerySet[AuditEvent]:
+    """What this institution's audit log says of the person and their seats, newest first."""
+    about = Q(target_id=membership.user.uuid) | Q(target_id__in=membership.user.seats.values("pk"))
+    return AuditEvent.objects.filter(about, institution_id=membership.institution_id)
 
 
 def _after_change(membership: Membership, user: User, actor: User | None, earlier_role: str | None = None) -> None:

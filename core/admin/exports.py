@@ -14,11 +14,17 @@ from unfold.contrib.import_export.forms import ExportForm
 from core.spreadsheets import EXPORT_FORMATS
 
 
+class FormatForm(ExportForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["format"] = "0"
+
+
 class ListExportMixin(ExportMixin):
     """Exports the list as it is filtered and scoped."""
 
     export_formats = EXPORT_FORMATS
-    export_form_class = ExportForm
+    export_form_class = FormatForm
 
     def has_export_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)

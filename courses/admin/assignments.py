@@ -1,4 +1,4 @@
-"""The courses that institutions and batches are given, and how far each batch has got in them."""
+"""The courses that institutions and batches are given."""
 
 from typing import Any
 
@@ -6,12 +6,10 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
 from courses import assignments
-from courses.admin.batch_progress import progress_page
 from courses.models import CourseAssignment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 
@@ -43,10 +41,6 @@ class AssignmentAdmin(InstitutionScopedAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[CourseAssignment]:
         rows = super().get_queryset(request).filter(batch__deleted_at=None)
         return rows.select_related("course", "batch", "institution")
-
-    def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(progress_page)
-        return [path("progress/<uuid:batch_id>/", view, name="batch_progress"), *super().get_urls()]
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
@@ -58,4 +58,5 @@ class BatchAdmin(InstitutionScopedAdmin):
             _("Add a student"): reverse("admin:institutions_seat_add", query={"batch": str(batch.pk)}),
             _("Progress"): reverse("admin:batch_progress", args=[batch.pk]),
         }
-        return format_html_join(" · ", '<a class="staff-link" href="{1}">{0}</a>', links.items())
+        anchors = format_html_join(" · ", '<a class="staff-link" href="{1}">{0}</a>', links.items())
+        return format_html("<span>{}</span>", anchors)

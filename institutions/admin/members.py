@@ -9,7 +9,9 @@ from django import forms
 from django.contrib import admin
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils.formats import date_format
+from django.utils.html import format_html_join
 from django.utils.timezone import localtime
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -36,6 +38,8 @@ from institutions.models.memberships import HONORIFICS, MemberState
 
 TONES = {MemberState.ACTIVE: "success", MemberState.PENDING: "warning", MemberState.SUSPENDED: "danger"}
 ACCOUNT = ["name", "email", "phone"]
+FACTS = ["institution", "card_id", "status", "last_sign_in", "history"]
+EVENTS_SHOWN = 20
 EXPORT = {
     "user__name": _("Name"),
     "user__email": _("Email"),
@@ -45,6 +49,8 @@ EXPORT = {
     "state": _("Status"),
 }
 ACTIONS = ["resend_credentials", "suspend", "reinstate", "dismiss"]
+#: The query string of the admins who have proved their address and wait for a decision.
+TO_APPROVE = {"is_confirmed__exact": 0, "user__awaiting_approval__exact": 1}
 
 
 class MemberForm(forms.ModelForm):
@@ -126,12 +132,12 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
             return ["institution", *ACCOUNT, *self.details]
-        return [*ACCOUNT, *self.details, "role", "institution", "card_id", "status", "last_sign_in"]
+        return [*ACCOUNT, *self.details, "role", *FACTS]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
             return []
-        return ["institution", "card_id", "status", "last_sign_in", *(["role"] if obj.user == request.user else [])]
+        return [*FACTS, *(["role"] if obj.user == request.user else [])]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change=change, **kwargs)
@@ -180,6 +186,18 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     def last_sign_in(self, member: Membership) -> str:
         moment = member.user.last_login
         return date_format(localtime(moment, member.institution.zone)) if moment else "-"
+
+    @display(description=_("history"))
+    def history(self, member: Membership) -> str:
+        lines = (
+            (
+                date_format(localtime(event.created_at, member.institution.zone)),
+                reverse("admin:core_auditevent_change", args=[event.pk]),
+                event,
+            )
+            for event in memberships.history_of(member)[:EVENTS_SHOWN]
+        )
+        return format_html_join("", '<div>{}: <a class="staff-link" href="{}">{}</a></div>', lines) or "-"
 
     @admin.action(description=_("Resend sign-in details"))
     def resend_credentials(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
@@ -246,6 +264,9 @@ class AdminAdmin(MemberAdmin):
     list_display = ["full_name", "address", "last_sign_in", "institution", "badge"]
     actions = ["approve", *ACTIONS]
     resource_classes = [columns(EXPORT)]
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        return lookup in TO_APPROVE or super().lookup_allowed(lookup, value, request)
 
     @admin.action(description=_("Approve"))
     def approve(self, request: HttpRequest, rows: QuerySet[Any]) -> None:

@@ -52,6 +52,12 @@ class InstitutionScopedAdmin(OperationAdmin):
             return rows
         return rows.filter(**{f"{self.institution_path}__in": managed_ids(request)})
 
+    def get_list_display(self, request: HttpRequest) -> Any:
+        names = super().get_list_display(request)
+        if actor_of(request).is_platform_admin or len(managed_ids(request)) > 1:
+            return names
+        return [name for name in names if name != "institution"]
+
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
         kwargs.setdefault("queryset", choices_for(request, db_field.related_model))
         if db_field.related_model is Institution and len(only := kwargs["queryset"][:2]) == 1:

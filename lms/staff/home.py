@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 
 from core.admin import actor_of
 from core.templatetags.lectern import money
+from institutions.admin.members import TO_APPROVE
 
 MONTHS = 6
 
@@ -32,6 +33,7 @@ class Queue(NamedTuple):
 
 QUEUES = [
     Queue(_("Payments to review"), "payments.PendingPayment", {"status__exact": "pending"}),
+    Queue(_("Admins to approve"), "institutions.AdminMembership", TO_APPROVE),
     Queue(_("Guests to approve"), "scheduling.Guest", {}),
     Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
     Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),

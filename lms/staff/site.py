@@ -5,7 +5,7 @@ from csp.decorators import csp_update
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
+from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
@@ -28,6 +28,13 @@ class StaffSite(UnfoldAdminSite):
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Callable[..., Any]:
         return relaxed_policy(super().admin_view(view, cacheable))
+
+    def get_urls(self) -> list[Any]:
+        from courses.admin.batch_progress import progress_page
+
+        # Under the batch's own address, though `institutions` cannot import what knows of courses.
+        address = "institutions/batch/<uuid:batch_id>/progress/"
+        return [path(address, self.admin_view(progress_page), name="batch_progress"), *super().get_urls()]
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
         # Imported late: loading an admin package registers pages, which needs this site to exist.

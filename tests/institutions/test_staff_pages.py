@@ -1,6 +1,7 @@
 """Admin, as an institution's own admin uses it. `theirs` must never show or change."""
 
 import pytest
+from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -11,7 +12,8 @@ from courses.assignments import assign_course
 from courses.enrollment import enroll
 from courses.models import CourseAssignment, Enrollment
 from courses.progress import record_progress
-from institutions import memberships
+from institutions import memberships, seats, suspension
+from institutions.admin.scope import InstitutionScopedAdmin
 from institutions.models import Institution, MemberRole, Plan, Seat
 from tests.support.campus import log_in, register
 from tests.support.factories import make_batch, make_course, make_member
@@ -60,6 +62,33 @@ def test_a_page_holds_one_institution(pages, staff, root, ours, theirs, page):
         assert "Birch" not in staff.get(url(page, view, foreign.pk), follow=True).text
     assert "Birch" in pages(root).get(url(page)).text
     assert pages(ours.lecturer).get(url(page), follow=True).status_code == 403
+
+
+def test_every_list_that_an_institution_admin_can_open_is_scoped(staff, theirs):
+    lists = {page: staff.get(url(page.opts.label_lower.replace(".", "_"))) for page in admin.site._registry.values()}
+    opened = {page: reply.text for page, reply in lists.items() if reply.status_code == 200}
+
+    assert len(opened) > len(ROW_OF)
+    assert [page for page, text in opened.items() if "Birch" in text] == []
+    assert [page for page in opened if not isinstance(page, InstitutionScopedAdmin)] == []
+
+
+def test_a_shared_members_history_is_one_institutions(staff, ours, theirs):
+    elsewhere = memberships.add_member(theirs.institution, ours.student, MemberRole.STUDENT, actor=None)
+    seats.take_seat(theirs.batch, ours.student, actor=theirs.admin)
+    suspension.suspend_member(elsewhere, actor=theirs.admin)
+    seats.leave_seat(ours.batch, ours.student, actor=ours.admin)
+    staff.post(url(STUDENTS), {"action": "resend_credentials", "_selected_action": ours.membership(ours.student).pk})
+
+    shown = staff.get(url(STUDENTS, "change", ours.membership(ours.student).pk)).text
+    assert ("Alder Student left Alder batch" in shown, "details were sent to Alder Student" in shown) == (True, True)
+    assert "Birch" not in shown + staff.get(url(STUDENTS)).text
+
+
+def test_the_institution_column_is_for_admins_of_several(staff, ours, theirs):
+    assert "column-institution" not in staff.get(url(STUDENTS)).text
+    memberships.add_member(theirs.institution, ours.admin, MemberRole.ADMIN, actor=None)
+    assert "column-institution" in staff.get(url(STUDENTS)).text
 
 
 @pytest.mark.parametrize("page", ROW_OF)
@@ -181,6 +210,8 @@ def test_approving_and_turning_down_new_admins(api, staff, ours, mailbox):
         api().post("/api/auth/verify-otp", {"email": address, "code": mailbox.code(address)})
     approved, refused, unproven = (ours.institution.memberships.get(user__email=address) for address in addresses)
     assert addresses[0] in staff.get(mailbox.find(ours.admin.email, r"(/staff/\S+)")).text
+    (queue,) = (row for row in staff.get("/staff/").context["queues"] if row["label"] == "Admins to approve")
+    assert (queue["count"], set(staff.get(queue["url"]).context["cl"].result_list)) == (2, {approved, refused})
 
     assert "not confirmed their email" in act(staff, ADMINS, "approve", [approved, unproven]).text
     act(staff, ADMINS, "dismiss", [refused], with_account="no")
@@ -231,6 +262,7 @@ def test_assigning_a_course(staff, ours):
 def test_a_batchs_progress(pages, staff, ours, theirs, django_assert_max_num_queries):
     course, private = make_course("Optics", lessons=4), make_course("Private hobby")
     assign_course(ours.institution, course, ours.batch, actor=ours.admin)
+    assign_course(ours.institution, make_course("Algebra, unopened"), None, actor=ours.admin)
     enroll(ours.student, private)
     keen, _idle = (make_member(ours.institution, batch=ours.batch) for _ in range(2))
     for student, count in ((ours.student, 1), (keen, 4)):
@@ -240,7 +272,7 @@ def test_a_batchs_progress(pages, staff, ours, theirs, django_assert_max_num_que
 
     with django_assert_max_num_queries(12):
         page = staff.get(address)
-    ((title, bar, *counts),) = page.context["table"]["rows"]
+    (title, bar, *counts), _unopened = page.context["table"]["rows"]
     assert ("Optics" in title, "42%" in bar, counts) == (True, True, [1, 1, 1])
     assert "1 of 4" in staff.get(address, {"course": course.pk}).text
     assert "progress-alder-batch.xlsx" in staff.get(f"{address}?download")["Content-Disposition"]
