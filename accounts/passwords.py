@@ -31,6 +31,12 @@ def check_length(password: str) -> None:
         raise BadNewPassword(_("Password must be at most %(count)d characters") % {"count": MAX_LENGTH})
 
 
+def confirm(user: User, password: str) -> None:
+    """Before a grave step, check that whoever is at a signed-in browser knows the password, if there is one."""
+    if user.has_usable_password() and not user.check_password(password):
+        raise WrongPassword
+
+
 @transaction.atomic
 def set_password(user: User, password: str, *, actor: User | None, keep: SignIn | None = None) -> None:
     """The one way a password changes, once the caller has established the right to. It ends all sign-ins but `keep`."""

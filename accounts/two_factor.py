@@ -7,9 +7,9 @@ from cryptography.fernet import InvalidToken
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts import otp, sign_ins
+from accounts import otp, passwords, sign_ins
 from accounts.admission import must_have_two_factor, require_platform_admin
-from accounts.errors import EmailNotVerified, WrongOtp, WrongPassword
+from accounts.errors import EmailNotVerified, WrongOtp
 from accounts.models import SignIn, User
 from core import audit
 from core.errors import Conflict, Forbidden
@@ -25,8 +25,7 @@ def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn |
     if user.email and not user.is_verified:
         # Whoever typed a stranger's address could otherwise keep its owner out for good.
         raise EmailNotVerified
-    if user.has_usable_password() and not user.check_password(password):
-        raise WrongPassword
+    passwords.confirm(user, password)
     if (step := otp.step_of(secret, code)) is None:
         raise WrongOtp
     app = TOTP.activate(user, secret).instance

@@ -1,8 +1,8 @@
 """The two ways in that a roster opens: a student's enrolment id, and a ward's temporary credentials."""
 
+from allauth.account.utils import perform_login
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login
 from django.contrib.auth.decorators import login_required
 from django.core import signing
 from django.http import HttpRequest, HttpResponse
@@ -77,7 +77,6 @@ def choose_username(request: HttpRequest) -> HttpResponse:
         with errors_on(form, BadTemporaryCredentials, NotAdmitted):
             wards.replace_credentials(ward, proved, **form.cleaned_data)
             del request.session[PROVED]
-            login(request, ward, settings.AUTHENTICATION_BACKENDS[0])
             messages.success(request, _("From now on, sign in as %(username)s.") % {"username": ward.username})
-            return redirect(settings.LOGIN_REDIRECT_URL)
+            return perform_login(request, ward)
     return render(request, "institutions/choose_username.html", {"form": form, "ward": ward})

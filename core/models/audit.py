@@ -21,9 +21,11 @@ class AuditQuerySet(models.QuerySet["AuditEvent"]):
     def delete(self) -> NoReturn:
         raise TypeError("The audit log is append-only.")
 
-    def anonymise(self) -> int:
-        """Keep what happened and when, and drop whatever could name a person."""
-        return super().update(description="", before=None, after=None, metadata={}, ip=None, user_agent="")
+    def anonymise(self, **values: Any) -> int:
+        """Replace details that could name a person. What happened, when, and by which account cannot be changed."""
+        if not set(values) <= {"description", "before", "after", "metadata", "ip", "user_agent"}:
+            raise TypeError("The audit log is append-only.")
+        return super().update(**values)
 
 
 class AuditEvent(UUIDModel):

@@ -38,6 +38,7 @@ QUEUES = [
     Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
     Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),
     Queue(_("Unpaid fees"), "payments.Due", {"status__exact": "unpaid"}),
+    Queue(_("Erasure requests"), "lms.ErasureRequest", {"status__exact": "pending"}),
     Queue(_("Failed background jobs"), "core.Job", {"status__exact": "failed"}),
 ]
 

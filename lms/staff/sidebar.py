@@ -31,6 +31,7 @@ SECTIONS = {
     _("People"): {
         "accounts.User": "person",
         "accounts.DeviceLimit": "devices",
+        "lms.ErasureRequest": "person_remove",
     },
     _("Institutions"): {
         "institutions.Institution": "account_balance",

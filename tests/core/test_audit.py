@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 
 from core import audit
@@ -7,7 +9,8 @@ from core.requests import client_ip
 def test_the_log_is_append_only(root):
     event = audit.record("TRIAL", "A trial", actor=root, target=root)
     rows = type(event).objects.all()
-    for change in (event.save, event.delete, rows.delete, lambda: rows.update(action="OTHER")):
+    rewrites = [partial(rewrite, action="OTHER") for rewrite in (rows.update, rows.anonymise)]
+    for change in (event.save, event.delete, rows.delete, *rewrites):
         with pytest.raises(TypeError, match="append-only"):
             change()
 

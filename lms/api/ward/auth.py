@@ -24,6 +24,7 @@ ACCESS_LIFETIME = timedelta(hours=1)
 class TempLogin(serializers.Serializer):
     tempCode = fields.Text(source="code", max_length=255)
     password = fields.Password()
+    otp = fields.Otp()
 
 
 class ChangeTempPassword(serializers.Serializer):
@@ -79,7 +80,9 @@ class TempLoginView(AuthView):
     def post(self, request: Request, body: dict[str, Any]) -> GivenAndTold[TemporarySignIn]:
         """The token lasts an hour, and can do nothing but replace the credentials."""
         user = credentials.check(request._request, body["code"], body["password"])
-        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE, temporary=True)
+        sign_in = sign_ins.start(
+            user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE, otp=body.get("otp", ""), temporary=True
+        )
         data: TemporarySignIn = {
             "accessToken": claims.access_token(sign_in, ACCESS_LIFETIME, role="ORG_WARD"),
             "refreshToken": sign_ins.first_refresh_token(sign_in),

@@ -1,0 +1,1 @@
+from lms.privacy import admin  # noqa: F401  (registers its page)
