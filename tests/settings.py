@@ -24,6 +24,7 @@ os.environ.update(
     TIME_ZONE="UTC",
     CURRENCY="USD",
     DEBUG="false",
+    REQUIRE_ADMIN_TWO_FACTOR="false",
     RATELIMIT_ENABLE="false",
 )
 

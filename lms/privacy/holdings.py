@@ -99,6 +99,21 @@ HOLDINGS: list[Holding] = [
         "course__title lesson__title watched_seconds position_seconds watch_count completed_at updated_at",
     ),
     Kept("courses.Course.instructor", _("Courses taught"), "title", cleared="instructor"),
+    # Assessments
+    Erased("courses.RequirementMet.user", _("Work passed"), "lesson__title kind"),
+    # What was right is left out, so that a download gives no answer key away.
+    Erased(
+        "assessments.Answer.attempt__student",
+        _("Quiz answers"),
+        "attempt__quiz__title attempt__number text choices chosen typed",
+    ),
+    Erased("assessments.Attempt.student", _("Quiz attempts"), "quiz__title number created_at finished_at score out_of"),
+    Erased(
+        "assessments.Submission.student",
+        _("Assignments"),
+        "assignment__title created_at text filename file score out_of feedback marked_at",
+    ),
+    Kept("assessments.Submission.marked_by"),
     # Classes
     Erased("scheduling.Attendance.student", _("Attendance"), "session__batch__name session__day status"),
     Erased("scheduling.ChangeRequest.student", _("Batch moves"), "created_at target__name reason status decided_at"),

@@ -16,6 +16,7 @@ from institutions import people
 from institutions.models import MemberRole
 from tests.support.accounts import NEW_PASSWORD, App, is_signed_in, log_in, sign_in, with_two_factor
 from tests.support.factories import PASSWORD, make_institution, make_member, make_user
+from tests.support.rosters import Office, temporary_credentials
 
 PAGE, CODE_PAGE = "/account/two-factor/", "/sign-in/code"
 #: Each contract's sign-in: its path, what else its body needs, and where its envelope puts the message.
@@ -98,6 +99,22 @@ def test_a_contract_refuses_without_the_code_and_takes_it_once(api, contract):
     assert not SignIn.objects.exists()
     assert log_in_with(api(), user, app.code(), contract).status_code == 200
     assert log_in_with(api(), user, app.code(), contract).status_code == 401
+
+
+def test_a_ward_s_temporary_credentials_need_the_code_too(api, pages, mailbox):
+    enrollment = Office().ward()
+    app, browser = with_two_factor(enrollment.student), pages()
+    code, password = temporary_credentials(mailbox)
+    body = {"tempCode": code, "password": password}
+    refused = api().post("/api/auth/temp-login", body)
+    assert (refused.status_code, refused.json()) == (401, {"success": False, "error": "Two-factor code required"})
+    assert api().post("/api/auth/temp-login", {**body, "otp": app.code()}).status_code == 200
+
+    browser.post("/first-sign-in", {"code": code, "password": password})
+    assert browser.post("/first-sign-in/username", {"username": "mina", "password": NEW_PASSWORD}).url == CODE_PAGE
+    assert not is_signed_in(browser)
+    browser.post(CODE_PAGE, {"otp": app.recovery_codes[0]})
+    assert is_signed_in(browser)
 
 
 def test_envelopes_with_codes_name_the_case(api, student):
