@@ -17,6 +17,7 @@ from accounts.otp import spend as spend_otp
 from core import audit, ratelimits
 from core.lookups import fetch, lock
 from core.models import Severity
+from core.prepared import prepared
 from core.requests import caller
 from core.secrets import digest, new_token
 from core.text import fold
@@ -92,10 +93,9 @@ def _open(user: User, kind: SignIn.Kind, device_id: str, *, temporary: bool) -> 
 
 def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE) -> SignIn:
     """The sign-in that a session or an access token names, with its user, if it is still good."""
-    try:
-        sign_in = SignIn.objects.select_related("user").get(pk=sign_in_id)
-    except SignIn.DoesNotExist:
-        raise BadToken from None
+    sign_in = _with_user.first(UUID(str(sign_in_id)))
+    if sign_in is None:
+        raise BadToken
     _check(sign_in, allow)
     if (now := timezone.now()) - sign_in.last_seen_at > SEEN_EVERY:
         SignIn.objects.filter(pk=sign_in.pk).update(last_seen_at=now)
@@ -165,6 +165,11 @@ def end_all(user: User, *, keep: SignIn | None = None) -> None:
 
 def end(sign_ins: QuerySet[SignIn], ending: SignIn.Ending = SignIn.Ending.REVOKED) -> int:
     return sign_ins.filter(ended_at=None).update(ended_at=timezone.now(), ending=ending)
+
+
+@prepared
+def _with_user(sign_in_id: UUID) -> QuerySet[SignIn]:
+    return SignIn.objects.select_related("user").filter(pk=sign_in_id).order_by()
 
 
 def _check(sign_in: SignIn, allow: Allow) -> None:

@@ -1,6 +1,8 @@
 """Access tokens: JWTs that name a sign-in."""
 
+import time
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -24,15 +26,24 @@ def access_token(sign_in: SignIn, lifetime: timedelta, **claims: Any) -> str:
 
 
 def resume_token(raw: str, allow: Allow = Allow.NONE) -> SignIn:
-    try:
-        sign_in_id = AccessToken(raw)["sid"]  # type: ignore[arg-type]
-    except ExpiredTokenError:
-        raise TokenExpired from None
-    except (TokenError, KeyError):
-        raise BadToken from None
+    sign_in_id, expires = _read(raw)
+    if expires <= time.time():
+        raise TokenExpired
     return sign_ins.resume(sign_in_id, allow)
 
 
 def presented_token(request: HttpRequest) -> str | None:
     scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else request.COOKIES.get(ACCESS_COOKIE)
+
+
+@lru_cache(maxsize=4096)
+def _read(raw: str) -> tuple[str, int]:
+    """A client sends one token many times, and its signature needs checking once. A refusal is not kept."""
+    try:
+        token = AccessToken(raw)  # type: ignore[arg-type]
+        return token["sid"], token["exp"]
+    except ExpiredTokenError:
+        raise TokenExpired from None
+    except (TokenError, KeyError):
+        raise BadToken from None

@@ -3,15 +3,34 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from django.core.cache.backends.locmem import LocMemCache
-from django.core.cache.backends.redis import RedisCache
-from redis import RedisError
+from django.core.cache.backends.redis import RedisCache, RedisCacheClient
+from redis import Redis, RedisError
 
 log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_TRIES = 5
+_INCREMENT = "return redis.call('exists', KEYS[1]) == 1 and redis.call('incrby', KEYS[1], ARGV[1])"
+
+
+class Client(RedisCacheClient):
+    """Every API request is counted here, so it keeps one client, and increments in one atomic round trip."""
+
+    @cached_property
+    def redis(self) -> Redis:
+        return super().get_client(write=True)
+
+    def get_client(self, key: Any = None, *, write: bool = False) -> Redis:
+        return self.redis
+
+    def incr(self, key: Any, delta: int) -> Any:
+        count = self.redis.eval(_INCREMENT, 1, key, delta)
+        if count is None:
+            raise ValueError(f"Key '{key}' not found.")
+        return count
 
 
 def _falling_back(name: str) -> Callable[..., Any]:
@@ -33,6 +52,7 @@ class ResilientRedisCache(RedisCache):
 
     def __init__(self, server: str, params: dict[str, Any]) -> None:
         super().__init__(server, params)
+        self._class = Client
         self.local = LocMemCache("redis-fallback", {"OPTIONS": {"MAX_ENTRIES": 50_000}})
 
     @property

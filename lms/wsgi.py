@@ -1,3 +1,10 @@
+import gc
+
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 application = get_wsgi_application()
+
+# Load every view now rather than in the first request, and keep the collector from walking all that code again.
+get_resolver().reverse_dict  # noqa: B018
+gc.freeze()

@@ -46,6 +46,7 @@ MIDDLEWARE = [
     "core.requests.CallerMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "core.compression.CompressionMiddleware",
     "corsheaders.middleware.CorsMiddleware",
     # Contract routes are answered here. What follows is for pages and admin.
     "lms.api.middleware.ContractMiddleware",
@@ -73,7 +74,7 @@ TEMPLATES = [
         "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "core.templatetags.lectern"],
+            "builtins": ["django.templatetags.i18n", "core.templatetags.lectern"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -16,7 +16,9 @@ if "sqlite" in _database["ENGINE"]:
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     }
 else:
-    _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    # Only the queries of `core.prepared` are prepared. A pooler that cannot carry them needs this off.
+    _threshold = 2 if env.bool("DATABASE_PREPARE", default=True) else None
+    _database["OPTIONS"] = {"connect_timeout": 5, "prepare_threshold": _threshold, **_database.get("OPTIONS", {})}
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 
 REDIS_URL = env("REDIS_URL", default="")

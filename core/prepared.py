@@ -1,0 +1,101 @@
+"""Querysets that are compiled once, for the few reads that nearly every request makes.
+
+Building and compiling a queryset costs several times what running it does. These are written with the ORM like any
+other, and give the same rows.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+from uuid import UUID
+
+from django.db import connections
+from django.db.backends.postgresql.base import ServerBindingCursor
+from django.db.models import Expression, Field, QuerySet
+from django.db.models.query import ModelIterable, ValuesListIterable, get_related_populators
+
+Row = TypeVar("Row")
+
+
+class Slot(Expression):
+    """Stands for one argument while the query is compiled."""
+
+    def __init__(self, position: int) -> None:
+        super().__init__(output_field=Field())
+        self.position = position
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        return "%s", [self]
+
+
+class prepared(Generic[Row]):  # noqa: N801
+    """Decorates a function that builds a queryset of rows or of `values_list` tuples. Calling it gives a list.
+
+    The function runs once, on placeholders. So it may only hand its arguments to look-ups, and must take as an argument
+    whatever can change, the time above all. Pass ids, not rows.
+    """
+
+    def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
+        self.build = build
+
+    def __call__(self, *arguments: int | str | UUID | date) -> list[Row]:
+        return self._plan.run(arguments)
+
+    def first(self, *arguments: int | str | UUID | date) -> Row | None:
+        return next(iter(self(*arguments)), None)
+
+    @cached_property
+    def _plan(self) -> "Plan":
+        return Plan(self.build(*map(Slot, range(self.build.__code__.co_argcount))))
+
+
+class Plan:
+    def __init__(self, rows: QuerySet[Any, Any]) -> None:
+        kind, self.alias = rows._iterable_class, rows.db
+        if kind not in (ModelIterable, ValuesListIterable):
+            raise TypeError("A prepared query gives rows or values_list tuples.")
+        self.compiler: Any = rows.query.get_compiler(self.alias)
+        self.sql, self.parameters = self.compiler.as_sql()
+        if any(re.match(r"\d{4}-\d\d-\d\d", str(value)) for value in self.parameters):
+            raise TypeError("A prepared query takes the time as an argument, or it would never move on.")
+        self.converters = self.compiler.get_converters([column for column, _sql, _alias in self.compiler.select])
+        self.make = _row_maker(self.compiler) if kind is ModelIterable else tuple
+
+    def run(self, arguments: Sequence[Any]) -> list[Any]:
+        connection = connections[self.alias]
+        given = [_adapt(argument, connection) for argument in arguments]
+        values = [given[value.position] if isinstance(value, Slot) else value for value in self.parameters]
+        with connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                # With the values bound on the server, PostgreSQL too plans the statement only once.
+                cursor.cursor = ServerBindingCursor(connection.connection)  # type: ignore[call-arg]
+            cursor.execute(self.sql, values)
+            rows = cursor.fetchall()
+        return list(map(self.make, self.compiler.apply_converters(rows, self.converters) if self.converters else rows))
+
+
+def _row_maker(compiler: Any) -> Callable[[Sequence[Any]], Any]:
+    model, columns = compiler.klass_info["model"], compiler.klass_info["select_fields"]
+    own = slice(columns[0], columns[-1] + 1)
+    names = [column.target.attname for column, _sql, _alias in compiler.select[own]]
+    related = get_related_populators(compiler.klass_info, compiler.select, compiler.using)  # type: ignore[call-arg]
+
+    def make(values: Sequence[Any]) -> Any:
+        row = model.from_db(compiler.using, names, values[own])
+        for populator in related:
+            populator.populate(values, row)
+        for name, position in compiler.annotation_col_map.items():
+            setattr(row, name, values[position])
+        return row
+
+    return make
+
+
+def _adapt(value: Any, connection: Any) -> Any:
+    if isinstance(value, UUID) and not connection.features.has_native_uuid_field:
+        return value.hex
+    if isinstance(value, datetime):
+        return connection.ops.adapt_datetimefield_value(value)
+    return connection.ops.adapt_datefield_value(value) if isinstance(value, date) else value

@@ -1,0 +1,47 @@
+from datetime import timedelta
+
+import pytest
+from django.db.models import Count
+from django.utils import timezone
+
+from core.prepared import prepared
+from courses.models import Course, Lesson
+from tests.support.factories import make_course
+
+
+def with_course(lesson_id, slug):
+    return Lesson.objects.select_related("course__category").filter(pk=lesson_id, course__slug=slug)
+
+
+def made_after(moment):
+    rows = Course.objects.published().filter(created_at__gt=moment).annotate(parts=Count("lessons"))
+    return rows.order_by("created_at").values_list("pk", "price", "tags", "created_at", "is_featured", "parts")
+
+
+def fields(row):
+    return {name: value for name, value in vars(row).items() if name != "_state"}
+
+
+def test_rows_are_the_orms_own_whatever_the_arguments(db, django_assert_num_queries):
+    query = prepared(with_course)
+    for course in [make_course(lessons=4), make_course(lessons=4)]:
+        for lesson in course.lessons.all():
+            expected = with_course(lesson.pk, course.slug).get()
+            with django_assert_num_queries(1):
+                (found,) = query(lesson.pk, course.slug)
+                assert (fields(found), fields(found.course)) == (fields(expected), fields(expected.course))
+                assert found.course.category == expected.course.category
+    assert query.first(lesson.pk, "' OR 1=1 --%s") is None
+
+
+def test_tuples_are_the_orms_own(db):
+    first, _second = make_course(lessons=1), make_course(lessons=2)
+    query = prepared(made_after)
+    for moment, count in [(first.created_at - timedelta(days=1), 2), (first.created_at, 1), (timezone.now(), 0)]:
+        assert query(moment) == list(made_after(moment))
+        assert len(query(moment)) == count
+
+
+def test_a_time_that_would_be_frozen_is_refused(db):
+    with pytest.raises(TypeError, match="takes the time as an argument"):
+        prepared(lambda: made_after(timezone.now()))()
