@@ -98,6 +98,11 @@ HOLDINGS: list[Holding] = [
         _("Progress"),
         "course__title lesson__title watched_seconds position_seconds watch_count completed_at updated_at",
     ),
+    Erased(
+        "courses.Certificate.user",
+        _("Certificates"),
+        "code name course_title issuer completed_on revoked_at revoke_reason",
+    ),
     Kept("courses.Course.instructor", _("Courses taught"), "title", cleared="instructor"),
     # Assessments
     Erased("courses.RequirementMet.user", _("Work passed"), "lesson__title kind"),

@@ -23,6 +23,7 @@ from payments.statements.reading import delete_statement
 COPIES = {
     "core.Job": "label payload result error",
     "admin.LogEntry": "object_repr change_message",
+    "courses.Certificate": "teacher_name",
     "institutions.Import": "file_name",
     "payments.Payment": "payer_name notes search_text",
 }
