@@ -1,52 +1,67 @@
 """The links in every page's header."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.utils.translation import gettext as _
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from accounts.models import Role, User
-from institutions.cards import cards_of
+from lms.ties import Ties, ties_of
 
 
 class Link(NamedTuple):
-    label: str
     url: str
     icon: str
-    current: bool = False
+    label: StrOrPromise
 
 
-def main_links(user: User | None) -> list[Link]:
-    links = [Link(_("Courses"), "/catalog/", "book-open")]
-    if user:
-        links.insert(0, Link(_("Dashboard"), "/dashboard/", "layout-dashboard"))
-        if user.role == Role.TEACHER:
-            links.append(Link(_("Teaching"), "/teach/", "presentation"))
-        elif not user.is_staff:
-            links.append(Link(_("Classes"), "/classes/", "calendar-days"))
-    return links
+LINKS = {
+    "dashboard": Link("/dashboard/", "layout-dashboard", _("Dashboard")),
+    "catalog": Link("/catalog/", "book-open", _("Courses")),
+    "teach": Link("/teach/", "presentation", _("Teaching")),
+    "classes": Link("/classes/", "calendar-days", _("Classes")),
+    "account": Link("/account/", "user", _("My account")),
+    "payments": Link("/account/payments/", "receipt", _("Payments")),
+    "certificates": Link("/certificates/", "award", _("Certificates")),
+    "card": Link("/account/card/", "id-card", _("My card")),
+    "admin": Link("/staff/", "settings", _("Admin")),
+}
 
 
-def account_links(user: User) -> list[Link]:
-    links = [Link(_("My account"), "/account/", "user"), Link(_("Payments"), "/account/payments/", "receipt")]
-    links.append(Link(_("Certificates"), "/certificates/", "award"))
-    if cards_of(user).exists():
-        links.append(Link(_("My card"), "/account/card/", "id-card"))
-    if user.is_staff:
-        links.append(Link(_("Admin"), "/staff/", "settings"))
-    return links
+def main_links(user: User, ties: Ties) -> dict[str, bool]:
+    teaches = ties.teaches or user.role == Role.TEACHER
+    return {
+        "dashboard": True,
+        "catalog": True,
+        "teach": teaches,
+        "classes": ties.is_member and not (teaches or user.is_staff),
+    }
+
+
+def account_links(user: User, ties: Ties) -> dict[str, bool]:
+    return {"account": True, "payments": True, "certificates": True, "card": ties.has_card, "admin": user.is_staff}
 
 
 def site_context(request: HttpRequest) -> dict[str, Any]:
-    visitor = getattr(request, "user", None)
-    user = visitor if isinstance(visitor, User) else None
+    user = getattr(request, "user", None)
+    main = main_links(user, ties_of(request)) if isinstance(user, User) else {"catalog": True}
+    account = account_links(user, ties_of(request)) if isinstance(user, User) else {}
+    current = next((name for name in main if request.path.startswith(LINKS[name].url)), "")
+    return {"site_name": settings.SITE_NAME, "navigation": _drawn(main, current), "account_menu": _drawn(account)}
 
-    def marked(links: list[Link]) -> list[Link]:
-        return [link._replace(current=request.path.startswith(link.url)) for link in links]
 
-    return {
-        "site_name": settings.SITE_NAME,
-        "navigation": marked(main_links(user)),
-        "account_menu": account_links(user) if user else [],
-    }
+def _drawn(wanted: dict[str, bool], current: str = "") -> SafeString:
+    return _render(tuple(name for name, is_shown in wanted.items() if is_shown), current, get_language())
+
+
+@cache
+def _render(names: tuple[str, ...], current: str, _language: str) -> SafeString:
+    return render_to_string(
+        "components/links.html", {"links": {name: LINKS[name] for name in names}, "current": current}
+    )
