@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts import sign_ins, standing
-from accounts.models import Role, User
+from accounts.models import Reach, Role, User
 from core import audit
 from core.lookups import assign, lock, validate
 from core.models import AuditEvent, Severity
@@ -117,6 +117,10 @@ def _after_change(membership: Membership, user: User, actor: User | None, earlie
     institution = membership.institution
     if membership.ended_at or (earlier_role == MemberRole.STUDENT and membership.role != MemberRole.STUDENT):
         seats.close_seats(Seat.objects.filter(student=user, batch__institution=institution), institution, actor=actor)
+    was_approved = earlier_role == MemberRole.GUEST and membership.role != MemberRole.GUEST
+    if was_approved and user.unverified_reach == Reach.GUEST:
+        user.unverified_reach = Reach.EVERYTHING
+        user.save(update_fields=["unverified_reach"])
     was_admin = MemberRole.ADMIN in (membership.role, earlier_role)
     if user.awaiting_approval and was_admin and not user.memberships.admin_requests().exists():
         user.awaiting_approval = False

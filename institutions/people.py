@@ -5,7 +5,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts import passwords, profiles, standing
+from accounts import passwords, profiles, sign_ins, standing
 from accounts.admission import require_platform_admin
 from accounts.models import Reach, Role, Status, User
 from accounts.registration import create_account
@@ -73,6 +73,23 @@ def change_role(user: User, role: Role, *, actor: User) -> User:
             memberships.update_member(membership, {"role": lesser}, actor=actor)
     standing.set_role(user, role, actor=actor)
     return user
+
+
+@transaction.atomic
+def assign_role(user: User, institution: Institution, role: MemberRole, *, actor: User) -> None:
+    """Give someone this role in an institution, and sign them out. Only a platform admin brings in a non-member."""
+    require_admin(actor, institution)
+    if membership := user.memberships.current().filter(institution=institution).first():
+        memberships.update_member(membership, {"role": role}, actor=actor)
+    else:
+        require_platform_admin(actor)
+        memberships.add_member(institution, user, role, actor=actor)
+        sign_ins.end_all(user)
+    # Two headline roles rest on no membership, so they go only when a platform admin takes them away.
+    user.refresh_from_db(fields=["role"])
+    teaches_alone = user.role == Role.TEACHER and not user.memberships.filter(role=MemberRole.TEACHER).current()
+    if actor.is_platform_admin and role != MemberRole.ADMIN and (user.is_platform_admin or teaches_alone):
+        change_role(user, memberships.HEADLINE_ROLES[role], actor=actor)
 
 
 @transaction.atomic

@@ -24,6 +24,12 @@ def require_teacher(actor: User, batch: Batch) -> None:
         raise BatchNotFound
 
 
+def require_involved(actor: User, batch: Batch) -> None:
+    """One of the batch's students, its teacher, or an admin of its institution."""
+    if not (attends(actor, batch) or teaches(actor, batch) or is_admin(actor, batch.institution)):
+        raise NotYours
+
+
 def require_manager(actor: User, institution: Institution) -> None:
     if not is_admin(actor, institution):
         raise NotYours if is_any_admin(actor) else Forbidden

@@ -40,9 +40,6 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
     if batch and batch.institution_id != institution.pk:
         raise Invalid(_("Choose a batch of %(institution)s.") % {"institution": institution}, "batch")
     user = _lock_guest(membership)
-    if user.unverified_reach == Reach.GUEST:
-        user.unverified_reach = Reach.EVERYTHING
-        user.save(update_fields=["unverified_reach"])
     memberships.update_member(membership, {"role": MemberRole.STUDENT, "is_confirmed": True}, actor=actor)
     seat = seats.take_seat(batch, user, actor=actor) if batch else None
     audit.record("GUEST_APPROVED", f"{user} became a student", actor=actor, target=user, institution=institution)

@@ -1,8 +1,11 @@
+from datetime import date, tzinfo
 from typing import Any, NoReturn
 
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.db.models import Count
+from django.db.models.functions import TruncDate
 from django.utils.translation import gettext_lazy as _
 
 from core.models.base import UUIDModel
@@ -20,6 +23,12 @@ class AuditQuerySet(models.QuerySet["AuditEvent"]):
 
     def delete(self) -> NoReturn:
         raise TypeError("The audit log is append-only.")
+
+    def count_by(self, field: str) -> dict[Any, int]:
+        return dict(self.order_by(field).values_list(field).annotate(count=Count("pk")))
+
+    def count_by_day(self, zone: tzinfo) -> dict[date, int]:
+        return self.annotate(day=TruncDate("created_at", tzinfo=zone)).count_by("day")
 
     def anonymise(self, **values: Any) -> int:
         """Replace details that could name a person. What happened, when, and by which account cannot be changed."""

@@ -38,6 +38,12 @@ class InstitutionQuerySet(models.QuerySet["Institution"]):
             return self.all()
         return self.filter(pk__in=user.memberships.admins().values("institution"))
 
+    def known_to(self, user: User) -> Self:
+        """Where someone holds a live membership of any role. A platform admin knows them all."""
+        if user.is_platform_admin:
+            return self.all()
+        return self.filter(pk__in=user.memberships.live().values("institution"))
+
     def for_email(self, address: str) -> Self:
         """The active institutions that have this address's domain, oldest first."""
         _local, at, domain = normalize_email(address).rpartition("@")

@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("lms.api.mobile.urls")),
     path("", include("lms.api.ward.urls")),
     path("", include("lms.api.campus.urls")),
+    path("api/", include("lms.api.school.urls")),
     path("", include("lms.api.shared_paths")),
 ]
 

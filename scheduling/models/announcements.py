@@ -149,10 +149,19 @@ class Attachment(UUIDModel):
         return self.url or reverse("announcement_attachment", args=[self.pk])
 
 
+class ReadMarkQuerySet(models.QuerySet["ReadMark"]):
+    def visible_to(self, user: User) -> Self:
+        """Who has read an announcement is for its author and admins to know."""
+        overseen = Announcement.objects.written_by(user) | Announcement.objects.managed_by(user)
+        return self.filter(Q(user=user) | Q(announcement__in=overseen))
+
+
 class ReadMark(models.Model):
     announcement = models.ForeignKey(Announcement, models.CASCADE, related_name="read_marks")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     read_at = models.DateTimeField(default=timezone.now)
+
+    objects = ReadMarkQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["announcement", "user"], name="one_read_mark_per_person")]

@@ -3,12 +3,15 @@ from uuid import UUID
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from accounts.downloads import with_reader
 from accounts.middleware import SignedInRequest
+from accounts.models import User, Visitor
+from core.errors import NotSignedIn
 from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
@@ -48,9 +51,11 @@ def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpRespons
 
 
 @require_safe
-@login_required
-def attachment(request: SignedInRequest, attachment_id: UUID) -> HttpResponseBase:
-    visible = Attachment.objects.filter(announcement__in=Announcement.objects.visible_to(request.user))
+@with_reader
+def attachment(request: HttpRequest, reader: Visitor, attachment_id: UUID) -> HttpResponseBase:
+    if not isinstance(reader, User):
+        raise NotSignedIn
+    visible = Attachment.objects.filter(announcement__in=Announcement.objects.visible_to(reader))
     row = fetch(visible, pk=attachment_id)
     return serve_file(request, row.file.name, filename=row.filename)
 

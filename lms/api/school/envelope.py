@@ -2,17 +2,22 @@
 
 from collections.abc import Callable
 from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar
+from uuid import UUID
 
 from django.db.models import Model, QuerySet
 from rest_framework import serializers
 
 from accounts.admission import Allow
 from accounts.errors import BadCredentials
-from institutions.errors import BatchFull, NotYours
+from core.lookups import fetch
+from institutions.authority import institution_managed_by
+from institutions.errors import BatchFull, BatchNotFound, NotYours
+from institutions.models import Batch, Institution
 from lms.api.contract import Contract, Problem, Wire, Wording
-from lms.api.fields import MAX_INTEGER
+from lms.api.fields import MAX_INTEGER, Id
 from lms.api.views import ContractView, said
 from lms.api.wire import page_of
+from scheduling.errors import InvalidBatchChange
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
@@ -45,6 +50,12 @@ class Paged(TypedDict, Generic[T]):
     success: Literal[True]
     data: list[T]
     pagination: Pagination
+    message: NotRequired[str]
+
+
+class Told(TypedDict):
+    success: Literal[True]
+    message: str
 
 
 class Failure(TypedDict):
@@ -59,6 +70,14 @@ class PageQuery(serializers.Serializer):
 
     page = serializers.IntegerField(min_value=1, max_value=MAX_INTEGER, required=False)
     limit = serializers.IntegerField(min_value=1, required=False, help_text=f"More than {MAX_PAGE_SIZE} is cut.")
+
+
+class ForInstitution(serializers.Serializer):
+    organizationId = Id(source="institution", required=False, help_text="For an admin of several institutions.")
+
+
+class AdminQuery(PageQuery, ForInstitution):
+    pass
 
 
 def success(data: T, message: str = "") -> Success[T]:
@@ -81,6 +100,11 @@ def paged(
     }
 
 
+def matching(rows: QuerySet[M], query: dict[str, Any], *names: str) -> QuerySet[M]:
+    """Apply those of these filters that were sent. Each one's `source` is its lookup."""
+    return rows.filter(**{name: query[name] for name in names if name in query})
+
+
 def failure(problem: Problem) -> Failure:
     general = "INTERNAL_ERROR" if problem.status >= 500 else CODES.get(problem.status, "VALIDATION_ERROR")
     return {
@@ -95,6 +119,7 @@ WORDING: Wording = {
     BadCredentials: said("Invalid email or password"),
     NotYours: Wire(code="OWNERSHIP_ERROR"),
     BatchFull: Wire(code="BATCH_FULL"),
+    InvalidBatchChange: Wire(code="INVALID_BATCH_CHANGE"),
 }
 SCHOOL = Contract("School", failure, WORDING)
 
@@ -102,3 +127,20 @@ SCHOOL = Contract("School", failure, WORDING)
 class SchoolView(ContractView):
     contract = SCHOOL
     allow = Allow.UNVERIFIED_GUEST
+
+    @property
+    def institutions(self) -> QuerySet[Institution]:
+        """Where the caller belongs. Someone else's object there is an OWNERSHIP_ERROR; anywhere else, NOT_FOUND."""
+        return Institution.objects.known_to(self.user)
+
+    def managed(self, values: dict[str, Any]) -> QuerySet[Institution]:
+        """The institutions that an admin's list covers."""
+        managed = Institution.objects.managed_by(self.user)
+        return managed.filter(pk=self.acting_for(values).pk) if "institution" in values else managed
+
+    def acting_for(self, values: dict[str, Any]) -> Institution:
+        return institution_managed_by(self.user, values.get("institution"))
+
+    def batch(self, batch_id: UUID | str) -> Batch:
+        batches = Batch.objects.existing().filter(institution__in=self.institutions)
+        return fetch(batches.select_related("institution"), BatchNotFound, pk=batch_id)

@@ -38,17 +38,13 @@ class SignedIn(TypedDict):
 
 def hand_out_tokens(reply: HttpResponseBase, sign_in: SignIn, refresh_token: str) -> str:
     """Set the refresh cookie, and give the access token."""
-    reply.set_cookie(
-        REFRESH_COOKIE,
-        refresh_token,
-        max_age=sign_ins.LIFETIMES[SignIn.Kind.CLIENT],
-        path=REFRESH_PATH,
-        secure=settings.SESSION_COOKIE_SECURE,
-        httponly=True,
-        samesite="Lax",
-    )
+    _set_cookie(reply, refresh_token, sign_ins.LIFETIMES[SignIn.Kind.CLIENT])
     user = sign_in.user
     return tokens.access_token(sign_in, ACCESS_LIFETIME, userId=str(user.uuid), role=ROLE_NAMES[user.role])
+
+
+def clear_cookie(reply: HttpResponseBase) -> None:
+    _set_cookie(reply, "", timedelta(0))
 
 
 def sign_in_as(reply: HttpResponseBase, user: User, message: str, otp: str = "") -> SignedIn:
@@ -65,3 +61,8 @@ class LoginView(SchoolView):
         """Also sets the `refreshToken` cookie."""
         user = sign_ins.check_credentials(request._request, body["email"], body["password"])
         return sign_in_as(self.reply, user, "Login successful", body.get("otp", ""))
+
+
+def _set_cookie(reply: HttpResponseBase, value: str, lifetime: timedelta) -> None:
+    secure = settings.SESSION_COOKIE_SECURE
+    reply.set_cookie(REFRESH_COOKIE, value, lifetime, path=REFRESH_PATH, secure=secure, httponly=True, samesite="Lax")

@@ -7,10 +7,16 @@ from typing import Literal, TypedDict
 from uuid import UUID
 
 from accounts.models import Role, User
+from core.errors import Forbidden
+from institutions.models import MemberRole
+from scheduling.models.scopes import teaching_memberships
 
 RoleName = Literal["ADMIN", "TEACHER", "STUDENT", "GUEST"]
 
+MEMBER_ROLES = {role.name: role for role in MemberRole}
+#: For headline roles and members' roles alike: but for the admins', their values are the same.
 ROLE_NAMES: dict[str, RoleName] = {
+    MemberRole.ADMIN: "ADMIN",
     Role.PLATFORM_ADMIN: "ADMIN",
     Role.INSTITUTION_ADMIN: "ADMIN",
     Role.TEACHER: "TEACHER",
@@ -85,3 +91,35 @@ def signed_in_user(user: User) -> SignedInUser:
         "role": role,
         "permissions": PERMISSIONS[role],
     }
+
+
+class RoleDetails(TypedDict):
+    _id: RoleName
+    name: RoleName
+    permissions: list[str]
+
+
+class Author(TypedDict):
+    _id: UUID
+    name: str
+    role: RoleName
+
+
+def role_details(role: str) -> RoleDetails:
+    name = ROLE_NAMES[role]
+    return {"_id": name, "name": name, "permissions": PERMISSIONS[name]}
+
+
+def author(user: User) -> Author:
+    return {"_id": user.uuid, "name": user.name, "role": ROLE_NAMES[user.role]}
+
+
+def students_only(user: User) -> None:
+    if user.role != Role.STUDENT and not user.memberships.live().filter(role=MemberRole.STUDENT).exists():
+        raise Forbidden
+
+
+def teachers_only(user: User) -> None:
+    """Admins pass too: they may teach, and may stand in for any teacher of theirs."""
+    if user.role not in (Role.TEACHER, Role.PLATFORM_ADMIN) and not teaching_memberships(user).exists():
+        raise Forbidden

@@ -1,0 +1,1 @@
+from tests.scheduling.conftest import outside, school  # noqa: F401
