@@ -17,6 +17,7 @@ from institutions.models import MemberRole
 from lms.api.reference import openapi_schema
 from tests.support.api import token_for
 from tests.support.factories import PASSWORD, make_batch, make_course, make_member
+from tests.support.school import give_timetable
 
 SCHEMA = openapi_schema()
 JSON = "application/json"
@@ -88,6 +89,7 @@ class Site:
         course, batch = make_course(lessons=1), make_batch(home)
         student, teacher = make_member(home, batch=batch), make_member(home, MemberRole.TEACHER)
         enroll(student, course)
+        timetable = give_timetable(batch, teacher=teacher)
         self.tokens = [token_for(user) for user in (root, make_member(home, MemberRole.ADMIN), teacher, student)]
         self.known = {
             "slug": course.slug,
@@ -96,6 +98,13 @@ class Site:
             "lesson": course.lessons.get().pk,
             "batch": batch.pk,
             "teacher": teacher.uuid,
+            "instrument": timetable.subject_id,
+            "workingday": timetable.days_id,
+            "workingtiming": timetable.times_id,
+            "starttime": "10:00",
+            "endtime": "11:00",
+            "mobile": "9876543210",
+            "zoomlink": "https://meet.example.org/1",
             "password": PASSWORD,
             **dict.fromkeys(["user", "student"], student.uuid),
             **dict.fromkeys(["org", "institution"], home.pk),

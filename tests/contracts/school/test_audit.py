@@ -27,7 +27,7 @@ def test_an_event_says_who_did_what_and_from_where(api, school):
     assert data(admin.get(f"{PATH}/critical", {"limit": 1})) == [event]
 
 
-def test_an_admin_sees_sign_ins_and_deletions_of_their_own_accounts_only(api, root, school, outside):
+def test_an_admin_sees_sign_ins_and_deletions_of_their_own_accounts_only(api, pages, root, school, outside):
     memberships.add_member(outside.institution, school.ben, MemberRole.STUDENT, actor=None)
     for user in (school.asha, school.ben, outside.student):
         api(user)
@@ -37,6 +37,8 @@ def test_an_admin_sees_sign_ins_and_deletions_of_their_own_accounts_only(api, ro
     assert column(admin, PATH, "targetId", action="USER_DELETED") == [str(school.asha.uuid)]
     assert column(api(outside.admin), PATH, "action", performedBy=school.admin.uuid) == []
     assert len(column(api(root), PATH, "_id", action="LOGIN_SUCCESS")) == 6
+    in_admin = pages(school.admin).get("/staff/core/auditevent/").context["cl"].queryset
+    assert {str(event.pk) for event in in_admin} == set(column(admin, PATH, "_id", limit=100))
 
 
 def test_filters_and_statistics_go_by_the_institutions_days(api, school, outside, time_machine):
