@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts import otp, passwords, sign_ins
-from accounts.admission import must_have_two_factor, require_platform_admin
+from accounts.admission import require_platform_admin
 from accounts.errors import EmailNotVerified, WrongOtp
 from accounts.models import SignIn, User
 from core import audit
@@ -41,8 +41,7 @@ def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn |
 
 
 def turn_off(user: User, code: str) -> None:
-    if must_have_two_factor(user):
-        raise Forbidden(_("This site requires two-factor sign-in for admins."))
+    """An admin who must have it is then held until they set it up again, which is how they move to a new phone."""
     otp.spend(user, code)
     _remove(user, f"{user} turned two-factor sign-in off", _("You turned two-factor sign-in off."), actor=user)
 

@@ -241,10 +241,11 @@ def test_where_it_is_required_an_admin_can_only_set_it_up(pages, api, root, stud
     assert {browser.get(path).url for path in ("/staff/", "/dashboard/", "/account/")} == {PAGE}
     assert browser.post("/admin/modules", {}, "application/json").status_code == 403
     app = offered_app(browser)
-    browser.post(PAGE, {"otp": app.code(0), "current_password": PASSWORD})
+    recovery_codes = shown_codes(browser.post(PAGE, {"otp": app.code(0), "current_password": PASSWORD}))
     assert browser.get("/staff/").status_code == 200
-    assert browser.post(PAGE, {"action": "off", "otp": app.code()}).status_code == 403
-    assert log_in_with(api(), admin, app.code()).status_code == 200
+    assert log_in_with(client := api(), admin, app.code()).status_code == 200
+    browser.post(PAGE, {"action": "off", "otp": recovery_codes[0]})
+    assert (browser.get("/staff/").url, client.get("/auth/me").status_code) == (PAGE, 403)
 
 
 def test_a_signed_in_request_is_admitted_with_one_query(api, root, settings):

@@ -13,8 +13,10 @@ from django.db.models import Sum
 
 from accounts import passwords, profiles
 from accounts.models import Role, User
-from assessments.models import Posed
+from assessments import attempts, authoring, submissions
+from assessments.models import Assignment, Posed, Quiz
 from core.models import AuditEvent
+from courses.enrollment import enroll
 from institutions import people
 from institutions.imports import runs
 from institutions.models import Import, MemberRole, StudentRecord
@@ -26,7 +28,7 @@ from lms.privacy.traces import Traces
 from payments.models import Payment, Statement
 from payments.statements.reading import Layout, read_statement, upload_statement
 from tests.support.accounts import is_signed_in, log_in, with_two_factor
-from tests.support.factories import PASSWORD, make_institution, make_member, make_user, picture
+from tests.support.factories import PASSWORD, make_course, make_institution, make_member, make_user, picture
 from tests.support.payments import buy, make_school, priced_course, publish_bank, submit
 from tests.support.rosters import GUARDIAN, ROSTER, Office, as_csv, as_file
 
@@ -114,6 +116,29 @@ def test_the_download_is_readable_and_has_their_files_and_no_secret(pages, zoe, 
     for hidden in (zoe.password, app.secret, app.recovery_codes[0], root.name, root.email, "Other Pupil"):
         assert hidden not in page + str(data)
     assert AuditEvent.objects.filter(action="DATA_DOWNLOADED", actor=zoe).count() == 1
+
+
+def test_work_is_downloaded_without_the_answer_key_and_erased_with_its_files(
+    pages, student, root, django_capture_on_commit_callbacks
+):
+    course = make_course()
+    enroll(student, course)
+    lesson = course.lessons.first()
+    quiz = authoring.create_work(Quiz, lesson, {"title": "Capitals"}, actor=root)
+    question = {"kind": "short_text", "text": "Capital of Peru?", "accepted": ["Lima"], "explanation": "On the coast"}
+    authoring.add_questions(quiz, [authoring.draft_question(question)], actor=root)
+    quiz.refresh_from_db()
+    attempts.start_attempt(quiz, actor=student)
+    assignment = authoring.create_work(Assignment, lesson, {"title": "Essay"}, actor=root)
+    work = submissions.hand_in(assignment, "My own words", picture("my-drawing.png"), actor=student)
+    files = download(pages(student))
+    text = files["index.html"].decode() + files["data.json"].decode()
+    assert [word in text for word in ("Peru", "My own words", "Lima", "coast")] == [True, True, False, False]
+    assert files[json.loads(files["data.json"])["Assignments"][0]["file"]] == work.file.read()
+    with django_capture_on_commit_callbacks(execute=True):
+        erase(pages, root, student)
+    assert tables_with("My own words", "my-drawing", student.name) == set()
+    assert not default_storage.exists(work.file.name)
 
 
 def test_an_unconfirmed_address_gets_no_roster_entry(pages):
