@@ -1,6 +1,8 @@
 """May this person open this lesson, and if not, why. Every door, and every lesson file, asks here."""
 
 from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
 from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q
@@ -8,8 +10,9 @@ from django.db.models import Exists, OuterRef, Q
 from accounts.models import Role, User, Visitor
 from core.errors import DomainError, NotSignedIn
 from courses.errors import CourseNotPublished, EnrollmentExpired, NotEnrolled
-from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson
-from courses.outline import OutlineLesson
+from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson, LessonProgress
+from courses.outline import OutlineLesson, outline_of
+from courses.pacing import Pace
 from institutions.models import Plan, Seat
 
 
@@ -26,6 +29,8 @@ class Access:
     enrollment: Enrollment | None = None
     #: They were enrolled, and the ground has run out.
     has_lapsed: bool = False
+    #: Their first enrolment on any ground, so that changing ground does not start a wait again.
+    enrolled_at: datetime | None = None
 
     @property
     def is_entitled(self) -> bool:
@@ -39,14 +44,24 @@ class Access:
             return False
         return user.is_platform_admin or (user.role == Role.TEACHER and self.course.instructor_id == user.pk)
 
+    @cached_property
+    def marks(self) -> dict[UUID, LessonProgress]:
+        return LessonProgress.objects.by_lesson(self.user, self.course)
+
+    @cached_property
+    def _pace(self) -> Pace:
+        return Pace(outline_of(self.course), self.course.lessons_in_order, self.marks, self.enrolled_at)
+
     def refusal(self, lesson: Lesson | OutlineLesson) -> DomainError | None:
-        """Why this lesson is closed, or None if it is open. It makes no query, so an outline can ask for each."""
+        """Why this lesson is closed, or None if it is open. Only a paced course costs a query, and only once."""
         if self.is_author:
             return None
         if not self.course.is_published:
             return CourseNotPublished()
-        if self.is_entitled or lesson.is_free or lesson.is_preview:
+        if lesson.is_free or lesson.is_preview:
             return None
+        if self.is_entitled:
+            return self._pace.refusal(lesson.id) if self.course.is_paced else None
         if not self.user.is_authenticated:
             return NotSignedIn()
         return EnrollmentExpired() if self.has_lapsed else NotEnrolled()
@@ -56,14 +71,17 @@ def access_to(user: Visitor, course: Course) -> Access:
     if not isinstance(user, User):
         return Access(user, course)
     rows = {(row.ground, row.institution_id): row for row in Enrollment.objects.kept().filter(user=user, course=course)}
+    since = min((row.created_at for row in rows.values()), default=None)
     if (own := rows.get((Ground.OWN, None))) and not own.is_expired:
-        return Access(user, course, Ground.OWN, enrollment=own)
-    enrolled_at = [institution_id for _ground, institution_id in rows if institution_id]
-    if institutions := _entitling_institutions(user, course, enrolled_at):
-        chosen = next((pk for pk in institutions if pk in enrolled_at), institutions[0])
-        return Access(user, course, Ground.INSTITUTION, chosen, rows.get((Ground.INSTITUTION, chosen)))
+        return Access(user, course, Ground.OWN, enrollment=own, enrolled_at=since)
+    enrolled_through = [institution_id for _ground, institution_id in rows if institution_id]
+    if institutions := _entitling_institutions(user, course, enrolled_through):
+        chosen = next((pk for pk in institutions if pk in enrolled_through), institutions[0])
+        return Access(
+            user, course, Ground.INSTITUTION, chosen, rows.get((Ground.INSTITUTION, chosen)), enrolled_at=since
+        )
     if AccessPass.objects.live().filter(user=user).exists():
-        return Access(user, course, Ground.PASS, enrollment=rows.get((Ground.PASS, None)))
+        return Access(user, course, Ground.PASS, enrollment=rows.get((Ground.PASS, None)), enrolled_at=since)
     return Access(user, course, has_lapsed=bool(rows))
 
 
@@ -74,12 +92,12 @@ def require_lesson(user: Visitor, lesson: Lesson) -> Access:
     return access
 
 
-def _entitling_institutions(user: User, course: Course, enrolled_at: list[UUID]) -> list[UUID]:
+def _entitling_institutions(user: User, course: Course, enrolled_through: list[UUID]) -> list[UUID]:
     batches = Seat.objects.open().filter(student=user).values("batch")
     assigned = CourseAssignment.objects.filter(
         Q(batch=None) | Q(batch__in=batches), institution=OuterRef("institution"), course=course
     )
-    opens_it = Q(institution__plan=Plan.CATALOGUE) | Q(institution__in=enrolled_at) | Exists(assigned)
+    opens_it = Q(institution__plan=Plan.CATALOGUE) | Q(institution__in=enrolled_through) | Exists(assigned)
     return list(
         user.memberships.entitling().filter(opens_it).order_by("created_at").values_list("institution", flat=True)
     )

@@ -55,3 +55,11 @@ class CertificateNotFound(NotFound):
 
 class CertificateRevoked(Conflict):
     default_message = _("This certificate has been revoked.")
+
+
+class QuestionNotFound(NotFound):
+    default_message = _("There is no such question. It may have been deleted.")
+
+
+class PostHidden(Conflict):
+    default_message = _("A moderator has hidden this, so it cannot be changed or answered.")

@@ -1,10 +1,11 @@
 """A course's modules and lessons without their text, cached in each process by the course's revision."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property, lru_cache
 from uuid import UUID, uuid4
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
 from courses.errors import LessonNotFound
@@ -21,6 +22,9 @@ class OutlineLesson:
     duration: int
     is_free: bool
     is_preview: bool
+    #: The later of its own release and its module's.
+    opens_at: datetime | None
+    opens_after_days: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +77,8 @@ def outline_of(course: Course) -> Outline:
 def refresh(course: Course) -> None:
     """Recount a course and retire its cached outline. Call it, holding the course's lock, after any edit inside it."""
     totals = course.lessons.aggregate(lesson_count=Count("pk"), total_seconds=Sum("duration", default=0))
+    is_released = Q(opens_at__isnull=False) | Q(opens_after_days__gt=0)
+    totals["has_releases"] = course.lessons.filter(is_released).exists() or course.modules.filter(is_released).exists()
     values = {**totals, "module_count": course.modules.count(), "revision": uuid4(), "updated_at": timezone.now()}
     Course.objects.filter(pk=course.pk).update(**values)
     vars(course).update(values)
@@ -84,5 +90,16 @@ def _load(course_id: UUID, _revision: UUID) -> Outline:
     for row in Lesson.objects.filter(course=course_id).values_list(*OutlineLesson.__dataclass_fields__):
         lesson = OutlineLesson(*row)
         by_module.setdefault(lesson.module_id, []).append(lesson)
-    modules = Module.objects.filter(course=course_id).values_list("id", "title", "description", "order")
-    return Outline(tuple(OutlineModule(*row, lessons=tuple(by_module.get(row[0], ()))) for row in modules))
+    modules = []
+    for module in Module.objects.filter(course=course_id):
+        lessons = tuple(_released_with(module, lesson) for lesson in by_module.get(module.pk, ()))
+        modules.append(OutlineModule(module.pk, module.title, module.description, module.order, lessons))
+    return Outline(tuple(modules))
+
+
+def _released_with(module: Module, lesson: OutlineLesson) -> OutlineLesson:
+    return replace(
+        lesson,
+        opens_at=max(filter(None, [module.opens_at, lesson.opens_at]), default=None),
+        opens_after_days=max(filter(None, [module.opens_after_days, lesson.opens_after_days]), default=None),
+    )

@@ -115,9 +115,7 @@ def record_progress(
 
 def marks_in(user: Visitor, course: Course) -> dict[UUID, LessonProgress]:
     """A person's progress in each lesson of a course that they have touched."""
-    if not isinstance(user, User):
-        return {}
-    return {row.lesson_id: row for row in LessonProgress.objects.filter(user=user, course=course)}
+    return LessonProgress.objects.by_lesson(user, course)
 
 
 def summarise(course: Course, marks: Mapping[UUID, LessonProgress]) -> CourseProgress:

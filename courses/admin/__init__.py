@@ -1,1 +1,12 @@
-from courses.admin import assignments, categories, certificates, courses, enrollments, files, lessons, modules, passes  # noqa: F401
+from courses.admin import (  # noqa: F401
+    assignments,
+    categories,
+    certificates,
+    courses,
+    discussion,
+    enrollments,
+    files,
+    lessons,
+    modules,
+    passes,
+)

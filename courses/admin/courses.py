@@ -37,7 +37,7 @@ class CourseAdmin(OutlinePages, ArchivePages):
         (None, {"fields": ["title", "slug", "short_description", "description", "category", "instructor"]}),
         (_("Cover and trailer"), {"fields": ["cover", "cover_link", "intro_video_url"]}),
         (_("Price"), {"fields": ["price", "discount_price", "currency", "access_days"]}),
-        (_("Completion"), {"fields": ["gives_certificate"]}),
+        (_("Completion"), {"fields": ["lessons_in_order", "gives_certificate"]}),
         (_("Course page"), {"fields": ["long_description"], "classes": ["staff-wide"]}),
         (None, {"fields": ["outcomes", "prerequisites", "includes"]}),
         (_("Catalogue"), {"fields": ["level", "language", "duration_weeks", "tags", "is_featured"]}),

@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
-from courses.admin.base import PartAdmin
+from courses.admin.base import RELEASE, PartAdmin
 from courses.admin.forms import LessonForm
 from courses.authoring import content
 from courses.models import Lesson
@@ -23,6 +23,7 @@ class LessonAdmin(PartAdmin):
         (_("Lesson"), {"fields": ["content"], "classes": ["staff-wide"]}),
         (_("Notes and resources"), {"fields": ["notes", "resources"], "classes": ["staff-wide"]}),
         (_("Who may open it"), {"fields": ["is_preview", "is_free"]}),
+        RELEASE,
     ]
     conditional_fields = {"video_url": "type == 'video'"}
     change_form_outer_before_template = "admin/courses/part_header.html"

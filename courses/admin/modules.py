@@ -4,14 +4,14 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from core.admin import actor_of
-from courses.admin.base import PartAdmin
+from courses.admin.base import RELEASE, PartAdmin
 from courses.authoring import content
 from courses.models import Lesson, Module
 
 
 @admin.register(Module)
 class ModuleAdmin(PartAdmin):
-    fields = ["title", "description"]
+    fieldsets = [(None, {"fields": ["title", "description"]}), RELEASE]
     change_form_outer_before_template = "admin/courses/part_header.html"
 
     def update(self, request: HttpRequest, row: Module, values: dict[str, Any]) -> None:

@@ -19,7 +19,7 @@ from accounts.admission import require_platform_admin
 from accounts.models import User
 from core.files import is_stored
 from courses.archive.documents import write_document
-from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, settings_of
+from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, RELEASE_KEYS, settings_of
 from courses.archive.layout import FILES_FOLDER
 from courses.authoring.lengths import format_length
 from courses.authoring.links import page_address, readdress
@@ -48,7 +48,7 @@ def _contents(course: Course) -> Iterator[tuple[PurePosixPath, IO[bytes]]]:
     lessons: dict[Lesson, PurePosixPath] = {}
     for number, module in enumerate(course.modules.prefetch_related("lessons"), 1):
         folder = PurePosixPath(_numbered(number, module.title))
-        settings = {"type": "module", **settings_of(module, {"description": "description"})}
+        settings = {"type": "module", **settings_of(module, {"description": "description", **RELEASE_KEYS})}
         yield folder / _README, io.BytesIO(write_document(settings, module.title, ""))
         for position, lesson in enumerate(module.lessons.all(), 1):
             lessons[lesson] = folder / f"{_numbered(position, lesson.title)}.md"

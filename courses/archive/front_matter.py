@@ -1,9 +1,11 @@
 """Front matter's keys, and the model fields that they stand for."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
@@ -19,9 +21,12 @@ COURSE_KEYS = {
     **{name: name for name in _SAME_NAME},
     "featured": "is_featured",
     "trailer": "intro_video_url",
+    "in_order": "lessons_in_order",
     "certificate": "gives_certificate",
 }
+RELEASE_KEYS = {"opens_at": "opens_at", "opens_after_days": "opens_after_days"}
 LESSON_KEYS = {
+    **RELEASE_KEYS,
     "description": "description",
     "type": "type",
     "duration": "duration",
@@ -58,7 +63,7 @@ def take_list(settings: dict[str, Any], key: str) -> list[Any]:
 def settings_of(row: models.Model, keys: Mapping[str, str]) -> dict[str, Any]:
     values, blank = {key: getattr(row, name) for key, name in keys.items()}, type(row)()
     return {
-        key: str(value) if isinstance(value, Decimal) else value
+        key: str(value) if isinstance(value, Decimal | datetime) else value
         for key, value in values.items()
         if value not in (None, "", []) and not (isinstance(value, bool) and value == getattr(blank, keys[key]))
     }
@@ -78,6 +83,9 @@ def _convert(written: Any, field: Any) -> Any:
         if written.lower() not in _ANSWERS:
             raise ValidationError(_("Write true or false."))
         return _ANSWERS[written.lower()]
+    if isinstance(field, models.DateTimeField):
+        moment = forms.DateTimeField().clean(written)
+        return field.clean(moment, None)
     if field.name == "duration":
         return field.clean(parse_length(written, bare_unit=1), None)
     return written if field.name == "slug" else field.clean(written, None)

@@ -19,7 +19,7 @@ from core.lookups import validate
 from courses.archive import documents
 from courses.archive.attachments import Attachments, is_elsewhere
 from courses.archive.documents import Document, read_document
-from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, take_list, take_text, take_values
+from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, RELEASE_KEYS, take_list, take_text, take_values
 from courses.archive.layout import Folder, is_markdown, is_readme, lay_out, title_from
 from courses.archive.trees import Tree
 from courses.authoring.drafts import Draft, drafting
@@ -174,6 +174,7 @@ class _Builder:
         readme = self.texts[folder.readme]
         with _blaming(folder.readme):
             module = Module(title=readme.title, description=take_text(readme.settings, "description"))
+            vars(module).update(take_values(readme.settings, Module, RELEASE_KEYS))
             if len(module.description) > LONGEST_MODULE_DESCRIPTION:
                 raise Invalid(_("A module's description may be up to 2,000 characters."))
         is_plain = len(readme.text) <= LONGEST_MODULE_DESCRIPTION and not re.search(r"[\[<`|#*]|\n- ", readme.text)

@@ -22,7 +22,7 @@ from courses.certificates import award_later
 from courses.errors import ModuleNotFound
 from courses.models import Course, CourseFile, Lesson, Module
 
-MODULE_FIELDS = ["title", "description", "order"]
+MODULE_FIELDS = ["title", "description", "order", "opens_at", "opens_after_days"]
 LESSON_FIELDS = [field.name for field in Lesson._meta.fields if field.editable]
 FILE_MAX_BYTES = 100 * MB
 

@@ -1,6 +1,7 @@
 from courses.models.catalog import LEVELS, Category, Course
 from courses.models.certificates import Certificate
 from courses.models.content import FILES_PATH, CourseFile, Lesson, LessonType, Module
+from courses.models.discussion import LessonAnswer, LessonQuestion, Post, Review
 from courses.models.enrollments import AccessPass, CourseAssignment, Enrollment, Ground
 from courses.models.progress import LessonProgress, RequirementMet
 
@@ -16,8 +17,12 @@ __all__ = [
     "Enrollment",
     "Ground",
     "Lesson",
+    "LessonAnswer",
     "LessonProgress",
+    "LessonQuestion",
     "LessonType",
     "Module",
+    "Post",
     "RequirementMet",
+    "Review",
 ]

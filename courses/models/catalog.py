@@ -116,6 +116,9 @@ class Course(UUIDModel):
         _("days of access"), null=True, blank=True, validators=[MinValueValidator(1)], help_text=_("Empty: no end.")
     )
 
+    lessons_in_order = models.BooleanField(
+        _("lessons in order"), default=False, help_text=_("A lesson opens once all those before it are completed.")
+    )
     gives_certificate = models.BooleanField(
         _("gives a certificate"), default=True, help_text=_("To each enrolled student who completes every lesson.")
     )
@@ -137,6 +140,7 @@ class Course(UUIDModel):
     module_count = models.PositiveIntegerField(_("modules"), default=0, editable=False)
     lesson_count = models.PositiveIntegerField(_("lessons"), default=0, editable=False)
     total_seconds = models.PositiveBigIntegerField(default=0, editable=False)
+    has_releases = models.BooleanField(default=False, editable=False)
     #: Changes with every edit. Random rather than counted, so that a rolled-back edit's value is never used again.
     revision = models.UUIDField(default=uuid4, editable=False)
     search_text = models.TextField(editable=False, blank=True)
@@ -174,6 +178,10 @@ class Course(UUIDModel):
     @property
     def is_free(self) -> bool:
         return self.current_price == 0
+
+    @property
+    def is_paced(self) -> bool:
+        return self.lessons_in_order or self.has_releases
 
     @property
     def cover_url(self) -> str | None:

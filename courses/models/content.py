@@ -1,6 +1,8 @@
+from datetime import datetime
 from urllib.parse import quote
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -18,6 +20,11 @@ def link_or_course_file(address: str) -> None:
         validators.web_url(address)
 
 
+def ordinary_year(moment: datetime) -> None:
+    if not 2000 <= moment.year < 2200:
+        raise ValidationError(_("Check the year."))
+
+
 def titled_links(value: object) -> None:
     if not isinstance(value, list) or not all(isinstance(link, dict) for link in value):
         raise ValidationError(_("Enter a list of resources, each with a title and an address."))
@@ -27,7 +34,23 @@ def titled_links(value: object) -> None:
         link_or_course_file(link["url"])
 
 
-class Module(UUIDModel):
+class Released(UUIDModel):
+    """A module or lesson that may open later than its course. Where several rules apply, the latest counts."""
+
+    opens_at = models.DateTimeField(_("opens on"), null=True, blank=True, validators=[ordinary_year])
+    opens_after_days = models.PositiveSmallIntegerField(
+        _("opens after days"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(3650)],
+        help_text=_("Counted from each student's enrolment."),
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Module(Released):
     course = models.ForeignKey(Course, models.CASCADE, related_name="modules", verbose_name=_("course"))
     title = models.CharField(_("title"), max_length=200)
     description = models.TextField(_("description"), max_length=2000, blank=True)
@@ -48,7 +71,7 @@ class LessonType(models.TextChoices):
     VIDEO = "video", _("Video")
 
 
-class Lesson(UUIDModel):
+class Lesson(Released):
     #: Always its module's course: a lesson moves only within one.
     course = models.ForeignKey(Course, models.CASCADE, related_name="lessons", editable=False, verbose_name=_("course"))
     module = models.ForeignKey(Module, models.CASCADE, related_name="lessons", verbose_name=_("module"))

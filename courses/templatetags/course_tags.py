@@ -6,8 +6,9 @@ from django import template
 from django.utils.safestring import SafeString
 from django_stubs_ext import StrOrPromise
 
+from accounts.models import User
 from core.fragments import fragment
-from courses.models import LEVELS, Course
+from courses.models import LEVELS, Course, LessonQuestion
 
 COVER_PATTERNS = 6
 
@@ -29,3 +30,8 @@ def cover(course: Course, classes: str = "") -> SafeString:
 @register.filter
 def level_name(level: str) -> StrOrPromise:
     return LEVELS.get(level.capitalize(), level)
+
+
+@register.simple_tag
+def unanswered_count(user: User) -> int:
+    return LessonQuestion.objects.taught_by(user).unanswered().count()

@@ -22,6 +22,7 @@ SHOWN = (
     "discount_price",
     "currency",
     "total_seconds",
+    "rating",
 )
 
 

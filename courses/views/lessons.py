@@ -9,11 +9,13 @@ from django.views.decorators.http import require_safe
 
 from accounts.models import User
 from core.errors import NotFound
+from core.fragments import fragment
 from courses.access import access_to
 from courses.certificates import certificates_of
 from courses.errors import LessonNotFound
 from courses.models import Course
 from courses.outline import outline_of
+from courses.pacing import NotYetOpen
 from courses.progress import lesson_to_resume, marks_in, summarise
 from courses.video import video_at
 from courses.views.cards import card_rows, draw_cards
@@ -26,7 +28,11 @@ SUGGESTIONS = 3
 @require_safe
 def learn(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
-    resumed = lesson_to_resume(outline_of(course), marks_in(request.user, course))
+    access, outline = access_to(request.user, course), outline_of(course)
+    resumed = lesson_to_resume(outline, access.marks)
+    if resumed and isinstance(access.refusal(resumed), NotYetOpen):
+        done = {pk for pk, mark in access.marks.items() if mark.is_completed}
+        resumed = next((one for one in outline.lessons if one.id not in done and not access.refusal(one)), resumed)
     return redirect("lesson", slug, resumed.id) if resumed else redirect(course)
 
 
@@ -38,7 +44,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     refusal = access.refusal(lesson)
     if isinstance(refusal, NotFound):
         raise LessonNotFound
-    outline, marks = outline_of(course), marks_in(request.user, course)
+    outline, marks = outline_of(course), access.marks
     previous, following = outline.neighbours(lesson.pk)
     context: dict[str, Any] = {
         "access": access,
@@ -47,11 +53,16 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         "number": outline.positions.get(lesson.pk, 0) + 1,
         "previous": previous,
         "following": following,
-        "outline": draw_outline(access, marks, lesson.pk),
+        "outline": draw_outline(access, lesson.pk),
         "progress": summarise(course, marks),
     }
+    if isinstance(refusal, NotYetOpen):
+        return render(request, "learn/waiting.html", {**context, "wait": refusal}, status=403)
     if refusal:
         return render(request, "learn/locked.html", {**context, "reason": refusal.message}, status=403)
+    if access.is_entitled or access.is_author:
+        context["questions"] = fragment("questions/link.html", slug=slug, lesson_id=lesson.pk)
+    context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
     mark = marks.get(lesson.pk)
     video = video_at(lesson.video_url, resume_at=mark.position_seconds if mark else 0)
     return render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})

@@ -1,6 +1,5 @@
 """A course's outline with one person's ticks and locks."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 from uuid import UUID
@@ -12,9 +11,10 @@ from django.utils.translation import get_language
 
 from core.fragments import fragment
 from courses.access import Access
-from courses.models import LessonProgress
 from courses.outline import outline_of
+from courses.pacing import NotYetOpen
 
+ROW = "courses/outline_lesson.html"
 MODULE = '<details class="module"{}>{}<ol>{}</ol></details>'
 #: An outline with more lessons than this opens only one module.
 ALL_OPEN_UP_TO = 15
@@ -27,9 +27,9 @@ class Look(NamedTuple):
     sample: bool
 
 
-def draw_outline(access: Access, marks: Mapping[UUID, LessonProgress], current: UUID | None = None) -> SafeString:
+def draw_outline(access: Access, current: UUID | None = None) -> SafeString:
     """Each look of each row is rendered once: a template loop over a hundred lessons costs more than all the rest."""
-    course, outline = access.course, outline_of(access.course)
+    course, outline, marks = access.course, outline_of(access.course), access.marks
     drawn = _drawn_rows(course.revision, get_language())
     is_visiting = not (access.is_entitled or access.is_author)
     all_open = len(outline.lessons) <= ALL_OPEN_UP_TO
@@ -37,13 +37,18 @@ def draw_outline(access: Access, marks: Mapping[UUID, LessonProgress], current: 
     for module in outline.modules:
         if not module.lessons:
             continue
+        row: SafeString | None
         rows, done, is_open = [], 0, all_open or not (current or modules)
         for lesson in module.lessons:
-            mark, locked = marks.get(lesson.id), access.refusal(lesson) is not None
+            mark, refusal = marks.get(lesson.id), access.refusal(lesson)
+            locked = refusal is not None
             look = Look(bool(mark and mark.is_completed), locked, lesson.id == current, is_visiting and not locked)
-            if (row := drawn.get((lesson.id, look))) is None:
+            if isinstance(refusal, NotYetOpen):
+                # Its note differs from student to student, so it goes in the cache that has a limit.
+                row = fragment(ROW, slug=course.slug, lesson=lesson, look=look, note=refusal.note)
+            elif (row := drawn.get((lesson.id, look))) is None:
                 context = {"slug": course.slug, "lesson": lesson, "look": look}
-                row = drawn[lesson.id, look] = render_to_string("courses/outline_lesson.html", context)
+                row = drawn[lesson.id, look] = render_to_string(ROW, context)
             rows.append(row)
             done += look.done
             is_open |= look.current

@@ -11,7 +11,7 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import catalog, college, learning, payments, people, term
+from lms.demo import catalog, college, discussion, learning, payments, people, term
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
@@ -21,6 +21,7 @@ PARTS: list[Callable[[Cast], None]] = [
     term.seed,
     payments.seed,
     college.seed,
+    discussion.seed,
 ]
 
 

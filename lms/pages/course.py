@@ -2,8 +2,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from core.fragments import fragment
 from courses.access import access_to
-from courses.progress import marks_in, summarise
+from courses.progress import summarise
 from courses.video import video_at
 from courses.views.finding import find_course
 from courses.views.outline import draw_outline
@@ -13,14 +14,17 @@ from lms.pages.actions import action_for
 @require_safe
 def course(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
-    access, marks = access_to(request.user, course), marks_in(request.user, course)
-    progress = summarise(course, marks)
+    access = access_to(request.user, course)
+    progress = summarise(course, access.marks)
     context = {
         "access": access,
         "course": course,
         "progress": progress,
         "action": action_for(access, progress),
-        "outline": draw_outline(access, marks),
+        "outline": draw_outline(access),
+        "reviews": fragment(
+            "reviews/section.html", slug=slug, has_any=bool(course.reviews_count), is_student=bool(access.enrollment)
+        ),
         "trailer": video_at(course.intro_video_url),
     }
     return render(request, "courses/course.html", context)

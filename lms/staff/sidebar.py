@@ -18,6 +18,11 @@ SECTIONS = {
         "courses.AccessPass": "all_inclusive",
         "courses.Certificate": "workspace_premium",
     },
+    _("Moderation"): {
+        "courses.Review": "reviews",
+        "courses.LessonQuestion": "contact_support",
+        "courses.LessonAnswer": "forum",
+    },
     _("Money"): {
         "payments.PendingPayment": "fact_check",
         "payments.Payment": "receipt_long",

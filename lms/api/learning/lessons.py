@@ -10,7 +10,6 @@ from courses.access import require_lesson
 from courses.errors import NotEnrolled
 from courses.models import Lesson
 from courses.outline import OutlineLesson, OutlineModule, outline_of
-from courses.progress import marks_in
 from lms.api.content import linked, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
 from lms.api.views import operation
@@ -96,9 +95,9 @@ class LessonView(WrappedView):
     def get(self, request: Request, slug: str, lesson_id: str) -> Wrapped[Player]:
         """Anyone may open a free or preview lesson. `progress` is null for a visitor who is not signed in."""
         lesson = published_lesson(lesson_id, slug)
-        require_lesson(request.user, lesson)
+        access = require_lesson(request.user, lesson)
         course = lesson.course
-        outline, marks = outline_of(course), marks_in(request.user, course)
+        outline, marks = outline_of(course), access.marks
         _index, module = outline.module_of(lesson)
         before, after = outline.neighbours(lesson.pk)
         facts, mark = lesson_facts(lesson), marks.get(lesson.pk)

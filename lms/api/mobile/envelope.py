@@ -12,7 +12,8 @@ from rest_framework.exceptions import ValidationError
 
 from accounts import errors as accounts
 from core.errors import Invalid, NotSignedIn, TooLarge
-from courses.errors import AlreadyEnrolled, CourseNotPublished, EnrollmentExpired, NotEnrolled
+from courses.errors import AlreadyEnrolled, CourseNotPublished, EnrollmentExpired, NotEnrolled, PostHidden
+from courses.pacing import NotYetOpen, OutOfOrder
 from lms.api import fields
 from lms.api.contract import Contract, Problem, Wire, Wording
 from lms.api.views import ContractView
@@ -114,6 +115,9 @@ WORDING: Wording = {
     CourseNotPublished: Wire(message="This course is not available.", code="COURSE_NOT_PUBLISHED"),
     NotEnrolled: Wire(code="NOT_ENROLLED"),
     EnrollmentExpired: Wire(code="ENROLLMENT_EXPIRED"),
+    NotYetOpen: Wire(code="LESSON_NOT_RELEASED"),
+    OutOfOrder: Wire(code="LESSON_OUT_OF_ORDER"),
+    PostHidden: Wire(code="HIDDEN_BY_MODERATOR"),
     AlreadyEnrolled: Wire(code="ALREADY_ENROLLED"),
     PaymentAlreadyPending: Wire(code="PAYMENT_ALREADY_PENDING"),
 }

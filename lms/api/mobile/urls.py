@@ -1,6 +1,18 @@
 from django.urls import path
 
-from lms.api.mobile import auth, authoring, certificates, courses, dashboard, enrollments, lessons, payments, profile
+from lms.api.mobile import (
+    auth,
+    authoring,
+    certificates,
+    courses,
+    dashboard,
+    enrollments,
+    lessons,
+    payments,
+    profile,
+    questions,
+    reviews,
+)
 
 urlpatterns = [
     path("api/v1/auth/register", auth.RegisterView.as_view()),
@@ -26,6 +38,12 @@ urlpatterns = [
     path("api/v1/certificates", certificates.CertificatesView.as_view()),
     path("api/v1/certificates/<str:code>", certificates.CertificateView.as_view()),
     path("api/v1/certificates/<str:code>/pdf", certificates.CertificateFileView.as_view()),
+    path("api/v1/courses/<str:slug>/reviews", reviews.ReviewsView.as_view()),
+    path("api/v1/courses/<str:slug>/reviews/mine", reviews.OwnReviewView.as_view()),
+    path("api/v1/lessons/<str:lesson_id>/questions", questions.QuestionsView.as_view()),
+    path("api/v1/questions/<str:question_id>", questions.QuestionView.as_view()),
+    path("api/v1/questions/<str:question_id>/answers", questions.AnswersView.as_view()),
+    path("api/v1/questions/<str:question_id>/answers/<str:answer_id>", questions.AnswerView.as_view()),
     path("admin/modules", authoring.ModulesView.as_view()),
     path("admin/modules/<str:module_id>", authoring.ModuleView.as_view()),
     path("admin/lessons", authoring.LessonsView.as_view()),

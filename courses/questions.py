@@ -1,0 +1,136 @@
+"""Questions and answers under a lesson. They are for the course's students and its teacher, who moderates them."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core.errors import Conflict, DomainError, Forbidden
+from core.lookups import fetch, lock, validate
+from core.mail import Mail, queue_mail, site_link
+from courses import posts
+from courses.access import require_lesson
+from courses.errors import NotEnrolled, PostHidden, QuestionNotFound
+from courses.models import Lesson, LessonAnswer, LessonQuestion
+
+MOST_ANSWERS = 100
+Written = TypeVar("Written", LessonQuestion, LessonAnswer)
+
+
+@dataclass(frozen=True)
+class Board:
+    """A lesson's questions as one reader sees them. What is hidden still shows to its author and the teacher."""
+
+    reader: User
+    lesson: Lesson
+    is_teacher: bool
+
+    def questions(self) -> QuerySet[Any]:
+        return LessonQuestion.objects.filter(self._visible, lesson=self.lesson).with_standing().select_related("author")
+
+    def answers_to(self, question: LessonQuestion) -> QuerySet[LessonAnswer]:
+        return question.answers.filter(self._visible).select_related("author")
+
+    @property
+    def _visible(self) -> Q:
+        return Q() if self.is_teacher else Q(hidden_at=None) | Q(author=self.reader)
+
+
+def open_board(reader: User, lesson: Lesson) -> Board:
+    access = require_lesson(reader, lesson)
+    if not (access.is_entitled or access.is_author):
+        raise NotEnrolled(_("Questions and answers are for students of this course. Enrol to join in."))
+    return Board(reader, lesson, access.is_author)
+
+
+def open_question(reader: User, question_id: UUID | str) -> tuple[Board, LessonQuestion]:
+    lesson = fetch(Lesson.objects.select_related("course"), QuestionNotFound, asked__pk=question_id)
+    board = open_board(reader, lesson)
+    return board, fetch(board.questions(), QuestionNotFound, pk=question_id)
+
+
+@transaction.atomic
+def ask(lesson: Lesson, text: str, *, actor: User) -> LessonQuestion:
+    board = open_board(actor, lesson)
+    return _publish(LessonQuestion(lesson=lock(lesson)), text, board)
+
+
+@transaction.atomic
+def answer(question: LessonQuestion, text: str, *, actor: User) -> LessonAnswer:
+    """Mails whoever asked, and whoever wrote the answer before this one."""
+    board = open_board(actor, question.lesson)
+    if lock(question).hidden_at:
+        raise PostHidden
+    if not board.is_teacher and question.answers.count() >= MOST_ANSWERS:
+        raise Conflict(_("This question has as many answers as it can hold. Ask a new one."))
+    previous = question.answers.filter(hidden_at=None).last()
+    written = _publish(LessonAnswer(question=question), text, board)
+    for person in {question.author, (previous or question).author} - {actor}:
+        _tell(person, written, board.lesson)
+    return written
+
+
+@transaction.atomic
+def endorse(written: LessonAnswer, *, is_endorsed: bool, actor: User) -> None:
+    _require_teacher(written, actor)
+    if lock(written).is_endorsed != is_endorsed:
+        written.is_endorsed = is_endorsed
+        written.save(update_fields=["is_endorsed"])
+        posts.record(written, "endorsed" if is_endorsed else "unendorsed", actor)
+
+
+@transaction.atomic
+def moderate(post: LessonQuestion | LessonAnswer, *, is_hidden: bool, actor: User) -> None:
+    _require_teacher(post, actor)
+    posts.set_hidden(post, is_hidden, actor=actor)
+
+
+@transaction.atomic
+def retract(post: LessonQuestion | LessonAnswer, *, actor: User) -> None:
+    """Delete one's own post, unless that would take other people's answers with it."""
+    if lock(post).author_id != actor.pk:
+        raise Forbidden
+    if post.hidden_at:
+        raise PostHidden
+    if isinstance(post, LessonQuestion) and post.answers.exclude(author=actor).exists():
+        raise Conflict(_("Others have answered this question, so it stays. The teacher can hide it."))
+    posts.record(post, "deleted", actor)
+    post.delete()
+
+
+def _require_teacher(post: LessonQuestion | LessonAnswer, actor: User) -> None:
+    question = post.question if isinstance(post, LessonAnswer) else post
+    if not open_board(actor, question.lesson).is_teacher:
+        raise Forbidden
+
+
+def _publish(post: Written, text: str, board: Board) -> Written:
+    post.author, post.by_teacher, post.text = board.reader, board.is_teacher, text.strip()
+    validate(post)
+    post.save()
+    posts.record(post, "written", board.reader)
+    return post
+
+
+def _tell(person: User, written: LessonAnswer, lesson: Lesson) -> None:
+    if not (person.email and person.is_active):
+        return
+    try:
+        open_board(person, lesson)
+    except DomainError:
+        return
+    names = {"name": written.byline, "lesson": lesson.title}
+    queue_mail(
+        Mail(
+            person.email,
+            _("%(name)s replied in “%(lesson)s”") % names,
+            [Truncator(written.text).chars(1000)],
+            facts=[(_("Question"), str(written.question)), (_("Course"), lesson.course.title)],
+            button=(_("Read and reply"), site_link(written.get_absolute_url())),
+        )
+    )
