@@ -44,7 +44,7 @@ def write_review(course: Course, rating: int, text: str, *, actor: User) -> Revi
     validate(review)
     review.save()
     posts.record(review, "written", actor)
-    recount(course)
+    _recount(course)
     return review
 
 
@@ -56,7 +56,7 @@ def delete_review(course: Course, *, actor: User) -> None:
         raise PostHidden
     posts.record(review, "deleted", actor)
     review.delete()
-    recount(course)
+    _recount(course)
 
 
 @transaction.atomic
@@ -65,10 +65,17 @@ def moderate_review(review: Review, *, is_hidden: bool, actor: User) -> None:
     require_platform_admin(actor)
     lock(review.course)
     posts.set_hidden(review, is_hidden, actor=actor)
-    recount(review.course)
+    _recount(review.course)
 
 
-def recount(course: Course) -> None:
+def erase_reviews(author: User) -> None:
+    """Delete all that a person wrote, hidden or not. The caller has established the right to, in a transaction."""
+    for course in Course.objects.filter(reviews__author=author).order_by("pk"):
+        lock(course).reviews.filter(author=author).delete()
+        _recount(course)
+
+
+def _recount(course: Course) -> None:
     """The caller holds the course's lock."""
     count, stars = reviews_of(course).aggregate(count=Count("pk"), stars=Sum("rating", default=0)).values()
     course.reviews_count, course.rating = count, round_half_up(Decimal(stars) / (count or 1), 2)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core.admin import OperationAdmin
-from courses.models import CourseFile, Lesson, LessonProgress
+from courses.models import CourseFile, Lesson, LessonProgress, LessonQuestion
 
 RELEASE = (
     gettext_lazy("Release"),
@@ -48,6 +48,7 @@ class AuthoringAdmin(OperationAdmin):
             _("files"): CourseFile.objects.filter(lesson__in=lessons).count(),
             _("students' progress records"): LessonProgress.objects.filter(lesson__in=lessons).count(),
             _("quizzes and assignments, with their marks"): sum(map(len, lessons.values_list("work", flat=True))),
+            _("students' questions"): LessonQuestion.objects.filter(lesson__in=lessons).count(),
             **others,
         }
         return [str(row) for row in rows], {name: count for name, count in counts.items() if count}, set(), []

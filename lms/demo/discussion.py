@@ -30,6 +30,7 @@ def seed(cast: Cast) -> None:
     _questions(cast)
     paced = update_course(Course.objects.get(slug="reading-music"), {"lessons_in_order": True}, actor=cast.admin)
     update_module(paced.modules.all()[1], {"opens_after_days": 7}, actor=cast.admin)
+    grant_course(cast.students[0], paced, actor=cast.admin)
 
 
 def _questions(cast: Cast) -> None:

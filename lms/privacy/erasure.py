@@ -19,6 +19,7 @@ from core.files import delete_on_commit
 from core.lookups import lock, validate
 from core.mail import Mail, deliver, queue_mail, site_link
 from core.models import Severity
+from courses.reviews import erase_reviews
 from institutions import people
 from lms.models import ErasureRequest
 from lms.privacy import mentions
@@ -82,6 +83,7 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
     own_rows = [uuid for holding, rows in held if not isinstance(holding, Kept) for uuid in _uuids(rows)]
     mentions.forget(user, own_rows, actor=actor)
     _blank(user)
+    erase_reviews(user)
     for holding, rows in held:
         if isinstance(holding, Erased):
             for field in holding.model._meta.fields:

@@ -103,6 +103,9 @@ HOLDINGS: list[Holding] = [
         _("Certificates"),
         "code name course_title issuer completed_on revoked_at revoke_reason",
     ),
+    Erased("courses.Review.author", _("Reviews"), "course__title rating text updated_at hidden_at"),
+    Erased("courses.LessonQuestion.author", _("Questions asked"), "lesson__title text created_at hidden_at"),
+    Erased("courses.LessonAnswer.author", _("Replies"), "question__lesson__title text created_at hidden_at"),
     Kept("courses.Course.instructor", _("Courses taught"), "title", cleared="instructor"),
     # Assessments
     Erased("courses.RequirementMet.user", _("Work passed"), "lesson__title kind"),

@@ -5,6 +5,7 @@ from core.errors import Forbidden
 from courses import reviews
 from courses.enrollment import enroll, withdraw
 from courses.models import Review
+from lms.privacy import erasure
 from tests.contracts.mobile.replies import V1, code, data, refused_fields
 from tests.support.factories import make_course, make_user
 
@@ -81,6 +82,12 @@ def test_a_hidden_review_is_not_counted_and_its_author_cannot_bring_it_back(api,
         assert code(reply) == (409, "HIDDEN_BY_MODERATOR")
     pages(root).post("/staff/courses/review/", {"action": "restore_selected", "_selected_action": review.pk})
     assert figures(api) == (1, 1, "1.00")
+
+
+def test_erasing_a_person_takes_their_review_out_of_the_rating(api, root, course):
+    reviewed(course, 5)
+    erasure.erase(erasure.ask(reviewed(course, 1).author, actor=root), actor=root)
+    assert figures(api) == (5, 1, "5.00")
 
 
 def test_lists_cost_the_same_however_long(api, pages, course, django_assert_max_num_queries):
