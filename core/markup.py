@@ -8,6 +8,7 @@ import nh3
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
@@ -51,6 +52,13 @@ def clean_html(html: str) -> SafeString:
 def render_markdown(text: str) -> SafeString:
     """Markdown, which may hold HTML, as safe HTML. The text is its own cache key, so an edit shows at once."""
     return clean_html(markdown.render(text))
+
+
+def blocks_of(text: str) -> list[Token]:
+    """The headings, paragraphs and code blocks with their lines. What is inside them, the slow part, is not parsed."""
+    tokens: list[Token] = []
+    markdown.block.parse(text, markdown, {}, tokens)
+    return tokens
 
 
 def plain_text(html: str) -> str:

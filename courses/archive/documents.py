@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from core.errors import Invalid, TooLarge
 from core.files import MB
-from core.markup import markdown, plain_text
+from core.markup import blocks_of, markdown, plain_text
 from core.spreadsheets.decoding import decode
 from core.text import one_line
 
@@ -83,10 +83,10 @@ def _load(source: str) -> dict[str, Any]:
 def _split_heading(text: str) -> tuple[str, str]:
     """The first heading, if it is a top-level one or opens the file, and the text without it."""
     lines = text.split("\n")
-    tokens = markdown.parse("\n".join(lines[:40]))
+    tokens = blocks_of("\n".join(lines[:40]))
     at = next((at for at, token in enumerate(tokens) if token.type == "heading_open" and not token.level), None)
     if at is None or (at and tokens[at].tag != "h1"):
         return "", text
     start, end = tokens[at].map or (0, 0)
-    title = one_line(plain_text(markdown.renderInline(tokens[at + 1].content)))
+    title = one_line(plain_text(markdown.renderInline(tokens[at + 1].content[:2000])))
     return title, "\n".join(lines[:start] + lines[end:])

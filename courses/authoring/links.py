@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.urls import reverse
 from markdown_it.common.utils import unescapeAll
 
-from core.markup import markdown
+from core.markup import blocks_of
 from courses.models import Course, Lesson
 
 _ADDRESS = re.compile(
@@ -44,7 +44,7 @@ def replace_addresses(text: str, replacement: Callable[[str], str | None]) -> st
 
     lines = [f"{line}\n" for line in text.split("\n")]
     pieces, at = [], 0
-    for token in markdown.parse(text):
+    for token in blocks_of(text):
         if token.type in ("fence", "code_block") and token.map:
             start, end = token.map
             pieces += [_ADDRESS.sub(replace, "".join(lines[at:start])), *lines[start:end]]
