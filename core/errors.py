@@ -46,6 +46,12 @@ class Conflict(DomainError):
     status = 409
 
 
+class Unavailable(DomainError):
+    """An outside service is down. Unlike other refusals it may pass, so a job that meets it is tried again."""
+
+    status = 503
+
+
 class TooManyRequests(DomainError):
     default_message = _("Too many attempts. Wait a moment, then try again.")
     status = 429

@@ -19,7 +19,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from core.errors import DomainError
+from core.errors import DomainError, Unavailable
 from core.models import Job
 
 log = logging.getLogger(__name__)
@@ -72,7 +72,8 @@ KINDS: dict[str, JobKind] = {}
 def job(name: str, *, max_attempts: int = 10) -> Callable[[Callable[[Job], Any]], JobKind]:
     """Declare a kind of job, in a module that the app's `tasks.py` imports. The name is stored: never change it.
 
-    What the handler returns is kept as the result. A domain error fails the job for good; any other is retried.
+    What the handler returns is kept as the result. A domain error, unless it is `Unavailable`, fails the job for
+    good; any other error is retried.
     """
 
     def register(handler: Callable[[Job], Any]) -> JobKind:
@@ -106,7 +107,8 @@ def run(job_id: UUID | str) -> None:
         log.warning("Job %s was taken over by another worker", job.pk)
     except Exception as error:
         log.warning("Job %s (%s) failed: %s", job.pk, job.kind, _describe(error))
-        _fail(job, error, final=isinstance(error, DomainError) or job.attempts >= kind.max_attempts)
+        is_refusal = isinstance(error, DomainError) and not isinstance(error, Unavailable)
+        _fail(job, error, final=is_refusal or job.attempts >= kind.max_attempts)
 
 
 def requeue() -> None:

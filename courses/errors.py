@@ -1,6 +1,6 @@
 from django.utils.translation import gettext_lazy as _
 
-from core.errors import Conflict, Forbidden, NotFound
+from core.errors import Conflict, DomainError, Forbidden, NotFound, Unavailable
 
 
 class CourseNotFound(NotFound):
@@ -63,3 +63,25 @@ class QuestionNotFound(NotFound):
 
 class PostHidden(Conflict):
     default_message = _("A moderator has hidden this, so it cannot be changed or answered.")
+
+
+class BunnyError(DomainError):
+    """Its message names the cause for staff, and holds no key."""
+
+    status = 502
+
+
+class BunnyNotConfigured(BunnyError):
+    status = 503
+
+
+class BunnyRefused(BunnyError):
+    pass
+
+
+class BunnyDown(BunnyError, Unavailable):
+    pass
+
+
+class NotOnBunny(BunnyError):
+    default_message = _("The Bunny Stream library has no such video.")

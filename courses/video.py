@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
-from courses.models import FILES_PATH
+from courses.bunny.addresses import guid_in
+from courses.bunny.signing import embed_url
+from courses.models import FILES_PATH, BunnyVideo, Lesson
 
 YOUTUBE_HOST = re.compile(r"((www|m|music)\.)?youtube(-nocookie)?\.com")
 YOUTUBE_PATH = re.compile(r"/(?:embed|shorts|live|v)/([^/]+)/?")
@@ -22,9 +24,21 @@ PLAYABLE = (".mp4", ".m4v", ".mov", ".webm", ".ogv")
 
 @dataclass(frozen=True)
 class Video:
-    #: Also the name of the adapter in player.js that follows it. A link has none.
-    kind: Literal["youtube", "vimeo", "file", "link"]
-    url: str
+    #: Also the name of the adapter in player.js that follows it. The last three have none.
+    kind: Literal["youtube", "vimeo", "bunny", "file", "link", "preparing", "unavailable"]
+    url: str = ""
+
+
+def lesson_video(lesson: Lesson, *, resume_at: int = 0) -> Video | None:
+    """Call it only after the access check: a Bunny Stream video's address comes signed."""
+    if (guid := guid_in(lesson.video_url)) is None:
+        return video_at(lesson.video_url, resume_at=resume_at)
+    # A video that came with an imported course has no row, and is taken to be ready.
+    known = BunnyVideo.objects.filter(guid=guid).values_list("status", flat=True).first()
+    url = embed_url(lesson.video_url, resume_at=resume_at)
+    if url is None or known == BunnyVideo.Status.FAILED:
+        return Video("unavailable")
+    return Video("bunny", url) if known in (None, BunnyVideo.Status.READY) else Video("preparing")
 
 
 def video_at(address: str, *, resume_at: int = 0) -> Video | None:

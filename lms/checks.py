@@ -25,6 +25,13 @@ def _faults() -> Iterator[Error]:
         yield Error(f"CURRENCY is {settings.CURRENCY!r}.", "Give a three-letter code such as USD.", id="lms.E003")
     if not 1 <= settings.PASSWORD_MIN_LENGTH <= 128:
         yield Error("PASSWORD_MIN_LENGTH is out of range.", "Give a number from 1 to 128.", id="lms.E004")
+    # These do not show the value: it may be a key, pasted in the wrong place.
+    if not re.fullmatch(r"[0-9]*", settings.BUNNY_LIBRARY_ID):
+        yield Error("BUNNY_LIBRARY_ID is not a number.", "Copy it from the library's API page.", id="lms.E020")
+    if not re.fullmatch(r"[!-~]*", settings.BUNNY_API_KEY):
+        yield Error("BUNNY_API_KEY has a space or an unusual character.", "Copy it again.", id="lms.E021")
+    if not _is_origin(settings.BUNNY_API_URL):
+        yield Error("BUNNY_API_URL is not a web address.", "Leave it unset for Bunny's own.", id="lms.E022")
 
 
 @register()

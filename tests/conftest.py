@@ -10,6 +10,7 @@ from hypothesis import settings as hypothesis_settings
 from lms.first_run import ensure_home_institution
 from tests.support import factories
 from tests.support.api import ApiClient
+from tests.support.bunny import Bunny
 from tests.support.campus import ours, theirs  # noqa: F401
 from tests.support.mailbox import Mailbox
 from tests.support.rosters import Office
@@ -57,6 +58,16 @@ def pages(db):
 @pytest.fixture
 def mailbox(db):
     return Mailbox()
+
+
+@pytest.fixture
+def bunny(settings, monkeypatch):
+    """A stand-in for Bunny Stream, which the site is set up to use."""
+    monkeypatch.setenv("no_proxy", "*")
+    with Bunny() as stand_in:
+        for name, value in stand_in.environment.items():
+            setattr(settings, name, value)
+        yield stand_in
 
 
 @pytest.fixture

@@ -23,6 +23,7 @@ os.environ.update(
     SITE_NAME="Lectern",
     TIME_ZONE="UTC",
     CURRENCY="USD",
+    BUNNY_API_URL="http://bunny.invalid",
     DEBUG="false",
     REQUIRE_ADMIN_TWO_FACTOR="false",
     RATELIMIT_ENABLE="false",

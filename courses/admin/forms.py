@@ -8,6 +8,7 @@ from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, 
 
 from accounts.models import Role, User
 from core.forms import LinesField
+from courses.admin.bunny import UploadPanel
 from courses.admin.fields import LengthField, MarkdownField, ResourcesField, Uploading, lines
 from courses.authoring.drafts import free_slug
 from courses.authoring.lengths import reading_time
@@ -80,6 +81,12 @@ class LessonForm(forms.ModelForm):
         required=False,
         help_text=_("Minutes:seconds. Left empty, an article's is worked out from its text."),
     )
+    bunny = forms.Field(
+        label=_("Bunny Stream"),
+        required=False,
+        widget=UploadPanel,
+        help_text=_("Private streaming, for long or paid videos."),
+    )
     resources = ResourcesField(
         label=_("Resources"), required=False, help_text=_("One on each line: Title | https://example.org/page")
     )
@@ -93,7 +100,7 @@ class LessonForm(forms.ModelForm):
             "video_url": Uploading(UnfoldAdminTextInputWidget(), "address", _("Upload a video"), ".mp4,.webm"),
         }
         help_texts = {
-            "video_url": _("A YouTube or Vimeo address, or upload an MP4 or WebM file of up to 100 MB."),
+            "video_url": _("A YouTube or Vimeo address, a Bunny Stream id, or upload an MP4 or WebM of up to 100 MB."),
             "is_preview": _("Anyone may open it, and the course's page offers it as a sample."),
             "is_free": _("Anyone may open it without enrolling."),
         }
@@ -104,6 +111,10 @@ class LessonForm(forms.ModelForm):
         module.empty_label = None
         module.queryset = self.instance.course.modules.all()
         _connect_editors(self, self.instance.course_id, self.instance.pk)
+        self.fields["bunny"].widget.lesson = self.instance
+        # An upload sets these when it is ready. Saving a page that was opened before then must not undo that.
+        for name in ("type", "video_url", "duration"):
+            self.fields[name].show_hidden_initial = True
 
     def clean(self) -> None:
         values = self.cleaned_data

@@ -6,26 +6,27 @@ from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
 from courses.admin.base import RELEASE, PartAdmin
+from courses.admin.bunny import UploadPages
 from courses.admin.forms import LessonForm
 from courses.authoring import content
 from courses.models import Lesson
 
 
 @admin.register(Lesson)
-class LessonAdmin(PartAdmin):
+class LessonAdmin(UploadPages, PartAdmin):
     """To give lessons a new setting, add its field to a fieldset: `update_lesson` takes every editable field."""
 
     form = LessonForm
     search_fields = ["title"]
     view_on_site = False
     fieldsets = [
-        (None, {"fields": ["title", "description", "module", "type", "video_url", "duration"]}),
+        (None, {"fields": ["title", "description", "module", "type", "video_url", "bunny", "duration"]}),
         (_("Lesson"), {"fields": ["content"], "classes": ["staff-wide"]}),
         (_("Notes and resources"), {"fields": ["notes", "resources"], "classes": ["staff-wide"]}),
         (_("Who may open it"), {"fields": ["is_preview", "is_free"]}),
         RELEASE,
     ]
-    conditional_fields = {"video_url": "type == 'video'"}
+    conditional_fields = {"video_url": "type == 'video'", "bunny": "type == 'video'"}
     change_form_outer_before_template = "admin/courses/part_header.html"
     change_form_outer_after_template = "admin/courses/files.html"
 

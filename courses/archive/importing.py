@@ -25,6 +25,7 @@ from courses.archive.trees import Tree
 from courses.authoring.drafts import Draft, drafting
 from courses.authoring.lengths import reading_time
 from courses.authoring.links import replace_addresses
+from courses.bunny.addresses import as_stored
 from courses.models import FILES_PATH, Course, Lesson, LessonType, Module
 
 MAX_LESSONS = 1000
@@ -189,7 +190,7 @@ class _Builder:
         if settings.get("type") not in LessonType.values:
             settings.pop("type", None)
         values = take_values(settings, Lesson, LESSON_KEYS)
-        lesson.video_url = self._address(take_text(settings, "video"), source, lesson)
+        lesson.video_url = self._address(as_stored(take_text(settings, "video")), source, lesson)
         lesson.content = self._with_films(self._linked(document.text, source, lesson), lesson)
         lesson.type = LessonType.VIDEO if lesson.video_url else LessonType.ARTICLE
         lesson.duration = reading_time(lesson.content)

@@ -18,6 +18,8 @@ from core.errors import Invalid, TooLarge
 from core.files import MB, delete_on_commit
 from core.lookups import assign, lock, validate
 from courses import outline
+from courses.bunny import tracking
+from courses.bunny.addresses import as_stored, guid_in
 from courses.certificates import award_later
 from courses.errors import ModuleNotFound
 from courses.models import Course, CourseFile, Lesson, Module
@@ -66,7 +68,7 @@ def reorder_modules(course: Course, orders: Mapping[UUID, int], *, actor: User) 
 def create_lesson(module: Module, values: dict[str, Any], *, actor: User) -> Lesson:
     with editing(course := module.course, actor):
         lesson = Lesson(course=course, module=lock(module), order=_next_order(module.lessons.all()))
-        _save(lesson, values, LESSON_FIELDS, "created", actor)
+        _save_lesson(lesson, values, "created", actor)
     return lesson
 
 
@@ -77,7 +79,7 @@ def update_lesson(lesson: Lesson, values: dict[str, Any], *, actor: User) -> Les
             if module.course_id != lesson.course_id:
                 raise ModuleNotFound(field="module")
             values = {"order": _next_order(module.lessons.all()), **values}
-        _save(lock(lesson), values, LESSON_FIELDS, "updated", actor)
+        _save_lesson(lock(lesson), values, "updated", actor)
     return lesson
 
 
@@ -141,6 +143,15 @@ def _save(part: Module | Lesson, values: dict[str, Any], fields: list[str], verb
         kind = type(part).__name__
         description = f"The {kind.lower()} {part} was {verb}"
         audit.record(f"{kind}_{verb}".upper(), description, actor=actor, target=part, before=None if is_new else before)
+
+
+def _save_lesson(lesson: Lesson, values: dict[str, Any], verb: str, actor: User) -> None:
+    had = lesson.video_url
+    if address := values.get("video_url"):
+        values = {**values, "video_url": as_stored(address)}
+    _save(lesson, values, LESSON_FIELDS, verb, actor)
+    if lesson.video_url != had and (guid := guid_in(lesson.video_url)):
+        tracking.follow(guid, lesson.title)
 
 
 def _delete(part: Module | Lesson, files: QuerySet[CourseFile], actor: User) -> None:

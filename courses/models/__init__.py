@@ -1,3 +1,4 @@
+from courses.models.bunny import BunnyVideo
 from courses.models.catalog import LEVELS, Category, Course
 from courses.models.certificates import Certificate
 from courses.models.content import FILES_PATH, CourseFile, Lesson, LessonType, Module
@@ -9,6 +10,7 @@ __all__ = [
     "FILES_PATH",
     "LEVELS",
     "AccessPass",
+    "BunnyVideo",
     "Category",
     "Certificate",
     "Course",

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from core import validators
 from core.files import RandomName
 from core.models import UUIDModel
+from courses.bunny.addresses import as_stored, guid_in
 from courses.models.catalog import Course
 
 FILES_PATH = "/learn/files/"
@@ -23,6 +24,11 @@ def link_or_course_file(address: str) -> None:
 def ordinary_year(moment: datetime) -> None:
     if not 2000 <= moment.year < 2200:
         raise ValidationError(_("Check the year."))
+
+
+def video_address(address: str) -> None:
+    if not guid_in(as_stored(address)):
+        link_or_course_file(address)
 
 
 def titled_links(value: object) -> None:
@@ -81,7 +87,7 @@ class Lesson(Released):
     type = models.CharField(_("kind"), max_length=10, choices=LessonType, default=LessonType.ARTICLE)
     is_free = models.BooleanField(_("free"), default=False)
     is_preview = models.BooleanField(_("free preview"), default=False)
-    video_url = models.CharField(_("video address"), max_length=2000, blank=True, validators=[link_or_course_file])
+    video_url = models.CharField(_("video address"), max_length=2000, blank=True, validators=[video_address])
     content = models.TextField(_("text"), blank=True)
     duration = models.PositiveIntegerField(_("length in seconds"), default=0)
     notes = models.TextField(_("notes"), blank=True)

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.cache import add_never_cache_headers
 from django.views.decorators.http import require_safe
 
 from accounts.models import User
@@ -17,7 +18,7 @@ from courses.models import Course
 from courses.outline import outline_of
 from courses.pacing import NotYetOpen
 from courses.progress import lesson_to_resume, marks_in, summarise
-from courses.video import video_at
+from courses.video import lesson_video
 from courses.views.cards import card_rows, draw_cards
 from courses.views.finding import find_course, find_lesson
 from courses.views.outline import draw_outline
@@ -64,8 +65,11 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         context["questions"] = fragment("questions/link.html", slug=slug, lesson_id=lesson.pk)
     context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
     mark = marks.get(lesson.pk)
-    video = video_at(lesson.video_url, resume_at=mark.position_seconds if mark else 0)
-    return render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})
+    video = lesson_video(lesson, resume_at=mark.position_seconds if mark else 0)
+    response = render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})
+    if video and video.kind == "bunny":
+        add_never_cache_headers(response)
+    return response
 
 
 @require_safe

@@ -2,6 +2,7 @@
 
 from django.urls import include, path
 
+from lms.api import webhooks
 from lms.api.campus.envelope import CAMPUS
 from lms.api.contract import Contract
 from lms.api.learning.envelope import RAW, WRAPPED
@@ -16,6 +17,7 @@ urlpatterns = [
     path("", include("lms.api.campus.urls")),
     path("api/", include("lms.api.school.urls")),
     path("", include("lms.api.shared_paths")),
+    path("webhooks/bunny", webhooks.BunnyView.as_view()),
 ]
 
 #: Whose envelope answers under each path, even where no route does. The first match wins.
@@ -35,6 +37,7 @@ PREFIXES: dict[str, Contract] = {
     "/api/auth/temp-login/": WARD,
     "/api/auth/change-temp-password/": WARD,
     "/api/auth/validate-reset-token/": WARD,
+    "/webhooks/": RAW,
     "/api/superadmin/": CAMPUS,
     "/api/users/": CAMPUS,
     "/api/admin/students/": CAMPUS,

@@ -38,7 +38,11 @@ CONTENT_SECURITY_POLICY = {
         "connect-src": ["'self'"],
         "img-src": ["'self'", "data:", "https:"],
         "media-src": ["'self'", "https:"],
-        "frame-src": ["https://www.youtube-nocookie.com", "https://player.vimeo.com"],
+        "frame-src": [
+            "https://www.youtube-nocookie.com",
+            "https://player.vimeo.com",
+            "https://player.mediadelivery.net",
+        ],
         "form-action": ["'self'", "https://accounts.google.com", *CORS_ALLOWED_ORIGINS],
         "frame-ancestors": ["'none'"],
         "base-uri": ["'none'"],

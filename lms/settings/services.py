@@ -1,4 +1,4 @@
-"""The database, cache, broker, file storage and mail server. Each has a default that needs no set-up."""
+"""The database, cache, broker, file storage, video host and mail server. Each has a default that needs no set-up."""
 
 from typing import Any
 from urllib.parse import urlsplit
@@ -57,6 +57,7 @@ CELERY_BEAT_SCHEDULE = {
         "core.tasks.prune_jobs": 3600,
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
+        "courses.tasks.poll_videos": 30,
         "payments.tasks.raise_dues": 600,
         "assessments.tasks.close_overdue_attempts": 60,
     }.items()
@@ -75,6 +76,12 @@ if env("S3_BUCKET", default=""):
         "BACKEND": "core.s3.PrivateS3Storage",
         "OPTIONS": {"bucket_name": env("S3_BUCKET"), "endpoint_url": env("S3_ENDPOINT_URL", default="") or None},
     }
+
+BUNNY_LIBRARY_ID = env("BUNNY_LIBRARY_ID", default="").strip()
+BUNNY_API_KEY = env("BUNNY_API_KEY", default="").strip()
+BUNNY_TOKEN_KEY = env("BUNNY_TOKEN_KEY", default="").strip()
+BUNNY_WEBHOOK_KEY = env("BUNNY_WEBHOOK_KEY", default="").strip()
+BUNNY_API_URL = env("BUNNY_API_URL", default="").strip().rstrip("/") or "https://video.bunnycdn.com"
 
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")

@@ -63,6 +63,25 @@
         events[event]?.(data);
       });
     },
+
+    // The player.js protocol. A player that is ready already says so again when it is asked for that event.
+    bunny(frame, on) {
+      const events = {
+        play: on.play,
+        timeupdate(value) {
+          const { seconds, duration } = (typeof value === "string" ? JSON.parse(value) : value) ?? {};
+          on.time(seconds, duration);
+        },
+        pause: on.pause,
+        ended: on.end,
+      };
+      const listen = (value) =>
+        JSON.stringify({ context: "player.js", version: "0.0.11", method: "addEventListener", value, listener: value });
+      connect(frame, listen("ready"), ({ event, value }, send) => {
+        if (event === "ready") for (const name of Object.keys(events)) send(listen(name));
+        events[event]?.(value);
+      });
+    },
   };
 
   const showProgress = async (announcement) => {

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from courses.authoring.content import attach_file, update_lesson
 from courses.enrollment import enroll
-from courses.models import LessonProgress
+from courses.models import BunnyVideo, LessonProgress
 from lms import demo
 from tests.browser.conftest import PHONE
 from tests.support.factories import make_course
@@ -34,6 +34,18 @@ VIMEO = """<script>const wanted = new Set(); addEventListener("message", ({data,
   window.player = {
     play: () => tell("play", {}), at: (seconds) => tell("timeupdate", {seconds, duration: 100}),
     pause: () => tell("pause", {percent: 0.5}), end: () => tell("ended", {}),
+  };
+})</script>"""
+BUNNY = """<script>const wanted = new Set(); addEventListener("message", ({data, source, origin}) => {
+  const {context, method, value} = JSON.parse(data);
+  if (context !== "player.js" || method !== "addEventListener") return;
+  const tell = (event, value) => wanted.has(event) &&
+    source.postMessage(JSON.stringify({context, event, value}), origin);
+  wanted.add(value);
+  if (value === "ready") tell("ready", {src: location.href});
+  if (wanted.size === 5) window.player = {
+    play: () => tell("play"), at: (seconds) => tell("timeupdate", {seconds, duration: 100}),
+    pause: () => tell("pause"), end: () => tell("ended"),
   };
 })</script>"""
 
@@ -78,11 +90,14 @@ def test_a_video_file_resumes_and_completes_its_lesson(browse, student, lesson, 
     [
         ("https://youtu.be/aB3_dE6-gH9", "www.youtube-nocookie.com", YOUTUBE, "&start=51"),
         ("https://vimeo.com/12345", "player.vimeo.com", VIMEO, "#t=51s"),
+        ("bunny:0b7c1d2e-3f40-4a5b-8c6d-7e8f90a1b2c3", "player.mediadelivery.net", BUNNY, "&t=51"),
     ],
-    ids=["youtube", "vimeo"],
+    ids=["youtube", "vimeo", "bunny"],
 )
+@pytest.mark.usefixtures("bunny")
 def test_an_embedded_player_is_followed(browse, student, lesson, root, address, host, stand_in, resumed):
     update_lesson(lesson, {"video_url": address}, actor=root)
+    BunnyVideo.objects.update(status="ready")
     page = browse(student)
     page.route(f"https://{host}/**", lambda route: route.fulfill(content_type="text/html", body=stand_in))
 

@@ -152,7 +152,7 @@ class Site:
 
 
 @pytest.fixture
-def site(root, home):
+def site(root, home, bunny):
     return Site(root, home)
 
 

@@ -10,6 +10,9 @@ from lms.checks import check_settings
         ("SITE_URL", "https://example.org/learn"),
         ("FRONTEND_URL", "app.example.org"),
         ("CURRENCY", "$"),
+        ("BUNNY_LIBRARY_ID", "my-library"),
+        ("BUNNY_API_KEY", "two words"),
+        ("BUNNY_API_URL", "video.example.org"),
         ("PASSWORD_MIN_LENGTH", 0),
     ],
 )

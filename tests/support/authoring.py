@@ -59,6 +59,7 @@ def form_values(reply):
     """What a browser would post from an admin form that nobody has touched."""
     form = reply.context["adminform"].form
     shown = {name: form[name].value() for name in form.fields if name != "cover"}
+    shown |= {f"initial-{name}": shown[name] for name, field in form.fields.items() if field.show_hidden_initial}
     return {
         name: str(value).replace("\n", "\r\n")
         for name, value in shown.items()

@@ -10,7 +10,7 @@ from core.lookups import fetch
 from courses.authoring import content
 from courses.errors import LessonNotFound, ModuleNotFound
 from courses.models import Lesson, LessonType, Module
-from courses.models.content import link_or_course_file, titled_links
+from courses.models.content import titled_links, video_address
 from lms.api import fields
 from lms.api.content import LinkedText, linked, unlinked
 from lms.api.learning.admin_courses import AuthoringView, Deleted, Title, find_course
@@ -66,7 +66,7 @@ class LessonBody(ModuleBody):
     type = fields.Choice({kind.name: kind.value for kind in LessonType}, required=False)
     isFree = fields.Boolean(source="is_free", required=False)
     isPreview = fields.Boolean(source="is_preview", required=False)
-    videoUrl = LinkedText(source="video_url", max_length=2000, trim_whitespace=True, validators=[link_or_course_file])
+    videoUrl = LinkedText(source="video_url", max_length=2000, trim_whitespace=True, validators=[video_address])
     content = LinkedText()
     duration = fields.Integer(required=False, help_text="In seconds.")
     notes = LinkedText()

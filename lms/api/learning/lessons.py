@@ -7,6 +7,8 @@ from rest_framework.request import Request
 from core.errors import NotSignedIn
 from core.numbers import minutes
 from courses.access import require_lesson
+from courses.bunny.addresses import guid_in
+from courses.bunny.signing import embed_url
 from courses.errors import NotEnrolled
 from courses.models import Lesson
 from courses.outline import OutlineLesson, OutlineModule, outline_of
@@ -107,6 +109,7 @@ class LessonView(WrappedView):
             {
                 "lesson": {
                     **facts,
+                    "videoUrl": embed_url(lesson.video_url) if guid_in(lesson.video_url) else facts["videoUrl"],
                     "type": lesson.type,
                     "articleContent": facts["content"],
                     "videoDurationMinutes": minutes(lesson.duration),

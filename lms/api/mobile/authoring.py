@@ -10,6 +10,7 @@ from accounts.admission import require_platform_admin
 from core.errors import Invalid
 from core.lookups import fetch
 from courses.authoring import content
+from courses.bunny.addresses import address_of, guid_in
 from courses.errors import CourseNotFound, LessonNotFound, ModuleNotFound
 from courses.models import Course, Lesson, LessonType, Module
 from lms.api import fields
@@ -35,6 +36,7 @@ class StoredModule(Placed):
 class StoredLesson(LessonFacts):
     module_id: str
     order_index: int
+    bunny_video_id: str | None
 
 
 class PartBody(serializers.Serializer):
@@ -55,6 +57,7 @@ class LessonBody(PartBody):
     content_type = fields.Choice(LessonType.values, source="type", required=False)
     article_content = LinkedText(source="content")
     video_url = LinkedText(max_length=2000, trim_whitespace=True)
+    bunny_video_id = fields.Id(required=False, allow_null=True)
     duration_seconds = fields.Integer(source="duration", required=False, allow_null=True)
     is_preview = fields.Boolean(required=False)
 
@@ -96,7 +99,7 @@ class LessonsView(AuthoringView):
     @operation("Add a lesson at the end of a module", body=LessonBody, status=201, raises=[ModuleNotFound])
     def post(self, request: Request, body: dict[str, Any]) -> Resource[StoredLesson]:
         module = fetch(Module.objects, ModuleNotFound(field="module"), pk=body.pop("module"))
-        return _lesson(content.create_lesson(module, body, actor=self.user))
+        return _lesson(content.create_lesson(module, _with_one_video(body, ""), actor=self.user))
 
 
 class LessonView(AuthoringView):
@@ -109,11 +112,23 @@ class LessonView(AuthoringView):
         if body.get("is_preview") is False:
             # This contract shows a free lesson as a preview, so closing it must undo both.
             body["is_free"] = False
-        return _lesson(content.update_lesson(lesson, body, actor=self.user))
+        return _lesson(content.update_lesson(lesson, _with_one_video(body, lesson.video_url), actor=self.user))
 
     @operation("Delete a lesson", status=204)
     def delete(self, request: Request, lesson_id: str) -> None:
         content.delete_lesson(fetch(Lesson.objects, LessonNotFound, pk=lesson_id), actor=self.user)
+
+
+def _with_one_video(body: dict[str, Any], current: str) -> dict[str, Any]:
+    """This contract shows a lesson's one video under either of two names. Null clears only the kind that it names."""
+    emptied = "bunny_video_id" if guid_in(current) else "video_url"
+    values = {name: value for name, value in body.items() if name not in ("bunny_video_id", "video_url")}
+    guid, address = body.get("bunny_video_id"), body.get("video_url")
+    if guid and address:
+        raise Invalid("Give bunny_video_id or video_url, not both.", "bunny_video_id")
+    if guid or address or emptied in body:
+        values["video_url"] = address_of(guid) if guid else address or ""
+    return values
 
 
 def _index(part: Module | Lesson, siblings: QuerySet[Any]) -> int:
@@ -134,4 +149,12 @@ def _module(module: Module) -> Resource[StoredModule]:
 
 def _lesson(lesson: Lesson) -> Resource[StoredLesson]:
     index = _index(lesson, Lesson.objects.filter(module=lesson.module_id))
-    return {"data": {**lesson_facts(lesson), "module_id": str(lesson.module_id), "order_index": index}}
+    guid = guid_in(lesson.video_url)
+    return {
+        "data": {
+            **lesson_facts(lesson),
+            "module_id": str(lesson.module_id),
+            "order_index": index,
+            "bunny_video_id": str(guid) if guid else None,
+        }
+    }

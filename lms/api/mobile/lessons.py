@@ -7,6 +7,8 @@ from rest_framework.request import Request
 
 from accounts.models import User
 from courses.access import require_lesson
+from courses.bunny.addresses import guid_in
+from courses.bunny.signing import embed_url
 from courses.errors import LessonNotFound, NotEnrolled
 from courses.models import Lesson, LessonProgress
 from courses.outline import outline_of
@@ -67,7 +69,7 @@ class LessonView(MobileView):
 
     @operation("Open a lesson", raises=[NotEnrolled], wording={LessonNotFound: Wire(code="LESSON_NOT_IN_COURSE")})
     def get(self, request: Request, slug: str, lesson_id: str) -> Reply[FullLesson]:
-        """A preview lesson needs no enrolment."""
+        """A preview lesson needs no enrolment. `bunny_embed_url` lasts 300 seconds: ask again for each viewing."""
         lesson = published_lesson(lesson_id, slug)
         require_lesson(self.user, lesson)
         index, module = outline_of(lesson.course).module_of(lesson)
@@ -75,7 +77,7 @@ class LessonView(MobileView):
         return ok(
             {
                 **lesson_facts(lesson),
-                "bunny_embed_url": None,
+                "bunny_embed_url": embed_url(lesson.video_url),
                 "progress": mark(progress),
                 "module": {"id": str(module.id), "title": module.title, "order_index": index},
             }
@@ -111,7 +113,7 @@ def lesson_facts(lesson: Lesson) -> LessonFacts:
         "content_type": lesson.type,
         "duration_seconds": lesson.duration,
         "is_preview": lesson.is_preview or lesson.is_free,
-        "video_url": linked(lesson.video_url),
+        "video_url": None if guid_in(lesson.video_url) else linked(lesson.video_url),
         "article_content": linked(lesson.content),
     }
 

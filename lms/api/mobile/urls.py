@@ -12,6 +12,7 @@ from lms.api.mobile import (
     profile,
     questions,
     reviews,
+    videos,
 )
 
 urlpatterns = [
@@ -44,6 +45,7 @@ urlpatterns = [
     path("api/v1/questions/<str:question_id>", questions.QuestionView.as_view()),
     path("api/v1/questions/<str:question_id>/answers", questions.AnswersView.as_view()),
     path("api/v1/questions/<str:question_id>/answers/<str:answer_id>", questions.AnswerView.as_view()),
+    path("admin/videos/upload", videos.UploadView.as_view()),
     path("admin/modules", authoring.ModulesView.as_view()),
     path("admin/modules/<str:module_id>", authoring.ModuleView.as_view()),
     path("admin/lessons", authoring.LessonsView.as_view()),
