@@ -1,7 +1,10 @@
-"""Seats in batches. Every way in goes through `claim_room`, which locks the batch and counts its open seats."""
+"""Seats in batches. Every way in locks the batch, then asks `free_seats`."""
+
+from collections.abc import Iterable
+from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet, Value
+from django.db.models import Count, QuerySet, Value
 from django.db.models.functions import Greatest
 from django.utils.translation import gettext as _
 
@@ -21,7 +24,14 @@ def claim_room(batch: Batch) -> int | None:
         raise BatchNotFound
     if not batch.is_active:
         raise Invalid(_("The batch %(batch)s is closed.") % {"batch": batch}, "batch")
-    return None if batch.capacity is None else max(batch.capacity - batch.seats.open().count(), 0)
+    return free_seats([batch]).get(batch.pk)
+
+
+def free_seats(batches: Iterable[Batch]) -> dict[UUID, int]:
+    """How many more students fit in each that has a capacity. It holds only while the batches are locked."""
+    capacities = {batch.pk: batch.capacity for batch in batches if batch.capacity is not None}
+    taken = dict(Seat.objects.open().filter(batch__in=capacities).values_list("batch").annotate(Count("pk")).order_by())
+    return {batch: max(capacity - taken.get(batch, 0), 0) for batch, capacity in capacities.items()}
 
 
 @transaction.atomic

@@ -37,8 +37,11 @@ def join(request: SignedInRequest) -> HttpResponse:
     if form.is_valid():
         ratelimits.enforce(request, "join-institution", limits.GUESS, f"user {user.pk}")
         with errors_on(form, NoInstitution, NotAdmitted):
-            institution = rosters.claim(user, form.cleaned_data["enrollment_id"]).institution
-            messages.success(request, _("You have joined %(institution)s.") % {"institution": institution})
+            record = rosters.claim(user, form.cleaned_data["enrollment_id"])
+            messages.success(request, _("You have joined %(institution)s.") % {"institution": record.institution})
+            if record.batch and not record.batch.seats.open().filter(student=user).exists():
+                warning = _("There was no seat for you in %(batch)s. Ask your institution about it.")
+                messages.warning(request, warning % {"batch": record.batch})
             return redirect(settings.LOGIN_REDIRECT_URL)
     open_to = rosters.institutions_open_to(user)
     joined = [institution for institution in open_to if rosters.has_joined(user, institution)]

@@ -30,6 +30,7 @@ LINKS = {
     "payments": Link("/account/payments/", "receipt", _("Payments")),
     "certificates": Link("/certificates/", "award", _("Certificates")),
     "card": Link("/account/card/", "id-card", _("My card")),
+    "join": Link("/account/institution/", "building-2", _("Join my institution")),
     "admin": Link("/staff/", "settings", _("Admin")),
 }
 
@@ -45,7 +46,14 @@ def main_links(user: User, ties: Ties) -> dict[str, bool]:
 
 
 def account_links(user: User, ties: Ties) -> dict[str, bool]:
-    return {"account": True, "payments": True, "certificates": True, "card": ties.has_card, "admin": user.is_staff}
+    return {
+        "account": True,
+        "payments": True,
+        "certificates": True,
+        "card": ties.has_card,
+        "join": not (ties.is_member or user.is_staff),
+        "admin": user.is_staff,
+    }
 
 
 def site_context(request: HttpRequest) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -12,7 +13,7 @@ from core.spreadsheets import read_email, read_identifier
 from core.text import fold
 from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
 from institutions.imports.resources import RosterResource
-from institutions.imports.roster_writes import Rooms, RosterWrites
+from institutions.imports.roster_writes import RosterWrites
 from institutions.imports.values import word_of
 from institutions.models import StudentRecord
 from institutions.models.rosters import enrollment_key
@@ -73,7 +74,7 @@ class RosterImporter(Importer[RosterEntry]):
             self.refuse(step, key, cause % {"line": earlier.row.line})
 
     def forget(self) -> None:
-        self.rooms = Rooms()
+        self.free_seats: dict[UUID, int] = {}
         #: Ids and addresses that earlier rows have given up, as (field, value).
         self.freed: set[tuple[str, str]] = set()
 
@@ -83,7 +84,7 @@ class RosterImporter(Importer[RosterEntry]):
         by_email = {each.email: each for each in by_key.values()}
         others = [step.entry.email for step in steps if step.entry.email not in by_email]
         by_email |= {each.email: each for each in records.filter(email__in=others)}
-        writes = RosterWrites(self.institution, self.rooms)
+        writes = RosterWrites(self.institution, self.free_seats)
         writes.load([step.entry.email for step in steps], by_email.values(), locking=locking)
         for step in steps:
             entry = step.entry
@@ -123,6 +124,8 @@ class RosterImporter(Importer[RosterEntry]):
             step.tallies = (LINKED,)
             step.notes.append(_("Has an account, and joins at once."))
             writes.link(record, student)
+        elif batch and moves and writes.is_full(batch):
+            step.notes.append(_("The batch is full, so this student may get no seat on joining."))
         if student and batch and takes_seat:
             writes.seat(student, batch, leaving=earlier_batch if claimant else None)
         if step.outcome != Outcome.UNCHANGED:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 from uuid import UUID
 
-from django.db import transaction
 from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.utils.translation import gettext as _
@@ -20,30 +19,11 @@ _key_of = lru_cache(maxsize=2000)(batch_key)
 _RECORD_FIELDS = ["name", "email", "enrollment_id", "key", "batch", "claimed_by", "search_text"]
 
 
-class Rooms:
-    """The free seats of each batch, as the plan fills and frees them."""
-
-    def __init__(self) -> None:
-        self._free: dict[UUID, int | None] = {}
-
-    def is_full(self, batch: Batch) -> bool:
-        self.change(batch, 0)
-        return self._free.get(batch.pk) == 0
-
-    def change(self, batch: Batch, by: int) -> None:
-        if batch._state.adding or not batch.is_active:
-            return
-        if batch.pk not in self._free:
-            # A preview has no transaction, and holds the lock only while it counts.
-            with transaction.atomic(savepoint=False):
-                self._free[batch.pk] = seats.claim_room(batch)
-        if (free := self._free[batch.pk]) is not None:
-            self._free[batch.pk] = free + by
-
-
 class RosterWrites:
-    def __init__(self, institution: Institution, rooms: Rooms) -> None:
-        self.institution, self.rooms = institution, rooms
+    def __init__(self, institution: Institution, free: dict[UUID, int]) -> None:
+        #: Seats left in each batch that has a capacity, as the plan fills and frees them.
+        self.free = free
+        self.institution = institution
         self.records: list[StudentRecord] = []
         self.new_batches: dict[UUID, Batch] = {}
         self.joining: list[int] = []
@@ -51,14 +31,16 @@ class RosterWrites:
         self.left: dict[UUID, int] = {}
 
     def load(self, emails: Collection[str], records: Iterable[StudentRecord], *, locking: bool) -> None:
-        batches = list(self.institution.batches.existing())
-        self.batches = {batch.key: batch for batch in batches}
-        self.batches_by_id: dict[UUID | None, Batch] = {batch.pk: batch for batch in batches}
         # Anyone can sign up with someone else's address, so only a verified one is taken as the student's.
         owners = User.objects.existing().filter(email__in=emails).exclude(email_verified_at=None).order_by("pk")
         owners = owners.select_for_update(no_key=True) if locking else owners
         self.accounts: dict[str, int] = dict(owners.values_list("email", "pk"))
         people = {*self.accounts.values(), *(record.claimed_by_id for record in records if record.claimed_by_id)}
+        existing = self.institution.batches.existing().order_by("pk")
+        batches = list(existing.select_for_update(no_key=True) if locking and people else existing)
+        self.batches = {batch.key: batch for batch in batches}
+        self.batches_by_id: dict[UUID | None, Batch] = {batch.pk: batch for batch in batches}
+        self.free.update(seats.free_seats(batch for batch in batches if batch.pk not in self.free))
         self.memberships = {each.user_id: each for each in self.institution.memberships.filter(user__in=people)}
         held = Seat.objects.open().filter(student__in=people).values_list("student", "batch", "pk")
         self.seats = {(student, batch): pk for student, batch, pk in held}
@@ -80,9 +62,12 @@ class RosterWrites:
         needs_seat = student is not None and (student, batch.pk) not in self.seats
         if not batch.is_active and (needs_seat or is_new_to_it):
             return _("The batch %(batch)s is closed.") % {"batch": batch}
-        if needs_seat and self.rooms.is_full(batch):
+        if needs_seat and self.is_full(batch):
             return _("The batch %(batch)s is full.") % {"batch": batch}
         return ""
+
+    def is_full(self, batch: Batch) -> bool:
+        return self.free.get(batch.pk) == 0
 
     def link(self, record: StudentRecord, student: int) -> None:
         record.claimed_by_id = student
@@ -91,10 +76,10 @@ class RosterWrites:
     def seat(self, student: int, batch: Batch, *, leaving: Batch | None) -> None:
         if leaving and (seat := self.seats.pop((student, leaving.pk), None)):
             self.left[seat] = student
-            self.rooms.change(leaving, +1)
+            self._count(leaving, +1)
         if (student, batch.pk) not in self.seats:
             self.taken.append((student, batch.pk))
-            self.rooms.change(batch, -1)
+            self._count(batch, -1)
 
     def keep(self, record: StudentRecord, batch: Batch | None) -> None:
         if batch:
@@ -132,6 +117,10 @@ class RosterWrites:
         )
         if moved := {*self.joining, *(student for student, _batch in self.taken), *self.left.values()}:
             members_changed.send(Membership, institution=self.institution, user_ids=sorted(moved))
+
+    def _count(self, batch: Batch, change: int) -> None:
+        if batch.pk in self.free:
+            self.free[batch.pk] += change
 
     def _admit(self) -> None:
         """As `memberships.add_member`, for many. Staff keep their role, and a member who is switched off stays so."""

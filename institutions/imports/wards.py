@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import Model
+from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -50,7 +51,8 @@ class WardImporter(Importer[WardEntry]):
 
     def describe(self, entry: WardEntry) -> Sequence[Any]:
         guardian = ", ".join(filter(None, [entry.guardian_name, entry.guardian_email]))
-        return entry.name, entry.date_of_birth or "", entry.grade_level, entry.academic_year, guardian
+        born = date_format(entry.date_of_birth, "j M Y") if entry.date_of_birth else ""
+        return entry.name, born, entry.grade_level, entry.academic_year, guardian
 
     def check_file(self, steps: list[WardStep]) -> None:
         ward_rows.check_rows(steps, self.refuse)

@@ -11,7 +11,7 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import catalog, college, discussion, learning, payments, people, term
+from lms.demo import catalog, college, discussion, families, learning, payments, people, roster, term
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
@@ -19,9 +19,11 @@ PARTS: list[Callable[[Cast], None]] = [
     catalog.seed,
     learning.seed,
     term.seed,
+    families.seed,
     payments.seed,
     college.seed,
     discussion.seed,
+    roster.seed,
 ]
 
 

@@ -48,7 +48,7 @@ class Single(ForInstitution):
 
 
 class Bulk(ForInstitution):
-    enrollmentData = serializers.ListField(source="entries", child=entries.BulkEnrollmentData(), allow_empty=False)
+    enrollmentData = fields.List(entries.BulkEnrollmentData(), source="entries", allow_empty=False, max_length=20_000)
 
 
 class Csv(ForInstitution):

@@ -1,0 +1,112 @@
+import zlib
+from datetime import date
+
+import pytest
+
+from core.spreadsheets import MAX_BYTES, read_rows
+from institutions.models import Import, StudentRecord, WardEnrollment
+from tests.core.spreadsheets.files import as_xlsx
+from tests.support.mailbox import run_jobs
+from tests.support.rosters import ROSTER, WARDS, Office, as_csv, as_file, student_rows, ward_row
+
+IMPORTS = "/staff/institutions/import"
+
+
+@pytest.fixture
+def staff(pages, office):
+    return pages(office.admin)
+
+
+@pytest.fixture
+def upload(staff, office):
+    def send(content, kind="roster", **fields):
+        form = {"institution": office.institution.pk, "kind": kind, "file": as_file(content), **fields}
+        return staff.post(f"{IMPORTS}/upload/", form, follow=True)
+
+    return send
+
+
+def submit(staff, page, **changes):
+    """Send the page's columns as they are shown, but for `changes`."""
+    shown = {field.name: field.value() for field in page.context["form"] if field.value() is not None}
+    return staff.post(page.request["PATH_INFO"], shown | changes, follow=True)
+
+
+def finish(staff, preview):
+    address = f"{IMPORTS}/{preview.context['stored'].pk}"
+    assert "Waiting for a worker" in staff.post(f"{address}/confirm/", follow=True).text
+    staff.post(f"{address}/confirm/")
+    run_jobs()
+    assert staff.get(f"{address}/change/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+    return staff.get(f"{address}/change/")
+
+
+def test_staff_choose_a_column_that_was_not_recognised(staff, upload, office):
+    page = upload("Name,Email,Kennung\n<b>Ann</b>,ann@north.example,007")
+    assert "Needed, and not recognised" in page.text
+    assert "Choose the column that holds this" in submit(staff, page).text
+    assert "This column is chosen twice" in submit(staff, page, enrollment_id=0).text
+    preview = submit(staff, page, enrollment_id=2)
+    assert ("Import 1 row" in preview.text, "<b>Ann" in preview.text, office.records()) == (True, False, [])
+    assert "Import finished" in finish(staff, preview).text
+    assert office.records() == [("<b>Ann</b>", "ann@north.example", "007", None)]
+
+
+def test_staff_are_asked_about_dates_and_a_missing_year(staff, upload):
+    page = upload(as_csv(WARDS, ward_row(born="03/04/2015", year="")), "wards")
+    assert "Which comes first in “03/04/2015”" in page.text
+    assert "No date in the file settles this" in submit(staff, page).text
+    assert staff.post(f"{IMPORTS}/{page.context['stored'].pk}/confirm/").status_code == 400
+    finish(staff, submit(staff, page, date_order="mdy", year_for_all="26/27"))
+    ward = WardEnrollment.objects.get()
+    assert (ward.student.date_of_birth, ward.academic_year) == (date(2015, 3, 4), "2026-2027")
+
+
+def test_refused_rows_download_and_go_in_once_mended(staff, upload, office):
+    preview = submit(staff, upload(as_csv(ROSTER, *student_rows(1), ("=1+1", "nowhere", "007", "Year 1"))))
+    address = f"{IMPORTS}/{preview.context['stored'].pk}/refused/"
+    before = [row.cells for row in read_rows(staff.get(address).content)]
+    finish(staff, preview)
+    header, row = (row.cells for row in read_rows(staff.get(address).content))
+    assert [header, row] == before
+    assert row == ("3", "Email: “nowhere” is not an email address.", "=1+1", "nowhere", "007", "Year 1")
+    finish(staff, submit(staff, upload(as_xlsx([header, [*row[:2], "Ann", "ann@north.example", *row[4:]]]))))
+    assert [record[2] for record in office.records()] == ["00000", "007"]
+
+
+def test_a_password_column_is_never_kept_or_offered(staff, upload):
+    page = upload(as_csv([*ROSTER, "Password"], ("Ann", "", "1", "", "hunter2")))
+    assert b"hunter2" not in zlib.decompress(Import.objects.get().sheet)
+    assert "E: Password" not in page.text
+    assert "No row has a value for Email" in submit(staff, page).text
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(b"a" * (MAX_BYTES + 1), "larger than 5 MB"), (as_csv(ROSTER), "a header and no rows"), (b"%PDF-1.7\n", "PDF")],
+    ids=["too large", "no rows", "not a sheet"],
+)
+def test_a_useless_file_is_refused_on_the_form(upload, content, words):
+    assert words in upload(content).text
+    assert not Import.objects.exists()
+
+
+@pytest.mark.parametrize("kind", Import.Kind.values)
+def test_every_column_of_a_blank_file_is_recognised(staff, upload, kind):
+    (header,) = read_rows(staff.get(f"{IMPORTS}/template/{kind}/").content)
+    form = upload(as_csv(header.cells, ["x"] * len(header.cells)), kind).context["form"]
+    assert (form.unread(), form.importer.missing()) == ([], [])
+
+
+def test_another_institutions_admin_reaches_nothing(pages, upload, office, student):
+    stored = upload(as_csv(ROSTER, *student_rows(1))).context["stored"]
+    outsider = pages(Office("South School").admin)
+    assert "students.csv" not in outsider.get(f"{IMPORTS}/").text
+    for page in ("columns", "preview", "change", "refused"):
+        assert outsider.get(f"{IMPORTS}/{stored.pk}/{page}/").status_code == 404
+        assert pages(student).get(f"{IMPORTS}/{stored.pk}/{page}/").status_code in (302, 403)
+    for action in ("columns", "confirm", "discard", "resume"):
+        assert outsider.post(f"{IMPORTS}/{stored.pk}/{action}/").status_code == 404
+    form = {"institution": office.institution.pk, "kind": "roster", "file": as_file(as_csv(ROSTER, *student_rows(1)))}
+    assert "institution" in outsider.post(f"{IMPORTS}/upload/", form).context["form"].errors
+    assert (Import.objects.count(), StudentRecord.objects.count()) == (1, 0)
