@@ -4,10 +4,17 @@ import unicodedata
 
 from django.db.models import Q
 
+_PLAIN_MARKS = str.maketrans("\u2018\u2019\u02bc\u2010\u2013", "'''--")
+
 
 def fold(text: str) -> str:
     """The form in which text is compared without regard to case, in any script."""
     return unicodedata.normalize("NFKC", text).casefold()
+
+
+def name_key(name: str) -> str:
+    """A person's name as it is compared. Word processors curl apostrophes and lengthen hyphens unasked."""
+    return one_line(fold(name)).translate(_PLAIN_MARKS)
 
 
 def search_text(*parts: str | None) -> str:

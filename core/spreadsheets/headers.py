@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from django_stubs_ext import StrOrPromise
 
@@ -35,13 +36,17 @@ def simplify(text: str) -> str:
     return "".join(char for char in text if char.isalnum())
 
 
+#: Spellings come from code, and a kind of file may have thousands.
+_simplify_spelling = cache(simplify)
+
+
 class Recogniser:
     def __init__(self, columns: Sequence[Column]) -> None:
         self._columns = columns
         self._spellings: dict[str, dict[str, int]] = {}
         for column in columns:
             for rank, spelling in enumerate((*column.spellings, str(column.label), column.key)):
-                if simple := simplify(spelling):
+                if simple := _simplify_spelling(spelling):
                     self._spellings.setdefault(simple, {}).setdefault(column.key, rank)
 
     def match(self, row: Row) -> tuple[dict[str, int], dict[str, list[int]]]:

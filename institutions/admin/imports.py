@@ -103,7 +103,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             runs.choose(stored, form.mapping(), form.answers(), actor=actor_of(request))
             return go("preview", stored)
         context = {"stored": stored, "form": form, "table": importer.table, "step": 2}
-        context["is_guessed"] = importer.table.encoding.lower().startswith(("cp", "windows", "mac", "iso"))
+        context["is_guessed"] = not (importer.table.encoding or "utf").lower().startswith(("utf", "ascii"))
         return admin_page(self, request, "admin/imports/columns.html", _("Check the columns"), **context)
 
     def preview(self, request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -5,8 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
-from import_export import fields, resources, widgets
+from import_export import fields, widgets
 
+from core.admin.exports import Columns
 from core.spreadsheets import Column
 from institutions.imports import spellings as say
 from institutions.imports.spellings import of_guardian, of_student
@@ -28,7 +29,7 @@ class Field(fields.Field):
         self.spellings, self.required = spellings, required
 
 
-class SheetResource(resources.Resource):
+class SheetResource(Columns):
     @classmethod
     def columns(cls) -> list[Column]:
         declared = cls.fields.items()

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.models import User
 from core.spreadsheets import read_email, read_identifier
-from core.text import fold
+from core.text import name_key
 from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
 from institutions.imports.resources import RosterResource
 from institutions.imports.roster_writes import RosterWrites
@@ -91,7 +91,7 @@ class RosterImporter(Importer[RosterEntry]):
             same_id = None if ("key", entry.key) in self.freed else by_key.get(entry.key)
             same_email = None if ("email", entry.email) in self.freed else by_email.get(entry.email)
             # A file for another class may reuse a roll number. Only the same name makes it a change of address.
-            if same_id and same_id != same_email and (same_email or fold(same_id.name) != fold(entry.name)):
+            if same_id and same_id != same_email and (same_email or name_key(same_id.name) != name_key(entry.name)):
                 cause = _("This id already belongs to %(name)s (%(email)s).")
                 self.refuse(step, "enrollment_id", cause % {"name": same_id.name, "email": same_id.email})
             else:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from core.errors import Invalid
 from core.spreadsheets import DateReader, read_email, read_identifier, read_phone
-from core.text import fold
+from core.text import name_key
 from institutions.imports import values
 from institutions.imports.plans import Cells, Step, read_words
 from institutions.models.wards import child_key
@@ -121,7 +121,7 @@ def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], Non
 def _note_oddities(step: WardStep, first: WardStep) -> None:
     if step.entry.email == step.entry.guardian_email:
         step.notes.append(_("The student's address is the guardian's, so the student gets none."))
-    if first is not step and fold(first.entry.guardian_name) != fold(step.entry.guardian_name):
+    if first is not step and name_key(first.entry.guardian_name) != name_key(step.entry.guardian_name):
         note = _("Line %(line)d calls the guardian at this address %(name)s. They share one account.")
         step.notes.append(note % {"name": first.entry.guardian_name, **_line(first)})
 

@@ -14,7 +14,6 @@ from institutions import credentials, guardians, ward_mail, wards
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
 from institutions.models import Guardianship, Institution, Membership, WardEnrollment, WardStatus
-from institutions.signals import members_changed
 
 _CORRECTABLE: dict[Any, list[str]] = {
     User: ["email", "gender", "phone", "address", "search_text"],
@@ -80,8 +79,6 @@ class WardWrites:
         if returning:
             self.institution.memberships.filter(user__in=returning).update(ended_at=None)
             wards.align_access(self.institution, returning)
-        if new:
-            members_changed.send(Membership, institution=self.institution, user_ids=new)
         audit.record(
             "WARDS_ENROLLED",
             f"Wards of {self.institution}: {len(enrolled)} enrolled, {len(self.steps) - len(enrolled)} changed",
@@ -100,7 +97,7 @@ class WardWrites:
             )
 
     def _make_accounts(self) -> tuple[dict[Child, User], list[int]]:
-        """Every child's account, and the ids of those made here."""
+        """Every child's account, and the ids of those made here. Their memberships give nothing until they are set up."""
         users: dict[Child, User] = {}
         for step, child in self.steps:
             if child not in users:

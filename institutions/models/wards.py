@@ -7,13 +7,13 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from core.models import UUIDModel
-from core.text import fold, one_line
+from core.text import name_key
 from institutions.models.institutions import Institution
 
 
 def child_key(name: str, born: date) -> str:
     """With a guardian's address, this tells one child from another when they have no address of their own."""
-    return f"{born.isoformat()} {fold(one_line(name))}"[:400]
+    return f"{born.isoformat()} {name_key(name)}"[:400]
 
 
 class Relation(models.TextChoices):

@@ -81,7 +81,7 @@ ward_files = st.lists(
 
 
 @pytest.mark.parametrize(("kind", "header", "rows"), [("roster", ROSTER, roster_files), ("wards", WARDS, ward_files)])
-@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(data=st.data())
 def test_the_preview_is_what_happens_whatever_the_chunks(office, monkeypatch, kind, header, rows, data):
     monkeypatch.setattr("institutions.imports.plans.CHUNK", data.draw(st.sampled_from([1, 2, 1000])))

@@ -62,6 +62,11 @@ def test_leaving_something_out_never_deletes_it(office):
     assert ward.student.guardian_links.count() == 2
 
 
+def test_a_curled_apostrophe_does_not_make_a_second_child(office):
+    office.ward("Mina O'Example")
+    assert office.wards(ward_row("MINA O\u2019Example")).counts == {"unchanged": 1}
+
+
 def test_siblings_in_different_chunks_share_a_guardian(office, monkeypatch):
     monkeypatch.setattr("institutions.imports.plans.CHUNK", 1)
     office.wards(ward_row(), ward_row("Omar Example", guardian=GUARDIAN.upper()))
