@@ -17,6 +17,7 @@ from core import jobs, spreadsheets
 from core.errors import Conflict, Invalid, NotFound
 from core.lookups import fetch, lock
 from core.models import Job
+from core.spreadsheets import Table
 from core.spreadsheets.rows import tidy
 from institutions.authority import require_admin
 from institutions.imports import sheets
@@ -46,21 +47,7 @@ class Preview:
 
 def upload(kind: str, institution: Institution, file: UploadedFile, *, actor: User, sheet: str = "") -> Import:
     require_admin(actor, institution)
-    spreadsheets.check_size(file.size or 0)
-    table = sheets.open_file(file.read(), IMPORTERS[kind].resource.columns(), sheet=sheet or None)
-    if not table.rows:
-        raise Invalid(_("The file has a header and no rows."))
-    return Import.objects.create(
-        institution=institution,
-        actor=actor,
-        kind=kind,
-        file_name=tidy(file.name or "")[:255],
-        headers=table.headers,
-        sheet=sheets.pack(table),
-        mapping=table.mapping,
-        answers={"amend": True},
-        rows_total=len(table),
-    )
+    return _store(kind, institution, _open(kind, file, sheet), file.name, actor)
 
 
 def importer_of(stored: Import) -> Importer[Any]:
@@ -116,15 +103,13 @@ def confirm(stored: Import, *, actor: User) -> None:
 
 def import_now(kind: str, institution: Institution, file: UploadedFile, *, actor: User) -> Import:
     """Upload and write in one call, for a caller that cannot be asked anything."""
-    stored = upload(kind, institution, file, actor=actor)
-    try:
-        importer = importer_of(stored)
-        importer.require_columns()
-        if empty := empty_columns(importer):
-            raise Invalid(" ".join(empty))
-    except Invalid:
-        stored.delete()
-        raise
+    require_admin(actor, institution)
+    importer = IMPORTERS[kind](institution, _open(kind, file))
+    importer.require_columns()
+    if empty := empty_columns(importer):
+        raise Invalid(" ".join(empty))
+    stored = _store(kind, institution, importer.table, file.name, actor)
+    # The job reads the stored rows, and a large file should not be in memory twice.
     del importer
     imports = Import.objects.filter(pk=stored.pk)
     imports.update(confirmed_at=timezone.now())
@@ -185,6 +170,28 @@ def run_import(job: Job) -> dict[str, int]:
         importer_of(stored).commit(actor=stored.actor, start=stored.rows_done, then=save_progress)
     row.update(finished_at=timezone.now(), sheet=b"")
     return stored.counts
+
+
+def _open(kind: str, file: UploadedFile, sheet: str = "") -> Table:
+    spreadsheets.check_size(file.size or 0)
+    table = sheets.open_file(file.read(), IMPORTERS[kind].resource.columns(), sheet=sheet or None)
+    if not table.rows:
+        raise Invalid(_("The file has a header and no rows."))
+    return table
+
+
+def _store(kind: str, institution: Institution, table: Table, name: str | None, actor: User) -> Import:
+    return Import.objects.create(
+        institution=institution,
+        actor=actor,
+        kind=kind,
+        file_name=tidy(name or "")[:255],
+        headers=table.headers,
+        sheet=sheets.pack(table),
+        mapping=table.mapping,
+        answers={"amend": True},
+        rows_total=len(table),
+    )
 
 
 def _payload(stored: Import) -> dict[str, Any]:

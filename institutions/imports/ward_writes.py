@@ -97,7 +97,7 @@ class WardWrites:
             )
 
     def _make_accounts(self) -> tuple[dict[Child, User], list[int]]:
-        """Every child's account, and the ids of those made here. Their memberships give nothing until they are set up."""
+        """Every child's account, and the ids of those made here. Their memberships start switched off."""
         users: dict[Child, User] = {}
         for step, child in self.steps:
             if child not in users:
