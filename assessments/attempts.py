@@ -63,6 +63,10 @@ class Standing:
         return NoAttemptsLeft() if self.attempts_left == 0 else None
 
     @property
+    def needs_another(self) -> bool:
+        return self.attempts_left == 0 and not (self.current or self.has_passed)
+
+    @property
     def may_see_key(self) -> bool:
         """The key includes which answers were right: for a true-or-false question, that is the same thing."""
         if self.current or self.quiz.reveal == Reveal.NEVER:
@@ -156,7 +160,7 @@ def allow_another_attempt(quiz: Quiz, student: User, *, actor: User) -> None:
     if not enrollments_overseen_by(actor).filter(user=student, course=quiz.lesson.course_id).exists():
         raise Forbidden
     standing = standing_in(quiz, lock(student))
-    if standing.current or not isinstance(standing.refusal, NoAttemptsLeft):
+    if not standing.needs_another:
         raise Conflict(_("This student is not waiting for another attempt."))
     counted = [attempt.pk for attempt in standing.attempts if not attempt.is_excused]
     # The limit may have been lowered since, leaving more than one to excuse.

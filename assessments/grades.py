@@ -126,3 +126,17 @@ def students_in(course: Course, batch: Batch | None = None, *, viewer: User) -> 
 def reports_for(course: Course, works: Sequence[Work], students: Sequence[User]) -> list[Report]:
     grades = grades_in(works, students)
     return [Report(student, course, grades[student.pk]) for student in students]
+
+
+def spreadsheet(works: Sequence[Work], reports: Sequence[Report]) -> tuple[list[str], list[list[object]]]:
+    """Headers and rows. Each piece of work has a column of percentages, and one of words."""
+    headers = [_("Student"), _("Email"), _("Student id")]
+    for work in works:
+        headers += [f"{work.title} (%)", _("%(title)s (status)") % {"title": work.title}]
+    rows: list[list[object]] = []
+    for report in reports:
+        row: list[object] = [report.student.name, report.student.email, report.student.card_id]
+        for grade in report.grades:
+            row += [grade.percent, _("%(status)s, late") % {"status": grade.label} if grade.is_late else grade.label]
+        rows.append([*row, report.passed, report.average])
+    return [*headers, _("Passed"), _("Average (%)")], rows

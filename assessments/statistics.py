@@ -6,7 +6,6 @@ from django.db.models import Count, Q
 
 from accounts.models import User
 from assessments.models import Answer, Attempt, Question, Quiz
-from assessments.models.scopes import overseen_by
 from core.numbers import percent
 
 
@@ -22,7 +21,7 @@ class Misses(NamedTuple):
 
 def misses_in(quiz: Quiz, *, viewer: User) -> list[Misses]:
     """In the quiz's order. Only first attempts count, so that one student's retries do not outweigh a class."""
-    attempts = Attempt.objects.filter(overseen_by(viewer, "student", "quiz__lesson__course"), quiz=quiz, number=1)
+    attempts = Attempt.objects.overseen_by(viewer).filter(quiz=quiz, number=1)
     answers = Answer.objects.filter(attempt__in=attempts.exclude(finished_at=None)).order_by().values_list("question")
     counted = answers.annotate(missed=Count("pk", filter=Q(is_right=False)), asked=Count("pk"))
     counts = {question_id: (missed, asked) for question_id, missed, asked in counted}

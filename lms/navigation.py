@@ -28,6 +28,7 @@ LINKS = {
     "classes": Link("/classes/", "calendar-days", _("Classes")),
     "account": Link("/account/", "user", _("My account")),
     "payments": Link("/account/payments/", "receipt", _("Payments")),
+    "grades": Link("/grades/", "clipboard-check", _("My grades")),
     "certificates": Link("/certificates/", "award", _("Certificates")),
     "card": Link("/account/card/", "id-card", _("My card")),
     "join": Link("/account/institution/", "building-2", _("Join my institution")),
@@ -49,6 +50,7 @@ def account_links(user: User, ties: Ties) -> dict[str, bool]:
     return {
         "account": True,
         "payments": True,
+        "grades": True,
         "certificates": True,
         "card": ties.has_card,
         "join": not (ties.is_member or user.is_staff),

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("courses.urls")),
     path("", include("scheduling.urls")),
     path("", include("institutions.urls")),
+    path("", include("assessments.urls")),
     path("", include("accounts.urls")),
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),

@@ -6,11 +6,15 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from assessments.models.base import LessonWork, Result
 from assessments.models.questions import LONGEST_ANSWER, Posed
+from assessments.models.scopes import overseen_by
+from core.markup import plain_text, render_markdown
+from core.text import one_line
 
 #: An answer sent as the clock runs out still has to cross the network.
 GRACE = timedelta(seconds=5)
@@ -61,10 +65,13 @@ class Question(Posed):
         ordering = ["order", "created_at"]
 
     def __str__(self) -> str:
-        return self.text.partition("\n")[0][:80]
+        return Truncator(one_line(plain_text(render_markdown(self.text)))).chars(120) or self.text[:120]
 
 
 class AttemptQuerySet(models.QuerySet["Attempt"]):
+    def overseen_by(self, user: User) -> Self:
+        return self.filter(overseen_by(user, "student", "quiz__lesson__course"))
+
     def overdue(self) -> Self:
         return self.filter(finished_at=None, deadline__lt=timezone.now() - GRACE)
 

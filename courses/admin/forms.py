@@ -19,7 +19,7 @@ ONE_A_LINE = _("One on each line.")
 MARKDOWN_HELP = _("Markdown: ## Heading, **bold**, *italic*, - list, [text](address). Paste or drop pictures here.")
 
 
-def _connect_editors(form: forms.BaseForm, course_id: Any, lesson_id: Any = None) -> None:
+def connect_editors(form: forms.BaseForm, course_id: Any, lesson_id: Any = None) -> None:
     upload_url = reverse("admin:courses_coursefile_upload", args=[course_id])
     for field in form.fields.values():
         if isinstance(field.widget, Uploading):
@@ -70,7 +70,7 @@ class CourseForm(NewCourseForm):
         # A client may have set a level of its own, which has to survive an edit here.
         levels = {self.instance.level: self.instance.level, **LEVELS} if self.instance.level not in LEVELS else LEVELS
         cast(forms.ChoiceField, self.fields["level"]).choices = list(levels.items())
-        _connect_editors(self, self.instance.pk)
+        connect_editors(self, self.instance.pk)
 
 
 class LessonForm(forms.ModelForm):
@@ -110,7 +110,7 @@ class LessonForm(forms.ModelForm):
         module = cast("forms.ModelChoiceField[Any]", self.fields["module"])
         module.empty_label = None
         module.queryset = self.instance.course.modules.all()
-        _connect_editors(self, self.instance.course_id, self.instance.pk)
+        connect_editors(self, self.instance.course_id, self.instance.pk)
         self.fields["bunny"].widget.lesson = self.instance
         # An upload sets these when it is ready. Saving a page that was opened before then must not undo that.
         for name in ("type", "video_url", "duration"):

@@ -18,6 +18,7 @@ from courses.models import Course
 from courses.outline import outline_of
 from courses.pacing import NotYetOpen
 from courses.progress import lesson_to_resume, marks_in, summarise
+from courses.requirements import is_held_back
 from courses.video import lesson_video
 from courses.views.cards import card_rows, draw_cards
 from courses.views.finding import find_course, find_lesson
@@ -64,6 +65,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     if access.is_entitled or access.is_author:
         context["questions"] = fragment("questions/link.html", slug=slug, lesson_id=lesson.pk)
     context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
+    context["is_held_back"] = is_held_back(request.user, lesson)
     mark = marks.get(lesson.pk)
     video = lesson_video(lesson, resume_at=mark.position_seconds if mark else 0)
     response = render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})

@@ -11,7 +11,7 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import catalog, college, discussion, families, learning, payments, people, roster, term
+from lms.demo import assessments, catalog, college, discussion, families, learning, payments, people, roster, term
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
@@ -24,6 +24,8 @@ PARTS: list[Callable[[Cast], None]] = [
     college.seed,
     discussion.seed,
     roster.seed,
+    # After every part that completes lessons, because it makes some of them require a pass.
+    assessments.seed,
 ]
 
 

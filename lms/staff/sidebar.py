@@ -13,6 +13,8 @@ from django.utils.translation import gettext_lazy as _
 SECTIONS = {
     _("Courses"): {
         "courses.Course": "menu_book",
+        "assessments.Quiz": "quiz",
+        "assessments.Assignment": "edit_note",
         "courses.Category": "category",
         "courses.Enrollment": "how_to_reg",
         "courses.AccessPass": "all_inclusive",

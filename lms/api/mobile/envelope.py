@@ -11,8 +11,16 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from accounts import errors as accounts
+from assessments import errors as assessments
 from core.errors import Invalid, NotSignedIn, TooLarge
-from courses.errors import AlreadyEnrolled, CourseNotPublished, EnrollmentExpired, NotEnrolled, PostHidden
+from courses.errors import (
+    AlreadyEnrolled,
+    CourseNotPublished,
+    EnrollmentExpired,
+    NotEnrolled,
+    PostHidden,
+    RequirementNotMet,
+)
 from courses.pacing import NotYetOpen, OutOfOrder
 from lms.api import fields
 from lms.api.contract import Contract, Problem, Wire, Wording
@@ -118,6 +126,11 @@ WORDING: Wording = {
     NotYetOpen: Wire(code="LESSON_NOT_RELEASED"),
     OutOfOrder: Wire(code="LESSON_OUT_OF_ORDER"),
     PostHidden: Wire(code="HIDDEN_BY_MODERATOR"),
+    RequirementNotMet: Wire(code="REQUIREMENT_NOT_MET"),
+    assessments.NoAttemptsLeft: Wire(code="NO_ATTEMPTS_LEFT"),
+    assessments.AlreadyPassed: Wire(code="ALREADY_PASSED"),
+    assessments.AttemptClosed: Wire(code="ATTEMPT_CLOSED"),
+    assessments.ResubmissionClosed: Wire(code="RESUBMISSION_CLOSED"),
     AlreadyEnrolled: Wire(code="ALREADY_ENROLLED"),
     PaymentAlreadyPending: Wire(code="PAYMENT_ALREADY_PENDING"),
 }

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from lms.api.mobile import (
+    assignments,
     auth,
     authoring,
     certificates,
@@ -11,6 +12,7 @@ from lms.api.mobile import (
     payments,
     profile,
     questions,
+    quizzes,
     reviews,
     videos,
 )
@@ -27,6 +29,16 @@ urlpatterns = [
     path("api/v1/courses/<str:slug>", courses.CourseView.as_view()),
     path("api/v1/courses/<str:slug>/lessons/<str:lesson_id>", lessons.LessonView.as_view()),
     path("api/v1/lessons/<str:lesson_id>/progress", lessons.ProgressView.as_view()),
+    path("api/v1/quizzes", quizzes.QuizzesView.as_view()),
+    path("api/v1/quizzes/attempts/<str:attempt_id>", quizzes.AttemptView.as_view()),
+    path("api/v1/quizzes/attempts/<str:attempt_id>/answers", quizzes.AnswersView.as_view()),
+    path("api/v1/quizzes/attempts/<str:attempt_id>/submit", quizzes.SubmitView.as_view()),
+    path("api/v1/quizzes/<str:quiz_id>", quizzes.QuizView.as_view()),
+    path("api/v1/quizzes/<str:quiz_id>/attempts", quizzes.AttemptsView.as_view()),
+    path("api/v1/assignments", assignments.AssignmentsView.as_view()),
+    path("api/v1/assignments/submissions/<str:submission_id>/file", assignments.FileView.as_view()),
+    path("api/v1/assignments/<str:assignment_id>", assignments.AssignmentView.as_view()),
+    path("api/v1/assignments/<str:assignment_id>/submissions", assignments.SubmissionsView.as_view()),
     path("api/v1/enrollments", enrollments.EnrollmentsView.as_view()),
     path("api/v1/enrollments/free", enrollments.FreeEnrollmentView.as_view()),
     path("api/v1/payments", payments.PaymentsView.as_view()),

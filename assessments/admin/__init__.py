@@ -1,0 +1,1 @@
+from assessments.admin import assignments, questions, quizzes  # noqa: F401

@@ -1,0 +1,32 @@
+from typing import Any
+
+from django import template
+
+from accounts.models import User, Visitor
+from assessments.attempts import standing_in
+from assessments.grades import Grade
+from assessments.models import Assignment, Quiz, Submission
+from courses.models import Lesson
+
+register = template.Library()
+
+
+@register.inclusion_tag("assessments/lesson_work.html", takes_context=True)
+def lesson_work(context: template.Context, lesson: Lesson, user: Visitor) -> dict[str, Any]:
+    """A card for the lesson's quiz, and one for its assignment."""
+    shown: dict[str, Any] = {"user": user, "lesson": lesson, "request": context.get("request")}
+    if Quiz.kind in lesson.work and (quiz := Quiz.objects.filter(lesson=lesson).first()):
+        shown["quiz"] = quiz
+        if isinstance(user, User):
+            shown["standing"] = standing = standing_in(quiz, user)
+            shown["quiz_grade"] = Grade(quiz, standing.attempts)
+    if Assignment.kind in lesson.work and (assignment := Assignment.objects.filter(lesson=lesson).first()):
+        shown["assignment"] = assignment
+        if isinstance(user, User):
+            shown["assignment_grade"] = Grade(assignment, list(assignment.submissions.filter(student=user)))
+    return shown
+
+
+@register.simple_tag
+def waiting_for_marks(user: User) -> int:
+    return Submission.objects.markable_by(user).waiting().count()
