@@ -63,7 +63,8 @@ class ColumnsForm(forms.Form):
                 label=_("Academic year for rows that give none"),
                 required=False,
                 initial=importer.answers.get("academic_year"),
-                widget=widgets.UnfoldAdminTextInputWidget({"placeholder": "2026-2027"}),
+                help_text=_("Such as 2026-2027."),
+                widget=widgets.UnfoldAdminTextInputWidget,
             )
         if example := self._unclear_date():
             self.fields["date_order"] = forms.ChoiceField(

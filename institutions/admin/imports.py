@@ -31,7 +31,7 @@ PLANNED = {
     Outcome.REFUSED: _("Will be refused"),
     Outcome.CHANGED: _("Will be changed"),
     Outcome.ADDED: _("Will be added"),
-    Outcome.UNCHANGED: _("Will stay as they are"),
+    Outcome.UNCHANGED: _("Already there"),
     Outcome.SKIPPED: _("Will be passed over"),
 }
 LISTS = {Import.Kind.ROSTER: "studentrecord", Import.Kind.WARDS: "wardenrollment"}

@@ -5,12 +5,13 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 from unfold.decorators import display
 
-from accounts.models import Gender
+from accounts.models import Gender, User
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin
 from core.admin.pages import confirm_action, is_confirmed
@@ -18,7 +19,7 @@ from institutions import guardians, wards
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardImporter
-from institutions.models import Guardianship, Relation, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, MemberRole, Relation, WardEnrollment, WardStatus
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
 GUARDIAN = ["guardian_first_name", "guardian_last_name", "guardian_email", "guardian_phone", "relation"]
@@ -31,6 +32,15 @@ def text(label: Any, **options: Any) -> forms.CharField:
 
 def choice(label: Any, choices: Any, **options: Any) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, choices=choices, widget=widgets.UnfoldAdminSelectWidget, **options)
+
+
+def _student_link(child: User, institution: Institution) -> str:
+    """Django would link to the account, which only a platform admin can open."""
+    membership = institution.memberships.current().filter(user=child, role=MemberRole.STUDENT).first()
+    if membership is None:
+        return child.name
+    address = reverse("admin:institutions_studentmembership_change", args=[membership.pk])
+    return format_html('<a class="staff-link" href="{}">{}</a>', address, child)
 
 
 class NewWardForm(forms.ModelForm):
@@ -97,7 +107,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
         ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["student", "username", "guardian", "institution", "academic_year"] if obj else []
+        return ["profile", "born", "username", "guardian", "institution", "academic_year"] if obj else []
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> WardEnrollment:
         institution = values.pop("institution")
@@ -132,6 +142,14 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
         self.apply_to_each(request, rows, lambda row: wards.resend_credentials(row, actor=actor), done)
         return None
 
+    @admin.display(description=_("student"))
+    def profile(self, row: WardEnrollment) -> str:
+        return _student_link(row.student, row.institution)
+
+    @admin.display(description=_("date of birth"))
+    def born(self, row: WardEnrollment) -> str:
+        return date_format(row.student.date_of_birth) if row.student.date_of_birth else ""
+
     @admin.display(description=_("username"))
     def username(self, row: WardEnrollment) -> Any:
         return row.student.username if row.student.has_usable_password() else _("Not chosen yet")
@@ -153,8 +171,8 @@ class GuardianAdmin(InstitutionScopedAdmin):
     list_filter = ["relation", ("institution", ScopedFilter)]
     search_fields = ["first_name", "last_name", "guardian__email", "ward__name"]
     ordering = ["-guardian_id", "ward_id"]
-    readonly_fields = ["ward", "institution"]
-    fields = ["ward", "institution", "email", *guardians.DETAILS]
+    readonly_fields = ["profile", "institution"]
+    fields = ["profile", "institution", "email", *guardians.DETAILS]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Guardianship]:
         rows: Any = super().get_queryset(request)
@@ -172,6 +190,10 @@ class GuardianAdmin(InstitutionScopedAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         # The enrolments pass to another guardian, so nothing goes with the link.
         return [f"{link} ({link.ward})" for link in objs], {self.opts.verbose_name_plural: len(objs)}, set(), []
+
+    @admin.display(description=_("ward"))
+    def profile(self, link: Guardianship) -> str:
+        return _student_link(link.ward, link.institution)
 
     @admin.display(description=_("name"), ordering="last_name")
     def full_name(self, link: Guardianship) -> str:

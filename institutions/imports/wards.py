@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -19,6 +19,7 @@ from institutions.imports.resources import WardResource
 from institutions.imports.ward_rows import WardEntry, WardStep
 from institutions.imports.ward_writes import Child, Receipt, WardWrites
 from institutions.models import Guardianship, Membership, WardEnrollment
+from institutions.models.wards import child_key
 
 
 class WardImporter(Importer[WardEntry]):
@@ -64,7 +65,7 @@ class WardImporter(Importer[WardEntry]):
 
     def plan(self, steps: list[WardStep], *, locking: bool) -> Callable[[User], None]:
         keys = {step.entry.key for step in steps}
-        children = self._load(keys - self.remembered.keys(), locking=locking)
+        children = self._load([step.entry for step in steps if step.entry.key not in self.remembered], locking=locking)
         children.update((key, self.remembered[key]) for key in keys & self.remembered.keys())
         addresses = {address for step in steps for address in (step.entry.email, step.entry.guardian_email)}
         accounts = User.objects.filter(email__in=addresses).values_list("email", "deleted_at")
@@ -130,9 +131,14 @@ class WardImporter(Importer[WardEntry]):
             step.notes.append(_("The student's own address stays as it is."))
         return changed
 
-    def _load(self, keys: set[str], *, locking: bool) -> defaultdict[str, list[Child]]:
-        """The children with these keys, those whose enrolments were deleted included: they get their account back."""
-        enrollments = list(WardEnrollment.objects.filter(institution=self.institution, child_key__in=keys))
+    def _load(self, entries: list[WardEntry], *, locking: bool) -> defaultdict[str, list[Child]]:
+        """Children by their names as enrolled and now. One whose enrolment was deleted gets the account back."""
+        links = Guardianship.objects.filter(guardian__email__in={entry.guardian_email for entry in entries})
+        alike = links.filter(ward__date_of_birth__in={entry.date_of_birth for entry in entries})
+        known = Q(child_key__in={entry.key for entry in entries}) | Q(
+            student__in=list(alike.values_list("ward", flat=True))
+        )
+        enrollments = list(WardEnrollment.objects.filter(known, institution=self.institution))
         users = User.objects.existing().filter(pk__in={each.student_id for each in enrollments}).order_by("pk")
         users = users.select_for_update(no_key=True) if locking else users
         found = {user.pk: Child(user.email or "", user=user) for user in users}
@@ -144,8 +150,10 @@ class WardImporter(Importer[WardEntry]):
         for enrollment in enrollments:
             if (child := found.get(enrollment.student_id)) and child.user:
                 child.is_ours = not (child.user.pk in shared or child.user.has_purchased or child.user.is_staff)
-                if child not in children[enrollment.child_key]:
-                    children[enrollment.child_key].append(child)
+                born = child.user.date_of_birth
+                for key in (enrollment.child_key, child_key(child.user.name, born) if born else ""):
+                    if key and child not in children[key]:
+                        children[key].append(child)
                 if enrollment.deleted_at is None:
                     child.years[enrollment.academic_year] = enrollment
         return children

@@ -9,7 +9,7 @@ def test_a_file_of_wards_leads_to_a_childs_first_sign_in(browse, office, mailbox
     content = as_csv(WARDS, ward_row(born="03/04/2015"), ward_row("Omar Example", born="2016-01-02", guardian="none@"))
     staff = browse(office.admin)
     staff.goto("/staff/institutions/wardenrollment/")
-    staff.get_by_role("link", name="Import a file").click()
+    staff.get_by_role("link", name="Import", exact=True).click()
     staff.set_input_files("[name=file]", {"name": "year-5.csv", "mimeType": "text/csv", "buffer": content.encode()})
     staff.get_by_role("button", name="Continue").click()
     staff.get_by_label("Day first").check()

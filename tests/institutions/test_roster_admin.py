@@ -107,6 +107,15 @@ def test_a_ward_is_added_by_hand_under_the_imports_rules(staff, office, mailbox,
     assert (ward.status, ward.grade_level, bool(ward.deleted_at)) == ("inactive", "6", True)
 
 
+def test_a_wards_pages_link_only_to_what_their_admin_can_open(staff, office):
+    ward = office.ward()
+    student = f"/staff/institutions/studentmembership/{ward.student.memberships.get().pk}/change/"
+    for address in (f"{WARDS}{ward.pk}/change/", f"{GUARDIANS}{ward.guardianship_id}/change/"):
+        page = staff.get(address).text
+        assert (student in page, "/staff/accounts/user/" in page) == (True, False)
+    assert staff.get(student).status_code == 200
+
+
 def test_resending_credentials_ends_the_earlier_ones(staff, office, mailbox, signs_in):
     ward = office.ward()
     earlier = temporary_credentials(mailbox)

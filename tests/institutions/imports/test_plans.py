@@ -67,6 +67,12 @@ def test_a_curled_apostrophe_does_not_make_a_second_child(office):
     assert office.wards(ward_row("MINA O\u2019Example")).counts == {"unchanged": 1}
 
 
+def test_a_renamed_child_is_found_by_either_name(office):
+    User.objects.filter(pk=office.ward("Mnia Example").student_id).update(name="Mina Example")
+    for name in ("Mnia Example", "Mina Example"):
+        assert office.wards(ward_row(name)).counts == {"unchanged": 1}
+
+
 def test_siblings_in_different_chunks_share_a_guardian(office, monkeypatch):
     monkeypatch.setattr("institutions.imports.plans.CHUNK", 1)
     office.wards(ward_row(), ward_row("Omar Example", guardian=GUARDIAN.upper()))

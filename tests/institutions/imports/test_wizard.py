@@ -34,7 +34,7 @@ def submit(staff, page, **changes):
 
 def finish(staff, preview):
     address = f"{IMPORTS}/{preview.context['stored'].pk}"
-    assert "Waiting for a worker" in staff.post(f"{address}/confirm/", follow=True).text
+    assert "Waiting to start" in staff.post(f"{address}/confirm/", follow=True).text
     staff.post(f"{address}/confirm/")
     run_jobs()
     assert staff.get(f"{address}/change/", headers={"HX-Request": "true"})["HX-Refresh"] == "true"
