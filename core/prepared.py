@@ -6,6 +6,7 @@ other, and give the same rows.
 
 import re
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -15,8 +16,16 @@ from django.db import connections
 from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.models import Expression, Field, QuerySet
 from django.db.models.query import ModelIterable, ValuesListIterable, get_related_populators
+from django.utils import timezone
 
 Row = TypeVar("Row")
+
+_is_compiling = ContextVar("is_compiling", default=False)
+
+
+def query_time() -> Any:
+    """Now, for a look-up. In a prepared query it stands for the time of each run."""
+    return Slot(-1) if _is_compiling.get() else timezone.now()
 
 
 class Slot(Expression):
@@ -34,36 +43,43 @@ class prepared(Generic[Row]):  # noqa: N801
     """Decorates a function that builds a queryset of rows or of `values_list` tuples. Calling it gives a list.
 
     The function runs once, on placeholders. So it may only hand its arguments to look-ups, and must take as an argument
-    whatever can change, the time above all. Pass ids, not rows.
+    whatever can change, apart from `query_time`. Pass ids, not rows.
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
         self.build = build
 
     def __call__(self, *arguments: int | str | UUID | date) -> list[Row]:
-        return self._plan.run(arguments)
+        return self._plan.run(*arguments, timezone.now())
 
     def first(self, *arguments: int | str | UUID | date) -> Row | None:
         return next(iter(self(*arguments)), None)
 
     @cached_property
     def _plan(self) -> "Plan":
-        return Plan(self.build(*map(Slot, range(self.build.__code__.co_argcount))))
+        token = _is_compiling.set(True)
+        try:
+            plan = Plan(self.build(*map(Slot, range(self.build.__code__.co_argcount))))
+        finally:
+            _is_compiling.reset(token)
+        if any(re.match(r"\d{4}-\d\d-\d\d", str(value)) for value in plan.parameters):
+            raise TypeError("A prepared query needs query_time() for the time, or it would never move on.")
+        return plan
 
 
 class Plan:
+    """A queryset, compiled. Each run reads the database again."""
+
     def __init__(self, rows: QuerySet[Any, Any]) -> None:
         kind, self.alias = rows._iterable_class, rows.db
         if kind not in (ModelIterable, ValuesListIterable):
             raise TypeError("A prepared query gives rows or values_list tuples.")
         self.compiler: Any = rows.query.get_compiler(self.alias)
         self.sql, self.parameters = self.compiler.as_sql()
-        if any(re.match(r"\d{4}-\d\d-\d\d", str(value)) for value in self.parameters):
-            raise TypeError("A prepared query takes the time as an argument, or it would never move on.")
         self.converters = self.compiler.get_converters([column for column, _sql, _alias in self.compiler.select])
         self.make = _row_maker(self.compiler) if kind is ModelIterable else tuple
 
-    def run(self, arguments: Sequence[Any]) -> list[Any]:
+    def run(self, *arguments: Any) -> list[Any]:
         connection = connections[self.alias]
         given = [_adapt(argument, connection) for argument in arguments]
         values = [given[value.position] if isinstance(value, Slot) else value for value in self.parameters]

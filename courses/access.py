@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Role, User, Visitor
 from core.errors import DomainError, NotSignedIn
+from core.prepared import prepared
 from courses.errors import CourseNotPublished, EnrollmentExpired, NotEnrolled
-from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson, LessonProgress
+from courses.marks import LessonMark, marks_in
+from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson
 from courses.outline import OutlineLesson, outline_of
 from courses.pacing import Pace
-from institutions.models import Plan, Seat
+from institutions.models import Membership, Plan, Seat
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Access:
     def is_entitled(self) -> bool:
         return self.ground is not None
 
-    @property
+    @cached_property
     def is_author(self) -> bool:
         """Staff look into a course, published or not, without being its students."""
         user = self.user
@@ -45,8 +48,8 @@ class Access:
         return user.is_platform_admin or (user.role == Role.TEACHER and self.course.instructor_id == user.pk)
 
     @cached_property
-    def marks(self) -> dict[UUID, LessonProgress]:
-        return LessonProgress.objects.by_lesson(self.user, self.course)
+    def marks(self) -> dict[UUID, LessonMark]:
+        return marks_in(self.user, self.course)
 
     @cached_property
     def _pace(self) -> Pace:
@@ -70,17 +73,17 @@ class Access:
 def access_to(user: Visitor, course: Course) -> Access:
     if not isinstance(user, User):
         return Access(user, course)
-    rows = {(row.ground, row.institution_id): row for row in Enrollment.objects.kept().filter(user=user, course=course)}
+    rows = {(row.ground, row.institution_id): row for row in _enrollments(user.pk, course.pk)}
     since = min((row.created_at for row in rows.values()), default=None)
     if (own := rows.get((Ground.OWN, None))) and not own.is_expired:
         return Access(user, course, Ground.OWN, enrollment=own, enrolled_at=since)
     enrolled_through = [institution_id for _ground, institution_id in rows if institution_id]
-    if institutions := _entitling_institutions(user, course, enrolled_through):
+    if institutions := [pk for (pk,) in _entitling_institutions(user.pk, course.pk)]:
         chosen = next((pk for pk in institutions if pk in enrolled_through), institutions[0])
         return Access(
             user, course, Ground.INSTITUTION, chosen, rows.get((Ground.INSTITUTION, chosen)), enrolled_at=since
         )
-    if AccessPass.objects.live().filter(user=user).exists():
+    if _live_passes(user.pk):
         return Access(user, course, Ground.PASS, enrollment=rows.get((Ground.PASS, None)), enrolled_at=since)
     return Access(user, course, has_lapsed=bool(rows))
 
@@ -92,12 +95,23 @@ def require_lesson(user: Visitor, lesson: Lesson) -> Access:
     return access
 
 
-def _entitling_institutions(user: User, course: Course, enrolled_through: list[UUID]) -> list[UUID]:
-    batches = Seat.objects.open().filter(student=user).values("batch")
-    assigned = CourseAssignment.objects.filter(
-        Q(batch=None) | Q(batch__in=batches), institution=OuterRef("institution"), course=course
+@prepared
+def _enrollments(user_id: int, course_id: UUID) -> QuerySet[Enrollment]:
+    return Enrollment.objects.kept().filter(user=user_id, course=course_id)
+
+
+@prepared
+def _entitling_institutions(user_id: int, course_id: UUID) -> QuerySet[Membership, Any]:
+    there = {"institution": OuterRef("institution"), "course": course_id}
+    batches = Seat.objects.open().filter(student=user_id).values("batch")
+    assigned = CourseAssignment.objects.filter(Q(batch=None) | Q(batch__in=batches), **there)
+    enrolled = Enrollment.objects.kept().filter(user=user_id, **there)
+    opens_it = Q(institution__plan=Plan.CATALOGUE) | Exists(enrolled) | Exists(assigned)
+    return (
+        Membership.objects.entitling().filter(opens_it, user=user_id).order_by("created_at").values_list("institution")
     )
-    opens_it = Q(institution__plan=Plan.CATALOGUE) | Q(institution__in=enrolled_through) | Exists(assigned)
-    return list(
-        user.memberships.entitling().filter(opens_it).order_by("created_at").values_list("institution", flat=True)
-    )
+
+
+@prepared
+def _live_passes(user_id: int) -> QuerySet[AccessPass, Any]:
+    return AccessPass.objects.live().filter(user=user_id).values_list("pk")

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from courses.errors import LessonLocked
-from courses.models import LessonProgress
+from courses.marks import LessonMark
 from courses.outline import Outline, OutlineLesson
 
 
@@ -54,7 +54,7 @@ class OutOfOrder(NotYetOpen):
 class Pace:
     outline: Outline
     in_order: bool
-    marks: Mapping[UUID, LessonProgress]
+    marks: Mapping[UUID, LessonMark]
     enrolled_at: datetime | None
 
     def refusal(self, lesson_id: UUID) -> NotYetOpen | None:

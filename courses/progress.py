@@ -5,19 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 from uuid import UUID
 
 from django.db import IntegrityError, connection
-from django.db.models import Count, Max
+from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 
-from accounts.models import User, Visitor
+from accounts.models import User
 from core.numbers import percent
+from core.prepared import prepared
 from courses.access import require_lesson
 from courses.certificates import award_if_complete
 from courses.enrollment import enroll
 from courses.errors import AlreadyEnrolled, LessonNotFound, RequirementNotMet
+from courses.marks import LessonMark, marks_in
 from courses.models import Course, Enrollment, Ground, Lesson, LessonProgress
 from courses.outline import Outline, OutlineLesson
 from courses.requirements import is_held_back
@@ -113,12 +115,7 @@ def record_progress(
     return row
 
 
-def marks_in(user: Visitor, course: Course) -> dict[UUID, LessonProgress]:
-    """A person's progress in each lesson of a course that they have touched."""
-    return LessonProgress.objects.by_lesson(user, course)
-
-
-def summarise(course: Course, marks: Mapping[UUID, LessonProgress]) -> CourseProgress:
+def summarise(course: Course, marks: Mapping[UUID, LessonMark]) -> CourseProgress:
     last_active_at = max((mark.updated_at for mark in marks.values()), default=None)
     return CourseProgress(sum(mark.is_completed for mark in marks.values()), course.lesson_count, last_active_at)
 
@@ -127,7 +124,7 @@ def progress_in(user: User, course: Course) -> CourseProgress:
     return summarise(course, marks_in(user, course))
 
 
-def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonProgress]) -> OutlineLesson | None:
+def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonMark]) -> OutlineLesson | None:
     """The lesson last touched if it is unfinished, else the next unfinished one, else the first."""
     latest = max(marks.values(), key=lambda mark: mark.updated_at, default=None)
     start = outline.positions.get(latest.lesson_id, 0) if latest else 0
@@ -139,15 +136,25 @@ def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonProgress]) -> 
 
 def studies_of(user: User) -> list[Study]:
     """Each published course that a person is enrolled in and can open today, once, newest enrolment first."""
-    rows = Enrollment.objects.live().filter(user=user, course__is_published=True).select_related("course__category")
     chosen: dict[UUID, Enrollment] = {}
-    for row in rows.defer("course__long_description", "course__search_text").order_by("-created_at", "course__title"):
+    for row in _live_enrollments(user.pk):
         if row.course_id not in chosen or row.ground == Ground.OWN:
             chosen[row.course_id] = row
-    counted = user.progress.values_list("course").annotate(completed=Count("completed_at"), last=Max("updated_at"))
-    figures = {course_id: (completed, last) for course_id, completed, last in counted} if chosen else {}
+    figures = {course_id: (completed, last) for course_id, completed, last in _counts(user.pk)} if chosen else {}
     studies = []
     for course_id, row in chosen.items():
         completed, last = figures.get(course_id, (0, None))
         studies.append(Study(row, row.course, CourseProgress(completed, row.course.lesson_count, last)))
     return studies
+
+
+@prepared
+def _live_enrollments(user_id: int) -> QuerySet[Enrollment]:
+    rows = Enrollment.objects.live().filter(user=user_id, course__is_published=True).select_related("course__category")
+    return rows.defer(*(f"course__{name}" for name in Course.LONG_FIELDS)).order_by("-created_at", "course__title")
+
+
+@prepared
+def _counts(user_id: int) -> QuerySet[LessonProgress, Any]:
+    rows = LessonProgress.objects.filter(user=user_id).values_list("course")
+    return rows.annotate(completed=Count("completed_at"), last=Max("updated_at"))

@@ -80,6 +80,9 @@ class CourseQuerySet(models.QuerySet["Course"]):
 
 
 class Course(UUIDModel):
+    #: What only the course's own page needs. Reads that bring a course along leave these out.
+    LONG_FIELDS = ("search_text", "long_description", "tags", "outcomes", "prerequisites", "includes")
+
     title = models.CharField(_("title"), max_length=200)
     slug = models.CharField(_("address"), max_length=100, unique=True, validators=[validators.slug])
     short_description = models.CharField(_("one-line summary"), max_length=150, blank=True)

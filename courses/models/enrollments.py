@@ -7,12 +7,13 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from core.models import UUIDModel
+from core.prepared import query_time
 from courses.models.catalog import Course
 from institutions.models import Batch, Institution, Membership
 
 
 def unexpired() -> Q:
-    return Q(expires_at=None) | Q(expires_at__gt=timezone.now())
+    return Q(expires_at=None) | Q(expires_at__gt=query_time())
 
 
 class AccessPassQuerySet(models.QuerySet["AccessPass"]):

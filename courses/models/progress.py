@@ -1,15 +1,8 @@
-from uuid import UUID
-
 from django.db import models
 
-from accounts.models import User, Visitor
+from accounts.models import User
 from courses.models.catalog import Course
 from courses.models.content import Lesson
-
-
-class LessonProgressQuerySet(models.QuerySet["LessonProgress"]):
-    def by_lesson(self, user: Visitor, course: Course) -> dict[UUID, "LessonProgress"]:
-        return {row.lesson_id: row for row in self.filter(user=user, course=course)} if isinstance(user, User) else {}
 
 
 class LessonProgress(models.Model):
@@ -21,8 +14,6 @@ class LessonProgress(models.Model):
     watch_count = models.PositiveIntegerField(default=0)
     completed_at = models.DateTimeField(null=True)
     updated_at = models.DateTimeField()
-
-    objects = LessonProgressQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["user", "course"], name="progress_by_student")]

@@ -14,14 +14,15 @@ from core.fragments import fragment
 from courses.access import access_to
 from courses.certificates import certificates_of
 from courses.errors import LessonNotFound
+from courses.finding import find_course, find_lesson
+from courses.marks import marks_in
 from courses.models import Course
 from courses.outline import outline_of
 from courses.pacing import NotYetOpen
-from courses.progress import lesson_to_resume, marks_in, summarise
+from courses.progress import lesson_to_resume, summarise
 from courses.requirements import is_held_back
 from courses.video import lesson_video
 from courses.views.cards import card_rows, draw_cards
-from courses.views.finding import find_course, find_lesson
 from courses.views.outline import draw_outline
 
 SUGGESTIONS = 3

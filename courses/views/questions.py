@@ -18,9 +18,9 @@ from core.errors import Conflict, Forbidden, Invalid, TooManyRequests
 from core.forms import errors_on
 from core.lookups import fetch
 from courses import questions
+from courses.finding import find_lesson
 from courses.models import LessonQuestion
 from courses.posts import limit_posting
-from courses.views.finding import find_lesson
 from courses.views.forms import AnswerForm, QuestionForm
 
 PER_PAGE = 20

@@ -16,9 +16,9 @@ from accounts.models import User
 from core.errors import NotSignedIn
 from courses import enrollment
 from courses.errors import AlreadyEnrolled
+from courses.finding import find_course, find_lesson
 from courses.outline import outline_of
 from courses.progress import MAX_SECONDS, progress_in, record_progress
-from courses.views.finding import find_course, find_lesson
 
 
 class WatchReport(forms.Form):

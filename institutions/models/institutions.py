@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User, normalize_email
 from core import validators
 from core.models import UUIDModel
+from core.prepared import query_time
 
 
 class Plan(models.TextChoices):
@@ -26,7 +27,7 @@ def default_time_zone() -> str:
 
 def in_good_standing(path: str = "") -> Q:
     """Active and within its contract dates. `path` leads to the institution, as in "institution__"."""
-    now = timezone.now()
+    now = query_time()
     started = Q(**{f"{path}contract_start": None}) | Q(**{f"{path}contract_start__lte": now})
     running = Q(**{f"{path}contract_end": None}) | Q(**{f"{path}contract_end__gte": now})
     return Q(**{f"{path}is_active": True}) & started & running

@@ -7,21 +7,15 @@ from django.conf import settings
 
 from core.lookups import fetch
 from courses.errors import CourseNotFound, CourseNotPublished, LessonNotFound
+from courses.finding import course_at, find_lesson
 from courses.models import FILES_PATH, Course, Lesson
 from lms.api.fields import OptionalText
 
-_COURSES = Course.objects.defer("search_text")
-_LESSONS = Lesson.objects.select_related("course").defer(
-    *(
-        f"course__{name}"
-        for name in ("search_text", "long_description", "tags", "outcomes", "prerequisites", "includes")
-    )
-)
 _FILE_LINK = re.compile(rf"(?<![\w/.\]-]){FILES_PATH}(?=[0-9a-f]{{8}}-)")
 
 
-def published_course(*related: str, **lookup: Any) -> Course:
-    course = fetch(_COURSES.select_related(*related) if related else _COURSES, CourseNotFound, **lookup)
+def published_course(*, slug: str | None = None, pk: Any = None) -> Course:
+    course = fetch(Course.objects, CourseNotFound, pk=pk) if slug is None else course_at(slug)
     if not course.is_published:
         raise CourseNotPublished
     return course
@@ -30,9 +24,7 @@ def published_course(*related: str, **lookup: Any) -> Course:
 def published_lesson(lesson_id: str, slug: str | None = None) -> Lesson:
     """A lesson with its course. Given the course's slug, a missing course is told apart from a missing lesson."""
     try:
-        lesson = fetch(_LESSONS, LessonNotFound, pk=lesson_id)
-        if slug not in (None, lesson.course.slug):
-            raise LessonNotFound
+        lesson = find_lesson(slug, lesson_id)
     except LessonNotFound:
         if slug is not None:
             published_course(slug=slug)

@@ -4,9 +4,9 @@ from django.views.decorators.http import require_safe
 
 from core.fragments import fragment
 from courses.access import access_to
+from courses.finding import find_course
 from courses.progress import summarise
 from courses.video import video_at
-from courses.views.finding import find_course
 from courses.views.outline import draw_outline
 from lms.pages.actions import action_for
 

@@ -1,9 +1,9 @@
 """The dashboard. Each panel is a function that adds to the context, and a partial in templates/dashboard/."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
@@ -12,9 +12,12 @@ from django.views.decorators.http import require_safe
 from accounts.middleware import SignedInRequest
 from accounts.models import User
 from core.fragments import fragment
+from core.prepared import prepared
+from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import Study, lesson_to_resume, marks_in, studies_of
+from courses.progress import Study, lesson_to_resume, studies_of
 from courses.templatetags.course_tags import cover
+from lms.ties import ties_of
 from payments.models import Due, Payment
 from scheduling.views.overview import live_classes
 
@@ -33,26 +36,14 @@ def learning(user: User) -> dict[str, Any]:
 
 
 def money(user: User) -> dict[str, Any]:
-    dues = Due.objects.unpaid().filter(student=user).exclude(payments__in=Payment.objects.pending())
-    return {
-        "unpaid_dues": dues.select_related("institution").order_by("due_on")[:5],
-        "pending_payments": Payment.objects.history_of(user).pending().select_related("student")[:5],
-    }
-
-
-PANELS: list[Callable[[User], dict[str, Any]]] = [
-    learning,
-    money,
-    live_classes,
-]
+    return {"unpaid_dues": _dues_to_pay(user.pk), "pending_payments": _payments_waiting(user.pk)}
 
 
 @require_safe
 @login_required
 def dashboard(request: SignedInRequest) -> HttpResponse:
-    context: dict[str, Any] = {}
-    for panel in PANELS:
-        context |= panel(request.user)
+    user = request.user
+    context = learning(user) | money(user) | (live_classes(user) if ties_of(request).is_member else {})
     return render(request, "dashboard/dashboard.html", context)
 
 
@@ -72,3 +63,14 @@ def _row(study: Study) -> SafeString:
         percent=progress.percent,
         is_completed=progress.is_completed,
     )
+
+
+@prepared
+def _dues_to_pay(user_id: int) -> QuerySet[Due]:
+    dues = Due.objects.unpaid().filter(student=user_id).exclude(payments__in=Payment.objects.pending())
+    return dues.select_related("institution").order_by("due_on")[:5]
+
+
+@prepared
+def _payments_waiting(user_id: int) -> QuerySet[Payment]:
+    return Payment.objects.history_of(user_id).pending().select_related("student")[:5]

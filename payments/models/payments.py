@@ -51,7 +51,7 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
     def not_rejected(self) -> Self:
         return self.exclude(status=PaymentStatus.REJECTED)
 
-    def history_of(self, user: User) -> Self:
+    def history_of(self, user: User | int) -> Self:
         """What this person paid, or had paid for them, newest first."""
         return self.filter(Q(student=user) | Q(payer=user)).order_by("-created_at", "-pk")
 

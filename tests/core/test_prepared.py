@@ -4,7 +4,7 @@ import pytest
 from django.db.models import Count
 from django.utils import timezone
 
-from core.prepared import prepared
+from core.prepared import prepared, query_time
 from courses.models import Course, Lesson
 from tests.support.factories import make_course
 
@@ -43,5 +43,13 @@ def test_tuples_are_the_orms_own(db):
 
 
 def test_a_time_that_would_be_frozen_is_refused(db):
-    with pytest.raises(TypeError, match="takes the time as an argument"):
+    with pytest.raises(TypeError, match="needs query_time"):
         prepared(lambda: made_after(timezone.now()))()
+
+
+def test_query_time_moves_on(db, time_machine):
+    made = make_course().created_at
+    query = prepared(lambda: made_after(query_time()))
+    assert query() == []
+    time_machine.move_to(made - timedelta(hours=1))
+    assert len(query()) == 1

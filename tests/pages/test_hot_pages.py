@@ -18,7 +18,7 @@ from courses.progress import record_progress
 from tests.support.factories import make_course, make_user
 
 #: Each includes the query that finds who is signed in, and the one for the header's links.
-BUDGETS = {"home": 3, "catalog": 6, "course": 5, "lesson": 5, "dashboard": 8}
+BUDGETS = {"home": 3, "catalog": 6, "course": 5, "lesson": 5, "dashboard": 7}
 
 
 def studied(student, lessons):

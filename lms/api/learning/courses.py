@@ -136,7 +136,7 @@ class CourseView(WrappedView):
 
     @operation("Read a course and its outline", public=True)
     def get(self, request: Request, slug: str) -> Wrapped[Detail]:
-        course = published_course("category", slug=slug)
+        course = published_course(slug=slug)
         access = access_to(request.user, course)
         full: FullCourse = {**_card(course), **course_story(course)}
         full["description"] = full["longDescription"] or linked(course.description)

@@ -9,9 +9,10 @@ from core.numbers import minutes
 from courses.access import access_to
 from courses.enrollment import enroll
 from courses.errors import AlreadyEnrolled, PaymentRequired
-from courses.models import Enrollment, Ground, LessonProgress
+from courses.marks import LessonMark, marks_in
+from courses.models import Enrollment, Ground
 from courses.outline import OutlineLesson, outline_of
-from courses.progress import Study, marks_in, progress_in, studies_of, summarise
+from courses.progress import Study, progress_in, studies_of, summarise
 from lms.api.content import linked, published_course
 from lms.api.learning.courses import category_name, summary
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
@@ -161,7 +162,7 @@ def _card(study: Study) -> StudyCard:
     }
 
 
-def _lesson(lesson: OutlineLesson, mark: LessonProgress | None) -> StudiedLesson:
+def _lesson(lesson: OutlineLesson, mark: LessonMark | None) -> StudiedLesson:
     return {
         "id": str(lesson.id),
         "title": lesson.title,

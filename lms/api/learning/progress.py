@@ -6,8 +6,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from courses.errors import NotEnrolled
+from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import CourseProgress, marks_in, progress_in, record_progress, summarise
+from courses.progress import CourseProgress, progress_in, record_progress, summarise
 from lms.api import fields
 from lms.api.content import published_course, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap

@@ -98,7 +98,7 @@ class CourseView(MobileView):
     @operation("Read a course and its outline", public=True)
     def get(self, request: Request, slug: str) -> Reply[FullCourse]:
         """`is_enrolled` is also true when a pass or an institution opens the course."""
-        course = published_course("category", "instructor", slug=slug)
+        course = published_course(slug=slug)
         return ok(
             {
                 **_card(course),

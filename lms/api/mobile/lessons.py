@@ -10,6 +10,7 @@ from courses.access import require_lesson
 from courses.bunny.addresses import guid_in
 from courses.bunny.signing import embed_url
 from courses.errors import LessonNotFound, NotEnrolled
+from courses.marks import progress_at
 from courses.models import Lesson, LessonProgress
 from courses.outline import outline_of
 from courses.progress import progress_in, record_progress
@@ -73,7 +74,7 @@ class LessonView(MobileView):
         lesson = published_lesson(lesson_id, slug)
         require_lesson(self.user, lesson)
         index, module = outline_of(lesson.course).module_of(lesson)
-        progress = LessonProgress.objects.filter(user=self.user, lesson=lesson).first() or LessonProgress()
+        progress = progress_at(self.user, lesson)
         return ok(
             {
                 **lesson_facts(lesson),
