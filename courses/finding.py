@@ -9,7 +9,7 @@ from core.prepared import prepared
 from courses.errors import CourseNotFound, LessonNotFound
 from courses.models import Course, Lesson
 
-_TEACHER = {"id", "uuid", "name", "first_name", "last_name", "bio", "avatar", "deleted_at"}
+_TEACHER = {"id", "uuid", "name", "family_name", "bio", "avatar", "deleted_at"}
 
 
 def find_course(user: Visitor, slug: str) -> Course:

@@ -16,8 +16,9 @@ from assessments.errors import AttemptClosed
 from assessments.finding import find_attempt, find_quiz
 from assessments.models import Attempt
 from core.errors import Conflict, Invalid
+from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import marks_in, summarise
+from courses.progress import summarise
 
 
 @require_POST
