@@ -50,6 +50,7 @@ def set_password(user: User, password: str, *, actor: User | None, keep: SignIn 
     user.save(update_fields=["password", "earlier_passwords", "must_change_password"])
     sign_ins.end_all(user, keep=keep)
     codes.revoke(user, Purpose.RESET)
+    codes.revoke(user, Purpose.SIGN_IN)
     description = f"The password of {user} was changed"
     audit.record("PASSWORD_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING)
 

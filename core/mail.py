@@ -21,10 +21,14 @@ class Mail:
     paragraphs: Sequence[str]
     #: Label and value, one pair to a line.
     facts: Sequence[tuple[str, str]] = ()
+    #: Heading and facts, for a mail about several things.
+    sections: Sequence[tuple[str, Sequence[tuple[str, str]]]] = ()
     code: str = ""
     #: Label and address.
     button: tuple[str, str] | None = None
     footnote: str = ""
+    #: Label and address. The address must act on a bare POST, since mail programs offer it as a button.
+    unsubscribe: tuple[str, str] | None = None
 
 
 def site_link(path: str, **query: str) -> str:
@@ -45,6 +49,9 @@ def send_now(mail: Mail) -> None:
     message = EmailMultiAlternatives(
         one_line(mail.subject), render_to_string("mail/message.txt", context), to=[mail.to]
     )
+    if mail.unsubscribe:
+        message.extra_headers["List-Unsubscribe"] = f"<{mail.unsubscribe[1]}>"
+        message.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     message.attach_alternative(render_to_string("mail/message.html", context), "text/html")
     message.send()
 

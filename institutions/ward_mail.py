@@ -33,8 +33,8 @@ def send(institution: Institution, letters: Iterable[Letter]) -> None:
     button = _("Set up the account")
     footnote = _(
         "The details work for 5 days, and only until the account is set up. You have an account of your own at this "
-        "address: if it has no password yet, ask for a password reset on the sign-in page."
-    )
+        "address: follow your child's classes and fees at %(address)s"
+    ) % {"address": site_link("/family/")}
     deadline = cache(lambda end: f"{date_format(end.astimezone(institution.zone), 'j F Y, H:i')} ({institution.zone})")
 
     def mail(letter: Letter) -> Mail:

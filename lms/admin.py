@@ -1,1 +1,2 @@
+from lms.attention import admin as attention  # noqa: F401  (registers its pages)
 from lms.privacy import admin  # noqa: F401  (registers its page)

@@ -26,6 +26,7 @@ LINKS = {
     "catalog": Link("/catalog/", "book-open", _("Courses")),
     "teach": Link("/teach/", "presentation", _("Teaching")),
     "classes": Link("/classes/", "calendar-days", _("Classes")),
+    "family": Link("/family/", "users", _("Family")),
     "account": Link("/account/", "user", _("My account")),
     "payments": Link("/account/payments/", "receipt", _("Payments")),
     "grades": Link("/grades/", "clipboard-check", _("My grades")),
@@ -43,6 +44,7 @@ def main_links(user: User, ties: Ties) -> dict[str, bool]:
         "catalog": True,
         "teach": teaches,
         "classes": ties.is_member and not (teaches or user.is_staff),
+        "family": ties.is_guardian,
     }
 
 

@@ -20,6 +20,7 @@ from scheduling import classes, schedule
 from scheduling.authority import require_teacher
 from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, ClassSession, Mark, Timetable
+from scheduling.signals import marked_absent
 
 
 class Marked(NamedTuple):
@@ -108,6 +109,7 @@ def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Mark
             institution=session.batch.institution,
             after={str(record.student.uuid): record.status for record in new},
         )
+        _report_absences(session, new)
     return Marked(records, [uuid for uuid in marks if uuid not in students])
 
 
@@ -130,3 +132,9 @@ def _correct(record: Attendance, status: str, actor: User) -> None:
         institution=record.session.batch.institution,
         before=before,
     )
+    _report_absences(record.session, [record])
+
+
+def _report_absences(session: ClassSession, records: list[Attendance]) -> None:
+    if absent := [record for record in records if record.status == Mark.ABSENT]:
+        marked_absent.send(Attendance, session=session, marks=absent)

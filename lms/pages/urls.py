@@ -1,5 +1,6 @@
-from django.urls import path
+from django.urls import include, path
 
+from lms.attention.views import attention
 from lms.pages import card, catalog, course, dashboard, home
 from lms.privacy.views import my_data
 
@@ -8,6 +9,8 @@ urlpatterns = [
     path("catalog/", catalog.catalog, name="catalog"),
     path("catalog/<slug:slug>/", course.course, name="course"),
     path("account/data/", my_data, name="account_data"),
+    path("family/", include("lms.family.urls")),
+    path("teach/attention/", attention, name="teach_attention"),
     path("dashboard/", dashboard.dashboard, name="dashboard"),
     path("account/card/", card.card, name="account_card"),
 ]

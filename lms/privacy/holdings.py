@@ -88,6 +88,7 @@ HOLDINGS: list[Holding] = [
         "institution__name relation first_name last_name phone age",
         cleared="first_name last_name phone age",
     ),
+    Erased("lms.FamilyMail.user", _("Family mail"), "absences summary"),
     Erased("institutions.TemporaryCredential.user"),
     Kept("institutions.Import.actor", _("Imports run"), "created_at institution__name kind"),
     # Courses

@@ -58,6 +58,7 @@ CELERY_BEAT_SCHEDULE = {
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "courses.tasks.poll_videos": 30,
+        "lms.tasks.queue_weekly_summaries": 900,
         "payments.tasks.raise_dues": 600,
         "assessments.tasks.close_overdue_attempts": 60,
     }.items()

@@ -19,6 +19,9 @@ from django_stubs_ext import StrOrPromise
 from core.admin import actor_of
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
+from institutions.authority import institution_managed_by
+from institutions.models import Institution
+from lms.attention import concerns
 
 MONTHS = 6
 
@@ -87,7 +90,11 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     if any((enrolled := _by_month(enrollments, "created_at", Count("pk"), months)).values()):
         charts.append(_chart(_("New enrolments"), enrolled))
     is_new = not (payments.exists() or enrollments.exists())
-    return context | {"queues": _queues(request), "charts": charts, "steps": _steps(request) if is_new else []}
+    return context | {
+        "queues": [*_queues(request), *_attention(request)],
+        "charts": charts,
+        "steps": _steps(request) if is_new else [],
+    }
 
 
 def _queues(request: HttpRequest) -> list[dict[str, Any]]:
@@ -96,6 +103,15 @@ def _queues(request: HttpRequest) -> list[dict[str, Any]]:
         for label, model, lookups in QUEUES
         if _page(model).has_view_permission(request)
     ]
+
+
+def _attention(request: HttpRequest) -> list[dict[str, Any]]:
+    """Of the institution that the list opens with."""
+    actor = actor_of(request)
+    if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
+        return []
+    count = len(concerns.for_admin(institution_managed_by(actor), actor=actor))
+    return [{"label": _("Students who need attention"), "count": count, "url": _link("lms.Attention", {})}]
 
 
 def _steps(request: HttpRequest) -> list[dict[str, Any]]:

@@ -58,6 +58,7 @@ SECTIONS = {
     _("Classes"): {
         "scheduling.Timetable": "calendar_month",
         "scheduling.Attendance": "fact_check",
+        "lms.Attention": "flag",
         "scheduling.Holiday": "event_busy",
         "scheduling.ChangeRequest": "swap_horiz",
         "scheduling.Guest": "person_add",

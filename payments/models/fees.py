@@ -2,7 +2,7 @@ from typing import Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Case, Exists, OuterRef, When
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -52,6 +52,10 @@ class DueStatus(models.TextChoices):
 class DueQuerySet(models.QuerySet["Due"]):
     def unpaid(self) -> Self:
         return self.filter(status=DueStatus.UNPAID)
+
+    def unpaid_first(self) -> Self:
+        """The unpaid from the oldest, then the rest from the newest."""
+        return self.order_by(Case(When(status=DueStatus.UNPAID, then="due_on")).asc(nulls_last=True), "-due_on", "pk")
 
     def with_review(self) -> Self:
         """Adds `is_under_review`: a payment for it awaits a decision."""

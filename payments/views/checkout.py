@@ -48,7 +48,7 @@ def due_checkout(request: HttpRequest, due_id: UUID) -> HttpResponse:
     due = fetch(Due.objects.select_related("student", "institution"), pk=due_id)
     if not may_pay_for(actor_of(request), due.student):
         raise NotFound
-    return _checkout(request, due, due.student, back="fees" if due.student == request.user else "payments")
+    return _checkout(request, due, due.student, back="fees" if due.student == request.user else "family")
 
 
 def _checkout(request: HttpRequest, item: Item, student: User, *, back: str) -> HttpResponse:

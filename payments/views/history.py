@@ -6,7 +6,6 @@ from uuid import UUID
 from csp.decorators import csp_replace
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
-from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.clickjacking import xframe_options_sameorigin
@@ -16,7 +15,7 @@ from core.admin import actor_of
 from core.files import serve_file
 from core.lookups import fetch
 from payments.errors import PaymentNotFound
-from payments.models import Due, DueStatus, Payment
+from payments.models import Due, Payment
 from payments.receipts import receipt_of
 
 PAGE_SIZE = 25
@@ -61,8 +60,7 @@ def proof(request: HttpRequest, payment_id: UUID) -> HttpResponseBase:
 @require_safe
 def fees(request: HttpRequest) -> HttpResponse:
     dues = Due.objects.filter(student=actor_of(request)).with_review().select_related("institution")
-    oldest_unpaid_first = Case(When(status=DueStatus.UNPAID, then="due_on")).asc(nulls_last=True)
-    page = Paginator(dues.order_by(oldest_unpaid_first, "-due_on", "pk"), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(dues.unpaid_first(), PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "payments/fees.html", {"page_obj": page})
 
 

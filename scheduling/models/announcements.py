@@ -53,6 +53,10 @@ class AnnouncementQuerySet(models.QuerySet["Announcement"]):
         everyone = Q(is_broadcast=True, institution=batch.institution_id)
         return self.filter(everyone | _sent_to(Batch.objects.filter(pk=batch.pk)))
 
+    def for_students_of(self, institution: Institution, batches: models.QuerySet[Batch]) -> Self:
+        reached = Q(is_broadcast=True) | _sent_to(batches)
+        return self.existing().active().filter(reached, institution=institution).exclude(audience=Audience.TEACHERS)
+
     def addressed_to(self, user: User) -> Self:
         studies_at = user.memberships.live().filter(role=MemberRole.STUDENT).values("institution")
         teaches_at = teaching_memberships(user).values("institution")

@@ -5,11 +5,13 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.dates import WEEKDAYS_ABBR
 
 from accounts.models import User
-from institutions.models import MemberRole
+from institutions.models import Batch, MemberRole
 from scheduling import schedule
-from scheduling.models import Announcement, Timetable
+from scheduling.models import Announcement, Mark, Timetable
+from scheduling.models.classes import AttendanceQuerySet
 from scheduling.periods import Period, day_or
 
 
@@ -22,6 +24,31 @@ def week_context(request: HttpRequest, timetables: list[Timetable]) -> dict[str,
     week = Period.week_of(day_or(today, request.GET.get("week")))
     classes = schedule.classes_between(timetables, week.first, week.last)
     return {"today": today, "week": week, "days": week.by_day(classes), "week_has_classes": bool(classes)}
+
+
+def attendance_context(
+    request: HttpRequest, records: AttendanceQuerySet, timetables: list[Timetable]
+) -> dict[str, Any]:
+    today = today_for(timetables)
+    month = Period.month_of(day_or(today, request.GET.get("month")))
+    marks = list(records.between(month.first, month.last).in_full())
+    holidays = {each.day for each in schedule.classes_between(timetables, month.first, month.last) if each.holiday}
+    tallies = records.tally_by("session__batch")
+    days: list[dict[str, Any]] = []
+    for day in month.days:
+        statuses = {mark.status for mark in marks if mark.session.day == day}
+        present, absent = Mark.PRESENT in statuses, Mark.ABSENT in statuses
+        days.append({"date": day, "present": present, "absent": absent, "holiday": day in holidays})
+    return {
+        "today": today,
+        "month": month,
+        "weekdays": WEEKDAYS_ABBR.values(),
+        "blanks": range(month.first.weekday()),
+        "days": days,
+        "missed": [mark for mark in marks if mark.status == Mark.ABSENT],
+        "tally": records.tally(),
+        "batches": [(batch, tallies[batch.pk]) for batch in Batch.objects.filter(pk__in=tallies)],
+    }
 
 
 def live_classes(user: User) -> dict[str, Any]:

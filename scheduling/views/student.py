@@ -1,13 +1,11 @@
 """A student's week, attendance and changes of batch."""
 
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -18,10 +16,9 @@ from institutions.models import Batch
 from scheduling import changes, guests, schedule
 from scheduling.errors import ChangeAlreadyDecided
 from scheduling.forms import ChangeForm
-from scheduling.models import Attendance, ChangeRequest, Holiday, Mark, Timetable
+from scheduling.models import Attendance, ChangeRequest, Holiday, Timetable
 from scheduling.models.scopes import batches_attended_by
-from scheduling.periods import Period, day_or
-from scheduling.views.overview import today_for, week_context
+from scheduling.views.overview import attendance_context, week_context
 
 
 @require_safe
@@ -44,27 +41,7 @@ def week(request: SignedInRequest) -> HttpResponse:
 def attendance(request: SignedInRequest) -> HttpResponse:
     records = Attendance.objects.filter(student=request.user)
     timetables = list(Timetable.objects.attended_by(request.user).in_full())
-    today = today_for(timetables)
-    month = Period.month_of(day_or(today, request.GET.get("month")))
-    marks = list(records.between(month.first, month.last).in_full())
-    holidays = {each.day for each in schedule.classes_between(timetables, month.first, month.last) if each.holiday}
-    tallies = records.tally_by("session__batch")
-    days: list[dict[str, Any]] = []
-    for day in month.days:
-        statuses = {mark.status for mark in marks if mark.session.day == day}
-        present, absent = Mark.PRESENT in statuses, Mark.ABSENT in statuses
-        days.append({"date": day, "present": present, "absent": absent, "holiday": day in holidays})
-    context = {
-        "today": today,
-        "month": month,
-        "weekdays": WEEKDAYS_ABBR.values(),
-        "blanks": range(month.first.weekday()),
-        "days": days,
-        "missed": [mark for mark in marks if mark.status == Mark.ABSENT],
-        "tally": records.tally(),
-        "batches": [(batch, tallies[batch.pk]) for batch in Batch.objects.filter(pk__in=tallies)],
-    }
-    return render(request, "classes/attendance.html", context)
+    return render(request, "classes/attendance.html", attendance_context(request, records, timetables))
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

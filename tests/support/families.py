@@ -1,0 +1,34 @@
+"""Wards and their guardians, for tests."""
+
+from datetime import timedelta
+
+from accounts import verification
+from institutions import seats, wards
+from institutions.models import WardStatus
+from scheduling import attendance
+from scheduling.models import Mark
+
+
+def seat_ward(office, batch, name, guardian, *, active=True):
+    """A child who has had a seat since term began. Their guardian has yet to prove the address."""
+    enrollment = office.ward(name, guardian=guardian)
+    if active:
+        wards.update_enrollment(enrollment, {"status": WardStatus.ACTIVE}, actor=office.admin)
+    seats.take_seat(batch, enrollment.student, actor=office.admin)
+    batch.seats.filter(student=enrollment.student).update(started_on=batch.timetable.first_day)
+    return enrollment.student
+
+
+def proven_guardian(ward):
+    guardian = ward.guardian_links.earliest("created_at").guardian
+    verification.mark_verified(guardian)
+    return guardian
+
+
+def mark(batch, student, pattern, *, until=0):
+    """A mark a day, "P" or "A", the last of them `until` days ago."""
+    for days_ago, letter in enumerate(reversed(pattern), until):
+        day = batch.institution.today() - timedelta(days=days_ago)
+        status = Mark.PRESENT if letter == "P" else Mark.ABSENT
+        marked = attendance.mark_attendance(batch, day, {student.uuid: status}, actor=batch.timetable.teacher)
+        assert marked.failed == []
