@@ -21,7 +21,7 @@ from institutions.authority import require_admin
 from institutions.models import Batch, Institution, MemberRole, Seat
 from lms.attention.thresholds import thresholds_of
 from lms.models import Thresholds
-from payments.models import Due
+from payments.models import Due, Payment
 from scheduling.models import Attendance, Mark, Tally
 from scheduling.models.scopes import batches_taught_by
 
@@ -174,8 +174,8 @@ class _Search:
             return
         late = (
             Due.objects.unpaid()
-            .with_review()
-            .filter(self._among("student"), institution=self.institution, is_under_review=False)
+            .exclude(payments__in=Payment.objects.pending())
+            .filter(self._among("student"), institution=self.institution)
             .filter(due_on__lte=self._days_ago(self.limits.overdue_days))
             .values_list("student", "currency")
             .annotate(count=Count("pk"), total=Sum("amount"), first=Min("due_on"))

@@ -115,7 +115,7 @@ def test_the_summary_tells_of_that_week_for_each_ward(school, summaries, root):
     essay = authoring.create_work(
         Assignment, lesson, {"title": "Halves", "instructions": "Cut.", "is_published": True}, actor=root
     )
-    submissions.mark_submission(submissions.hand_in(essay, "Done.", actor=school.mina), Decimal(83), "", actor=root)
+    submissions.mark_submission(submissions.hand_in(essay, "Done.", actor=school.mina), Decimal("8.3"), "", actor=root)
     record_progress(school.mina, lesson, completed=True)
     mark(school.batch, school.mina, "AAPAP")
     mark(school.batch, school.lio, "A")

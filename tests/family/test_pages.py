@@ -69,7 +69,7 @@ def test_progress_and_grades(school, pages, root):
     essay = authoring.create_work(
         Assignment, first, {"title": "Halves", "instructions": "Cut.", "is_published": True}, actor=root
     )
-    for student, score in ((school.mina, 83), (school.lio, 17)):
+    for student, score in ((school.mina, "8.3"), (school.lio, "1.7")):
         submissions.mark_submission(submissions.hand_in(essay, "Done.", actor=student), Decimal(score), "", actor=root)
     record_progress(school.mina, first, completed=True)
     text = pages(school.noor).get(f"/family/{school.mina.uuid}/progress/").text
