@@ -82,6 +82,10 @@ def drop(user: User) -> bool:
     return bool(TemporaryCredential.objects.filter(user=user).delete()[0])
 
 
+def prune() -> None:
+    TemporaryCredential.objects.filter(expires_at__lt=timezone.now()).delete()
+
+
 def code_digest(code: str) -> str:
     return digest(code.strip().lower(), "temporary code")
 
