@@ -14,6 +14,7 @@ from tests.support.site import Site
 def source(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("source"))
     site.run("setup", "--demo")
+    site.run("shell", "--command", "from tests.support.filling import *; fill_empty_tables()")
     site.run("backup", "site.zip")
     return site
 
@@ -67,6 +68,7 @@ def test_the_backup_has_every_table_and_is_private(source):
         names = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
     saved = {name for name in members(source.folder / "site.zip") if name.startswith("tables/")}
     assert saved == {f"tables/{name}.jsonl" for name in names - {"django_migrations", "sqlite_sequence"}}
+    assert [name for name, rows in parsed(members(source.folder / "site.zip")).items() if not rows] == []
     assert (source.folder / "site.zip").stat().st_mode & 0o077 == 0
 
 
