@@ -59,6 +59,11 @@ class SignInMiddleware(AuthenticationMiddleware):
             return redirect("account_two_factor")
         return None
 
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        # Some proxies ignore Vary, and on a shared computer Back would show the last person's pages.
+        response.setdefault("Cache-Control", "no-store" if getattr(request, "sign_in", None) else "private, no-cache")
+        return response
+
 
 @receiver(user_logged_in)
 def start_page_sign_in(request: HttpRequest, user: User, **_: Any) -> None:
