@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from django.core.cache import cache
 from django.core.cache.backends.locmem import LocMemCache
 from django.core.cache.backends.redis import RedisCache, RedisCacheClient
 from redis import Redis, RedisError
@@ -14,6 +15,12 @@ log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_TRIES = 5
 _INCREMENT = "return redis.call('exists', KEYS[1]) == 1 and redis.call('incrby', KEYS[1], ARGV[1])"
+
+
+def is_reachable() -> bool:
+    """After Redis has failed to answer once, this says no for a while without waiting on it again."""
+    cache.get("reachable")
+    return getattr(cache, "reachable", True)
 
 
 class Client(RedisCacheClient):

@@ -19,6 +19,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from core import cache
 from core.errors import DomainError, Unavailable
 from core.models import Job
 
@@ -27,7 +28,6 @@ log = logging.getLogger(__name__)
 IDS_PER_MESSAGE = 50
 # A large batch goes out a slice at a time, so that one person's reset link does not wait behind all of it.
 IDS_AT_ONCE = 500
-FIRST_BACK_OFF = timedelta(seconds=15)
 LONGEST_BACK_OFF = timedelta(hours=1)
 
 
@@ -128,6 +128,9 @@ def prune() -> None:
 
 
 def _announce(ids: Sequence[UUID]) -> None:
+    # The broker is the same Redis. While it hangs, every write that queues a job would wait out its timeout.
+    if not (ids and cache.is_reachable()):
+        return
     try:
         for start in range(0, len(ids), IDS_PER_MESSAGE):
             batch = [str(pk) for pk in ids[start : start + IDS_PER_MESSAGE]]
@@ -159,7 +162,7 @@ def _fail(job: Job, error: Exception, *, final: bool) -> None:
     if final:
         _finish(job, status=Job.Status.FAILED, error=_describe(error), finished_at=timezone.now())
     else:
-        wait = min(FIRST_BACK_OFF * 2 ** (job.attempts - 1), LONGEST_BACK_OFF)
+        wait = min(timedelta(seconds=settings.JOB_RETRY_SECONDS) * 2 ** (job.attempts - 1), LONGEST_BACK_OFF)
         _finish(job, status=Job.Status.WAITING, error=_describe(error), run_at=timezone.now() + wait)
 
 

@@ -1,17 +1,22 @@
 """Mail. A message is a few plain-text parts, which one pair of templates lays out as HTML and as text."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from urllib.parse import urlencode
 
 from django.conf import settings
+from django.core.cache import cache
 from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
 
+from core.errors import Unavailable
 from core.jobs import job
 from core.models import Job
 from core.text import one_line
+
+SILENT = "mail-server-is-silent"
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,15 @@ def send_now(mail: Mail) -> None:
         message.extra_headers["List-Unsubscribe"] = f"<{mail.unsubscribe[1]}>"
         message.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     message.attach_alternative(render_to_string("mail/message.html", context), "text/html")
-    message.send()
+    if cache.get(SILENT):
+        raise Unavailable("The mail server timed out a moment ago.")
+    try:
+        message.send()
+    except OSError as error:
+        # Otherwise a backlog of mail would hold every worker for a timeout each, and keep other jobs waiting.
+        if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
+            cache.set(SILENT, True, math.ceil(settings.JOB_RETRY_SECONDS))
+        raise
 
 
 @job("mail", max_attempts=16)

@@ -18,17 +18,24 @@ from tests.support.rosters import Office
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
+MARKER_OF_FOLDER = {"browser": "browser", "processes": "processes", "races": "race"}
+
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("race") and connection.vendor != "postgresql":
+    on_postgresql = connection.vendor == "postgresql"
+    if item.get_closest_marker("race") and not on_postgresql:
         pytest.skip("needs PostgreSQL: set TEST_DATABASE_URL")
+    # Real processes have databases of their own, so each such test belongs to just one of the two passes.
+    if item.get_closest_marker("cluster") and not on_postgresql:
+        pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
+    if item.get_closest_marker("processes") and on_postgresql:
+        pytest.skip("runs in the SQLite pass: unset TEST_DATABASE_URL")
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        folder = item.path.parent.name
-        if folder in ("browser", "races"):
-            item.add_marker("browser" if folder == "browser" else "race")
+        if marker := MARKER_OF_FOLDER.get(item.path.parent.name):
+            item.add_marker(marker)
 
 
 def missing(reason):

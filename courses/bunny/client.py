@@ -14,7 +14,6 @@ from courses.models import BunnyVideo
 
 Status = BunnyVideo.Status
 
-TIMEOUT = httpx.Timeout(10, connect=5)
 API_SETTINGS = ("BUNNY_LIBRARY_ID", "BUNNY_API_KEY")
 # A video's own numbers; any other is a stage of encoding. A webhook numbers differently: its 3 is this 4.
 _STATUSES = {0: Status.WAITING, 4: Status.READY, 5: Status.FAILED, 6: Status.FAILED}
@@ -63,7 +62,7 @@ def _call(method: str, path: str, body: dict[str, str] | None = None) -> Any:
     url = f"{settings.BUNNY_API_URL}/library/{settings.BUNNY_LIBRARY_ID}/{path}"
     headers = {"AccessKey": settings.BUNNY_API_KEY, "Accept": "application/json"}
     try:
-        reply = _client().request(method, url, json=body, headers=headers, timeout=TIMEOUT)
+        reply = _client().request(method, url, json=body, headers=headers, timeout=settings.BUNNY_TIMEOUT)
     except httpx.TimeoutException:
         raise BunnyDown(_("Bunny Stream did not answer in time. Try again in a few minutes.")) from None
     except httpx.HTTPError:

@@ -138,7 +138,7 @@ class ContractView(APIView):
         self.reply.data, self.reply.status_code = self.contract.failure(problem), problem.status
         if problem.status == 401:
             self.reply["WWW-Authenticate"] = "Bearer"
-        if retry_after := getattr(exc, "retry_after", None):
+        if retry_after := getattr(exc, "retry_after", 5 if problem.status == 503 else None):
             self.reply["Retry-After"] = str(retry_after)
         return self.reply
 

@@ -36,6 +36,7 @@ else:
     _queue = DATA_DIR / "queue"
     (_queue / "messages").mkdir(parents=True, exist_ok=True)
     CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_TRANSPORT = "core.file_broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue / "messages"),
         "data_folder_out": str(_queue / "messages"),
@@ -44,6 +45,7 @@ else:
     }
 
 JOB_LEASE_SECONDS = env.int("JOB_LEASE_SECONDS", default=120)
+JOB_RETRY_SECONDS = env.float("JOB_RETRY_SECONDS", default=15)
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
@@ -53,10 +55,11 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
     for task, seconds in {
-        "core.tasks.requeue_jobs": 5,
+        "core.tasks.requeue_jobs": min(JOB_RETRY_SECONDS, 5),
         "core.tasks.prune_jobs": 3600,
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
+        "institutions.tasks.prune_credentials": 3600,
         "courses.tasks.poll_videos": 30,
         "lms.tasks.queue_weekly_summaries": 900,
         "payments.tasks.raise_dues": 600,
@@ -83,8 +86,9 @@ BUNNY_API_KEY = env("BUNNY_API_KEY", default="").strip()
 BUNNY_TOKEN_KEY = env("BUNNY_TOKEN_KEY", default="").strip()
 BUNNY_WEBHOOK_KEY = env("BUNNY_WEBHOOK_KEY", default="").strip()
 BUNNY_API_URL = env("BUNNY_API_URL", default="").strip().rstrip("/") or "https://video.bunnycdn.com"
+BUNNY_TIMEOUT = env.float("BUNNY_TIMEOUT", default=10)
 
-EMAIL_TIMEOUT = 20
+EMAIL_TIMEOUT = env.int("EMAIL_TIMEOUT", default=20)
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")
 if env("EMAIL_URL", default=""):
     globals().update(env.email_url("EMAIL_URL"))

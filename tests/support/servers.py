@@ -5,6 +5,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -18,7 +19,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what, seconds=90):
+def wait_until(condition, what, seconds=180):
     """Poll until the condition gives something true, and return that. The limit is only there to end a hang."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -63,6 +64,12 @@ class Redis(Server):
     def stop(self):
         self.process.kill()
         self.process.wait()
+
+    def hang(self):
+        self.process.send_signal(signal.SIGSTOP)
+
+    def wake(self):
+        self.process.send_signal(signal.SIGCONT)
 
 
 class Postgres(Server):

@@ -48,11 +48,16 @@ class Site:
         assert not check or done.returncode == 0, done.stderr
         return done
 
-    def start(self, *arguments):
+    def start(self, *arguments, **settings):
         with self.log.open("a") as log:
             command = [sys.executable, "-m", "lms", *map(str, arguments)]
             process = subprocess.Popen(
-                command, env=self.environment, cwd=self.folder, stdout=log, stderr=log, start_new_session=True
+                command,
+                env=self.environment | settings,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
             )
         self.processes.append(process)
         return process
@@ -61,6 +66,9 @@ class Site:
         """Start `serve` or `web`, and give its process and a client once it answers."""
         port = port or free_port()
         process = self.start(command, "--port", port, *arguments)
+        return process, self.client_of(process, port)
+
+    def client_of(self, process, port):
         client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=30, trust_env=False)
 
         def answers():
@@ -69,7 +77,7 @@ class Site:
                 return client.get("/health").is_success
 
         wait_until(answers, "the web server")
-        return process, client
+        return client
 
     def kill(self, process):
         """kill -9 of a process and all that it started."""

@@ -1,10 +1,10 @@
 from typing import Literal, TypedDict
 
-from django.core.cache import cache
 from django.db.models import Min
 from django.utils import timezone
 from rest_framework.request import Request
 
+from core import cache
 from core.models import Job
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation
@@ -34,10 +34,9 @@ class ReadyView(HealthView):
     def get(self, request: Request) -> Ready:
         """Answers 503 if the database is down. `oldestJobSeconds` is how long the oldest due job has waited."""
         oldest = Job.objects.due().aggregate(since=Min("run_at"))["since"]
-        cache.get("ready")
         return {
             "status": "ok",
             "database": "ok",
-            "cache": "ok" if getattr(cache, "reachable", True) else "unreachable",
+            "cache": "ok" if cache.is_reachable() else "unreachable",
             "oldestJobSeconds": int((timezone.now() - oldest).total_seconds()) if oldest else None,
         }

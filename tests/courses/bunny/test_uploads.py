@@ -2,7 +2,6 @@ import httpx
 import pytest
 
 from core.models import AuditEvent, Job
-from courses.bunny import client
 from courses.models import BunnyVideo
 from institutions.models import MemberRole
 from tests.courses.bunny.conftest import OLD_VIDEO
@@ -26,14 +25,14 @@ TROUBLES = {
 
 
 @pytest.fixture(params=TROUBLES)
-def cause(request, bunny, settings, monkeypatch, caplog):
+def cause(request, bunny, settings, caplog):
     """Each way in which a call can fail, and the words for it. None may leave a key in the log or on a job."""
     caplog.set_level("INFO")
     match request.param:
         case "down":
             bunny.stop()
         case "hanging":
-            monkeypatch.setattr(client, "TIMEOUT", 0.05)
+            settings.BUNNY_TIMEOUT = 0.05
             bunny.hang()
         case "wrong key":
             settings.BUNNY_API_KEY += "-old"
