@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from assessments.authoring import MAX_QUESTIONS, draft_question
 from assessments.models import Question
+from assessments.models.questions import LONGEST_TEXT
 from core.errors import Invalid
 from core.markup import markdown, plain_text
 
@@ -47,6 +48,6 @@ class Findings:
 
 def as_markdown(text: str) -> str:
     """Plain text that shows as it was typed. It is escaped only if it has to be, so that it stays easy to edit."""
-    if plain_text(markdown.render(text[:10_000])).split() == text.split():
+    if plain_text(markdown.render(text[:LONGEST_TEXT])).split() == text.split():
         return text
     return re.sub(r"[\\`*_\[\]<>&#~|]|^[-+=]|(?<=\d)[.)](?=\s)", r"\\\g<0>", text, flags=re.MULTILINE)

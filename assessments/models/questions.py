@@ -14,6 +14,7 @@ from core.text import one_line
 
 MAX_CHOICES = 26
 LONGEST_ANSWER = 500
+LONGEST_TEXT = 10_000
 
 
 class Kind(models.TextChoices):
@@ -26,7 +27,7 @@ class Kind(models.TextChoices):
 
 class Posed(UUIDModel):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SINGLE)
-    text = models.TextField(_("question"), max_length=10_000)
+    text = models.TextField(_("question"), max_length=LONGEST_TEXT)
     points = models.PositiveSmallIntegerField(
         _("points"), default=1, validators=[MinValueValidator(1), MaxValueValidator(100)]
     )
@@ -36,12 +37,15 @@ class Posed(UUIDModel):
     accepted = models.JSONField(_("accepted answers"), default=list, blank=True, validators=[validators.lines_of_text])
     value = models.FloatField(_("right number"), null=True, blank=True)
     tolerance = models.FloatField(_("allowed error"), default=0, validators=[MinValueValidator(0)])
-    explanation = models.TextField(_("explanation"), max_length=10_000, blank=True)
+    explanation = models.TextField(_("explanation"), max_length=LONGEST_TEXT, blank=True)
 
     class Meta:
         abstract = True
 
     def clean(self) -> None:
+        if max(len(self.text), len(self.explanation)) > LONGEST_TEXT:
+            message = _("A question and its explanation can each have up to %(length)d characters.")
+            raise ValidationError(message % {"length": LONGEST_TEXT})
         if self.kind in (Kind.SINGLE, Kind.MULTIPLE):
             self._check_choices()
         elif self.kind == Kind.TRUE_FALSE and self.right_choices not in ([0], [1]):

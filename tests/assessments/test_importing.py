@@ -63,6 +63,7 @@ def test_feedback_becomes_the_explanation_and_what_differs_is_noted():
         ("Pi {#3,14}", "Write the number"),
         ("Huge {#1e999}", "right number"),
         ("{T}", "no text"),
+        pytest.param("x" * 10_001 + "{T}", "10000 characters", id="long"),
     ],
 )
 def test_gift_errors_name_their_line(bad, message):
@@ -90,7 +91,9 @@ def test_aiken_errors_name_their_line(bad, line):
     assert ([error.line for error in findings.errors], len(findings.questions)) == ([line], 2)
 
 
-@pytest.mark.parametrize("data", [b"PK\x03\x04word", b"Q {T}\x00", b"x" * 2**20 + b"x", b"// only", b"Q {T}\n\n" * 201])
+@pytest.mark.parametrize(
+    "data", [b"PK\x03\x04word", b"Q {T}\x00", b"x" * 2**20 + b"x", b"// only", b"Q {T}\n\n" * 201], ids=len
+)
 def test_files_that_are_refused_whole(data):
     with pytest.raises(Invalid):
         read_questions(text_of(SimpleUploadedFile("q.txt", data)))

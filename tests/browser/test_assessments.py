@@ -50,7 +50,7 @@ def test_from_a_lesson_to_a_verified_certificate(browse, student):
     press(page, "Open the assignment", "link")
     page.get_by_label("Your file").set_input_files({"name": "essay.txt", "mimeType": "text/plain", "buffer": b"Words"})
     press(page, "Hand in")
-    expect(page.get_by_text("Waiting for a mark")).to_be_visible()
+    expect(page.get_by_text("Waiting for a mark", exact=True)).to_be_visible()
     assert not student.certificates.exists()
 
     desk = browse(teacher)
