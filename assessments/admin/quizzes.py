@@ -21,6 +21,7 @@ from core.forms import errors_on
 from core.lookups import fetch
 
 NOTES_SHOWN = 10
+GUESSED = _("This file is not in UTF-8. Check that its letters look right below, then press Import again.")
 
 
 def questions_url(quiz_id: UUID) -> str:
@@ -64,11 +65,13 @@ class QuizAdmin(WorkAdmin):
         if form.is_valid():
             with errors_on(form):
                 given = form.cleaned_data
-                text = reading.text_of(given["file"]) if given["file"] else given["text"]
+                text, is_guess = reading.text_of(given["file"]) if given["file"] else (given["text"], False)
                 # A file comes back in the text box, so that its errors can be mended without choosing it again.
                 form.data["text"] = text  # type: ignore[index]
                 findings = reading.read_questions(text)
-                if not findings.errors or given["skips_errors"]:
+                if is_guess:
+                    messages.warning(request, GUESSED)
+                elif not findings.errors or given["skips_errors"]:
                     self._add(request, quiz, findings)
                     return redirect(questions_url(pk))
         return self._page(request, "import", quiz, form=form, findings=findings, tab="import")

@@ -17,22 +17,23 @@ MAX_BYTES = MB
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")
 
 
-def text_of(upload: File) -> str:
+def text_of(upload: File) -> tuple[str, bool]:
+    """The file's text, and whether its encoding had to be guessed."""
     check_size(upload, MAX_BYTES, "file")
     data = upload.read()
     refusal = Invalid(_("This is not plain text in one encoding. Save it as a .txt file in UTF-8."), "file")
     try:
-        text, _encoding = decode(data)
+        text, encoding = decode(data)
     except Invalid:
         raise refusal from None
     if data.startswith(_NOT_TEXT) or "\x00" in text:
         raise refusal
-    return text
+    return text, not encoding.startswith("utf")
 
 
 def read_questions(text: str) -> Findings:
     text = unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|[\r\v\u2028]", "\n", text))
-    text = re.sub("[\ufeff\x1a\u200b]", "", text)
+    text = re.sub("[\ufeff\x1a\u200b]", "", text).replace("\N{NO-BREAK SPACE}", " ")
     # Either format may quote the other's marks in a question, so the commoner decides.
     braces = len(re.findall(r"(?<!\\)\{\s*+(?:[=~#]|(?:T|F|TRUE|FALSE)\b)", text))
     is_aiken = len(aiken.ANSWER.findall(text)) > braces or (not braces and aiken.CHOICE.search(text))

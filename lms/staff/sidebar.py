@@ -71,6 +71,7 @@ SECTIONS = {
 
 def sections(request: HttpRequest) -> list[dict[str, Any]]:
     groups: list[dict[str, Any]] = [{"items": [{"title": _("Home"), "icon": "home", "link": reverse("admin:index")}]}]
+    groups[0]["items"].append({"title": _("Grades"), "icon": "grading", "link": reverse("teach_grades")})
     for title, entries in SECTIONS.items():
         pages = [(admin.site.get_model_admin(apps.get_model(label)), icon) for label, icon in entries.items()]
         if items := [_item(page, icon) for page, icon in pages if page.has_module_permission(request)]:

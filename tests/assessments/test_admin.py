@@ -79,6 +79,13 @@ def test_an_import_is_whole_unless_asked_and_repeats_harmlessly(staff, lesson):
     assert "Choose a file" in staff.post(address).text
 
 
+def test_a_guessed_encoding_is_shown_before_anything_is_imported(staff, lesson):
+    upload = SimpleUploadedFile("q.gift", "Un café? {T}".encode("cp1252"))
+    page = staff.post(f"{ADMIN}/quiz/{make_quiz(lesson, '').pk}/import/", {"file": upload})
+    assert "not in UTF-8" in page.text
+    assert (page.context["form"]["text"].value(), Question.objects.count()) == ("Un café? {T}", 0)
+
+
 def test_setting_and_deleting_an_assignment(staff, lesson):
     values = {"title": "Essay", "accepts": "file", "points": 20, "pass_mark": 50, "is_published": "on"}
     due = {"due_at_0": "2031-01-02", "due_at_1": "18:00"}

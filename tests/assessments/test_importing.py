@@ -31,6 +31,7 @@ def read(text):
         ("Pick {~%100%a ~b}", ("single", "Pick", ["a", "b"], ["a"])),
         ("Flat? {F#No.#Yes.}", ("true_false", "Flat?", [], ["False"])),
         ("Two is {=two =2} here.", ("short_text", "Two is _____ here.", [], ["two", "2"])),
+        ("Who\xa0else? {Ada}", ("short_text", "Who else?", [], ["Ada"])),
         ("Who? {Ada}", ("short_text", "Who?", [], ["Ada"])),
         ("Pi? {#3.141..3.142}", ("numeric", "Pi?", [], ["3.1415 ± 0.0005"])),
         ("Year? {#\n=1822:0\n=%50%1822:2\n}", ("numeric", "Year?", [], ["1822"])),
@@ -76,7 +77,7 @@ def test_gift_errors_name_their_line(bad, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", " \n\n"])
 def test_aiken_however_it_was_saved(encoding, line_end):
-    assert read(text_of(SimpleUploadedFile("q.txt", AIKEN.replace("\n", line_end).encode(encoding)))) == [
+    assert read(text_of(SimpleUploadedFile("q.txt", AIKEN.replace("\n", line_end).encode(encoding)))[0]) == [
         ("single", "Où est le café ?", ["Là", "Ici"], ["Ici"]),
         ("multiple", "Which are even?", ["2", "3", "4"], ["2", "4"]),
     ]
@@ -96,7 +97,7 @@ def test_aiken_errors_name_their_line(bad, line):
 )
 def test_files_that_are_refused_whole(data):
     with pytest.raises(Invalid):
-        read_questions(text_of(SimpleUploadedFile("q.txt", data)))
+        read_questions(text_of(SimpleUploadedFile("q.txt", data))[0])
 
 
 @given(
