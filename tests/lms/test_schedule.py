@@ -36,7 +36,8 @@ def test_beat_prunes_every_kind_of_token_and_code_once_it_has_expired(api, offic
     expiring = [model for model in models if hasattr(model, "expires_at")]
 
     def counts():
-        return {model._meta.label: model.objects.count() for model in [*expiring, Job, Import]}
+        rows = {model._meta.label: model.objects.count() for model in [*expiring, Import]}
+        return rows | {"finished jobs": Job.objects.exclude(finished_at=None).count()}
 
     before = counts()
     assert all(before.values()), before
