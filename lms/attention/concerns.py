@@ -3,11 +3,28 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum, TextChoices
+from django.db.models import (
+    Count,
+    DateTimeField,
+    DurationField,
+    Exists,
+    ExpressionWrapper,
+    F,
+    Max,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+    TextChoices,
+    Value,
+)
 from django.db.models.functions import Coalesce, Greatest
+from django.db.models.lookups import GreaterThanOrEqual
 from django.template.defaultfilters import floatformat
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -15,8 +32,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from accounts.models import User
+from assessments.models import Attempt, Submission
 from core.templatetags.lectern import money
-from courses.models import CourseAssignment, Enrollment, LessonProgress
+from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
 from institutions.authority import require_admin
 from institutions.models import Batch, Institution, MemberRole, Seat
 from lms.attention.thresholds import thresholds_of
@@ -140,6 +158,7 @@ class _Search:
         )
         studied = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).values("user")
         now = timezone.now()
+        cutoff = now - timedelta(days=self.limits.stalled_days)
         idle = (
             Enrollment.objects.live()
             .filter(Exists(given), self._among("user"), institution=self.institution, course__is_published=True)
@@ -149,7 +168,7 @@ class _Search:
                 last=Subquery(studied.annotate(last=Max("updated_at")).values("last")),
                 since=Greatest(Coalesce("last", "created_at"), "created_at"),
             )
-            .filter(since__lte=now - timedelta(days=self.limits.stalled_days), done__lt=F("course__lesson_count"))
+            .filter(_has_had_a_lesson_to_do(cutoff), ~_has_worked(cutoff), since__lte=cutoff)
             .order_by("course__title")
             .values_list("user", "course__title", "done", "course__lesson_count", "last", "since")
         )
@@ -205,6 +224,27 @@ class _Search:
 
     def _days_ago(self, days: int) -> date:
         return self.institution.today() - timedelta(days=days)
+
+
+def _has_had_a_lesson_to_do(since: datetime) -> Exists:
+    """Of an enrolment: an unfinished lesson was already released then."""
+    lessons = Lesson.objects.filter(course=OuterRef("course"))
+    for part in ("", "module__"):
+        wait = ExpressionWrapper(Coalesce(f"{part}opens_after_days", 0) * Value(timedelta(days=1)), DurationField())
+        latest_enrollment = ExpressionWrapper(Value(since) - wait, DateTimeField())
+        lessons = lessons.exclude(**{f"{part}opens_at__gt": since}).filter(
+            GreaterThanOrEqual(latest_enrollment, OuterRef("created_at"))
+        )
+    done = LessonProgress.objects.filter(user=OuterRef(OuterRef("user")), lesson=OuterRef("pk"))
+    return Exists(lessons.filter(~Exists(done.exclude(completed_at=None))))
+
+
+def _has_worked(since: datetime) -> Q:
+    """Of an enrolment: a quiz was tried or work handed in after then, or the next move is the teacher's."""
+    attempts = Attempt.objects.filter(student=OuterRef("user"), quiz__lesson__course=OuterRef("course"))
+    work = Submission.objects.filter(student=OuterRef("user"), assignment__lesson__course=OuterRef("course"))
+    recent = attempts.filter(created_at__gt=since), work.filter(marked_at__gt=since), work.waiting()
+    return Q(*map(Exists, recent), _connector=Q.OR)
 
 
 def _day(day: date) -> str:

@@ -11,7 +11,19 @@ from core.models import AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
-from lms.demo import assessments, catalog, college, discussion, families, learning, payments, people, roster, term
+from lms.demo import (
+    assessments,
+    catalog,
+    college,
+    discussion,
+    families,
+    learning,
+    pastoral,
+    payments,
+    people,
+    roster,
+    term,
+)
 from lms.demo.cast import Cast
 
 PARTS: list[Callable[[Cast], None]] = [
@@ -20,6 +32,7 @@ PARTS: list[Callable[[Cast], None]] = [
     learning.seed,
     term.seed,
     families.seed,
+    pastoral.seed,
     payments.seed,
     college.seed,
     discussion.seed,

@@ -1,10 +1,13 @@
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from assessments import authoring, submissions
+from assessments.models import Assignment
 from core.models import AuditEvent
 from courses.assignments import assign_course
 from courses.enrollment import enroll
@@ -93,6 +96,33 @@ def test_stalled_progress_in_assigned_courses(school, listed, root, time_machine
         slow: ["No progress in Fractions for 14 days (1 of 2 done)."],
     }
     assert listed(school.teacher, TEACH) == listed(school.admin, STAFF) == expected
+
+
+@pytest.mark.parametrize("part", ["lesson", "module"])
+@pytest.mark.parametrize("release", [{"opens_after_days": 10}, {"opens_at": datetime(2026, 3, 20, 21, tzinfo=UTC)}])
+def test_waiting_for_a_lesson_to_open_is_not_stalling(school, listed, root, time_machine, part, release):
+    course = make_course(lessons=1)
+    assign_course(school.institution, course, actor=root)
+    (course.lessons if part == "lesson" else course.modules).update(**release)
+    time_machine.shift(timedelta(days=23))
+    assert listed(school.teacher, TEACH) == {}
+    time_machine.shift(timedelta(days=2))
+    assert list(listed(school.teacher, TEACH)) == [school.asha]
+
+
+def test_waiting_for_a_mark_is_not_stalling(school, listed, root, time_machine):
+    course = make_course(lessons=1)
+    assign_course(school.institution, course, actor=root)
+    essay = authoring.create_work(
+        Assignment, course.lessons.get(), {"title": "Essay", "instructions": "Go."}, actor=root
+    )
+    work = submissions.hand_in(essay, "Done.", actor=school.asha)
+    time_machine.shift(timedelta(days=20))
+    assert listed(school.teacher, TEACH) == {}
+    submissions.mark_submission(work, Decimal(1), "", actor=root)
+    assert listed(school.teacher, TEACH) == {}
+    time_machine.shift(timedelta(days=14))
+    assert list(listed(school.teacher, TEACH)) == [school.asha]
 
 
 def test_overdue_fees_are_for_admins_and_end_with_a_payment(school, listed, time_machine):
