@@ -14,6 +14,7 @@ from core.errors import Forbidden
 from institutions.authority import is_admin_somewhere
 
 # Unfold's Alpine expressions need eval, and its templates carry inline styles.
+# A response keeps only its last `csp_update`, which is this one: a single admin page must use `csp_replace`.
 relaxed_policy = csp_update({"script-src": ["'unsafe-eval'"], "style-src": ["'unsafe-inline'"]})
 
 

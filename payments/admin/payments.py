@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from csp.decorators import csp_update
+from csp.decorators import csp_replace
 from django import forms
 from django.contrib import admin, messages
 from django.core.paginator import Paginator
@@ -33,7 +33,7 @@ from payments.errors import PaymentNotFound
 from payments.models import PassPlan, Payment, PendingPayment
 
 QUEUE_PAGE_SIZE = 20
-frames_proofs = method_decorator(csp_update({"frame-src": ["'self'"]}))
+frames_proofs = method_decorator(csp_replace({"frame-src": ["'self'"]}))
 
 EXPORT = {
     "pk": _("Number"),

@@ -1,6 +1,9 @@
 """Deciding payments, in admin and through the API."""
 
+import re
+
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -246,3 +249,18 @@ def test_lists_make_no_more_queries_as_they_grow(pages, api, root):
 
     grow_and_count("WARM")
     assert grow_and_count("A") == grow_and_count("B")
+
+
+def test_admin_may_frame_a_pdf_proof(pages, root, student):
+    payment = submit(student, priced_course(), proof=SimpleUploadedFile("slip.pdf", b"%PDF-1.4"))
+    browser = pages(root)
+    for path in (QUEUE, f"/staff/payments/payment/{payment.pk}/change/"):
+        page = browser.get(path)
+        assert f'<iframe src="{payment.proof_url}"' in page.text
+        assert re.search(r"frame-src[^;]*'self'", page["Content-Security-Policy"])
+        assert re.search(r"script-src[^;]*'unsafe-eval'", page["Content-Security-Policy"])
+    proof = browser.get(payment.proof_url)
+    assert ("frame-ancestors 'self'" in proof["Content-Security-Policy"], proof["X-Frame-Options"]) == (
+        True,
+        "SAMEORIGIN",
+    )
