@@ -201,7 +201,8 @@ def test_a_reset_works_once_and_ends_every_sign_in(api, mailbox, student):
     body = {"token": mailbox.token(student.email), "password": NEW_PASSWORD}
     assert api().post("/auth/reset-password", {**body, "password": PASSWORD}).status_code == 400
     assert api().post("/auth/reset-password", body).status_code == 200
-    assert api().post("/auth/reset-password", {**body, "password": "a-third-password"}).status_code == 400
+    again = api().post("/auth/reset-password", {**body, "password": "a-third-password"})
+    assert (again.status_code, list(again.json()["details"]["fieldErrors"])) == (400, ["token"])
     assert earlier.get("/auth/me").status_code == 401
     assert [log_in(api(), student, password).status_code for password in (PASSWORD, NEW_PASSWORD)] == [401, 200]
     assert body["token"] not in json.dumps(list(AuditEvent.objects.values()), default=str)
@@ -231,6 +232,11 @@ def test_rate_limits(api, rate_limits, path, allowed):
     assert 429 not in [reply.status_code for reply in within]
     assert (over.status_code, over.json()) == (429, {"error": "Rate limit exceeded"})
     assert 1 <= int(over["Retry-After"]) <= 60
+
+
+def test_malformed_sign_ins_count_against_their_address(api, rate_limits):
+    client = api()
+    assert [client.post("/auth/login", {}).status_code for _ in range(201)] == [400] * 200 + [429]
 
 
 def test_guesses_at_one_account_share_a_count_across_doors_and_spare_its_classmates(api, pages, rate_limits, student):

@@ -197,6 +197,8 @@ def test_a_refusal_or_an_outage_leads_back_to_sign_in(api, provider):
 def test_someone_at_an_institutions_domain_is_asked_to_join_until_they_have(api, provider):
     school = make_institution(domains=["example.org"], slug="north")
     assert arrive(api()).url == f"{HOME}?tab=institution&verify=north"
+    memberships.add_member(school, User.objects.get(), MemberRole.GUEST, actor=None)
+    assert arrive(api()).url == f"{HOME}?tab=institution&verify=north"
     memberships.add_member(school, User.objects.get(), MemberRole.STUDENT, actor=None)
     assert arrive(api()).url == HOME
 

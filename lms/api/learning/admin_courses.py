@@ -46,6 +46,16 @@ class Slug(fields.Text, serializers.RegexField):
         super().__init__(r"^[a-z0-9-]+$", max_length=100, error_messages=malformed)
 
 
+class Lines(fields.List):
+    """Blank ones are dropped: a client that splits an empty text box sends [""]."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(fields.Text(allow_blank=True), required=False, **kwargs)
+
+    def to_internal_value(self, data: Any) -> list[Any]:
+        return [line for line in super().to_internal_value(data) if line]
+
+
 class CourseBody(serializers.Serializer):
     title = Title()
     slug = Slug()
@@ -58,13 +68,13 @@ class CourseBody(serializers.Serializer):
     isPublished = fields.Boolean(source="is_published", required=False)
     category = fields.Text(default="engineering", allow_blank=True, max_length=100)
     level = fields.Text(default="Beginner", max_length=50)
-    tags = fields.List(fields.Text(), required=False)
+    tags = Lines()
     studentsCount = fields.Integer(source="students_count", required=False)
     rating = fields.Amount(required=False, max_value=5)
     reviewsCount = fields.Integer(source="reviews_count", required=False)
-    includes = fields.List(fields.Text(), required=False, allow_null=True)
-    whatYouWillLearn = fields.List(fields.Text(), source="outcomes", required=False, allow_null=True)
-    prerequisites = fields.List(fields.Text(), required=False, allow_null=True)
+    includes = Lines(allow_null=True)
+    whatYouWillLearn = Lines(source="outcomes", allow_null=True)
+    prerequisites = Lines(allow_null=True)
     isFeatured = fields.Boolean(source="is_featured", required=False)
     publishedAt = fields.Moment(source="published_at", required=False, allow_null=True)
 

@@ -48,7 +48,7 @@ class ForgotPassword(Serializer):
 
 
 class ResetPassword(Serializer):
-    token = fields.Text()
+    token = fields.Text(source="code")
     password = fields.NewPassword()
 
 
@@ -108,12 +108,14 @@ class LoginView(AuthView):
         "Sign in",
         body=Login,
         public=True,
-        rate="",
+        rate="200/m",
         raises=[NotAdmitted],
         wording={BadCredentials: said("Invalid email or password")},
     )
     def post(self, request: Request, body: dict[str, Any]) -> SignedIn:
-        """Sets `access_token` (15 minutes) and `refresh_token` (7 days, sent only to `/auth/refresh`)."""
+        """Sets `access_token` (15 minutes) and `refresh_token` (7 days, sent only to `/auth/refresh`).
+        One account can be tried 10 times a minute from one network address.
+        """
         user = sign_ins.check_credentials(request._request, body["email"], body["password"])
         sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, otp=body.get("otp", ""))
         cookies.set_tokens(self.reply, sign_in, sign_ins.first_refresh_token(sign_in))
@@ -171,7 +173,7 @@ class ResetPasswordView(AuthView):
     )
     def post(self, request: Request, body: dict[str, Any]) -> Told:
         """Signs the account out on every device."""
-        passwords.reset_by_link(body["token"], body["password"])
+        passwords.reset_by_link(body["code"], body["password"])
         message = "Password has been reset successfully. Please sign in with your new password."
         return {"success": True, "message": message}
 

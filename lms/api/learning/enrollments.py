@@ -10,7 +10,8 @@ from courses.access import access_to
 from courses.enrollment import enroll
 from courses.errors import AlreadyEnrolled, PaymentRequired
 from courses.marks import LessonMark, marks_in
-from courses.models import Enrollment, Ground
+from courses.models import Ground
+from courses.open_courses import open_courses
 from courses.outline import OutlineLesson, outline_of
 from courses.progress import Study, progress_in, studies_of, summarise
 from lms.api.content import linked, published_course
@@ -83,16 +84,16 @@ class OpenCoursesView(WrappedView):
 
     @operation("List my courses")
     def get(self, request: Request) -> Wrapped[OpenCourses]:
-        """Unlike the catalogue, this gives each course's UUID as its `id`."""
+        """All that the caller can open, enrolled yet or not. Unlike in the catalogue, `id` is the course's UUID."""
         courses: list[OpenCourse] = [
             {
-                "id": str(study.course.pk),
-                "title": study.course.title,
-                "slug": study.course.slug,
-                "description": linked(study.course.description),
-                "accessSource": _source(study.enrollment),
+                "id": str(course.pk),
+                "title": course.title,
+                "slug": course.slug,
+                "description": linked(course.description),
+                "accessSource": _source(ground),
             }
-            for study in studies_of(self.user)
+            for course, ground in open_courses(self.user)
         ]
         return wrap({"courses": courses})
 
@@ -135,8 +136,8 @@ class EnrollmentView(WrappedView):
         return wrap({"enrollment": enrollment})
 
 
-def _source(enrollment: Enrollment) -> AccessSource:
-    return "INSTITUTION" if enrollment.ground == Ground.INSTITUTION else "INDIVIDUAL"
+def _source(ground: str) -> AccessSource:
+    return "INSTITUTION" if ground == Ground.INSTITUTION else "INDIVIDUAL"
 
 
 def _facts(study: Study) -> StudyFacts:
@@ -158,7 +159,7 @@ def _card(study: Study) -> StudyCard:
         "thumbnail": absolute(course.cover_url),
         "category": category_name(course),
         "level": course.level,
-        "accessSource": _source(study.enrollment),
+        "accessSource": _source(study.enrollment.ground),
     }
 
 

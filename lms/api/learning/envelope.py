@@ -12,6 +12,7 @@ from lms.api.contract import Contract, Problem, Wording
 from lms.api.views import ContractView, said
 
 T = TypeVar("T")
+INVALID_INPUT = "Invalid input"
 
 
 class Wrapped(TypedDict, Generic[T]):
@@ -46,19 +47,22 @@ def wrap(data: T) -> Wrapped[T]:
 
 def raw_failure(problem: Problem) -> RawFailure:
     if problem.fields and isinstance(problem.error, ValidationError | Invalid):
-        return {"error": problem.message, "details": {"fieldErrors": problem.fields}}
+        # A bare Invalid is a model's own check of a field, which a client cannot tell from a serializer's.
+        message = INVALID_INPUT if type(problem.error) is Invalid else problem.message
+        return {"error": message, "details": {"fieldErrors": problem.fields}}
     return {"error": problem.message}
 
 
 def wrapped_failure(problem: Problem) -> WrappedFailure:
-    error: WrappedError = {"code": problem.message, "message": problem.message, "statusCode": problem.status}
-    if details := raw_failure(problem).get("details"):
+    raw = raw_failure(problem)
+    error: WrappedError = {"code": raw["error"], "message": raw["error"], "statusCode": problem.status}
+    if details := raw.get("details"):
         error["details"] = details
     return {"success": False, "error": error}
 
 
 WORDING: Wording = {
-    ValidationError: said("Invalid input"),
+    ValidationError: said(INVALID_INPUT),
     NotSignedIn: said("Not authenticated"),
     TooManyRequests: said("Rate limit exceeded"),
     AccountInactive: said("Account is deactivated. Please contact support."),

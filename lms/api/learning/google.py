@@ -25,6 +25,7 @@ from core.errors import DomainError, Forbidden
 from core.mail import site_link
 from core.secrets import new_token
 from institutions.models import Institution
+from institutions.rosters import has_joined
 from lms.api import fields
 from lms.api.learning import cookies
 from lms.api.learning.auth import AuthView, to_frontend
@@ -119,9 +120,9 @@ def _identify(page: HttpRequest, verifier: str) -> Any:
 
 
 def _destination(user: User, next_url: str | None) -> str:
-    joined = user.memberships.current().filter(is_confirmed=True).values("institution")
-    if institution := Institution.objects.for_email(user.email or "").exclude(pk__in=joined).first():
-        return to_frontend("/", tab="institution", verify=institution.slug).url
+    for institution in Institution.objects.for_email(user.email or ""):
+        if not has_joined(user, institution):
+            return to_frontend("/", tab="institution", verify=institution.slug).url
     return next_url or to_frontend("/").url
 
 

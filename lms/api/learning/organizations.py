@@ -14,6 +14,7 @@ from institutions import admins, lifecycle
 from institutions.errors import InstitutionNotFound, SlugTaken
 from institutions.models import Institution, Membership, Plan, StudentRecord
 from lms.api import fields
+from lms.api.learning.admin_courses import Slug
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation
 from lms.api.wire import iso
@@ -21,16 +22,13 @@ from lms.api.wire import iso
 
 class NewOrganization(serializers.Serializer):
     name = fields.Text(max_length=200)
-    slug = fields.Text(max_length=100)
+    slug = Slug()
     emailDomains = serializers.ListField(child=fields.Text(), min_length=1, source="domains")
     contractStart = fields.Moment(source="contract_start", required=False, allow_null=True)
     contractEnd = fields.Moment(source="contract_end", required=False, allow_null=True)
 
 
-class OrganizationChanges(NewOrganization):
-    name = fields.Text(max_length=200, required=False)
-    slug = fields.Text(max_length=100, required=False)
-    emailDomains = serializers.ListField(child=fields.Text(), min_length=1, source="domains", required=False)
+class OrganizationChanges(fields.Partial, NewOrganization):
     isActive = fields.Boolean(source="is_active", required=False)
 
 

@@ -3,6 +3,8 @@
 from typing import Any, Literal, NotRequired, TypedDict
 from uuid import UUID
 
+from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
@@ -36,6 +38,12 @@ class RecordFilters(serializers.Serializer):
 
 class RosterUpload(serializers.Serializer):
     file = serializers.FileField(allow_empty_file=True, help_text="CSV, TSV, XLSX, XLS or ODS, up to 5 MB.")
+
+    def to_internal_value(self, data: Any) -> Any:
+        # The contract does not name the form's field, so clients differ.
+        if isinstance(data, QueryDict) and "file" not in data:
+            data = {"file": next((value for value in data.values() if isinstance(value, UploadedFile)), None)}
+        return super().to_internal_value(data)
 
 
 class VerifyInstitution(serializers.Serializer):

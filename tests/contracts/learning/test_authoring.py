@@ -97,6 +97,11 @@ def test_a_change_touches_only_what_it_names(admin):
     assert given(admin.patch(f"/admin/courses/{made['id']}", changes).json()["course"]) == EVERYTHING | changes
 
 
+def test_blank_lines_in_a_list_are_dropped(admin, course):
+    changed = admin.patch(f"/admin/courses/{course.pk}", {"tags": [""], "includes": ["Notes", " "]}).json()["course"]
+    assert (changed["tags"], changed["includes"]) == ([], ["Notes"])
+
+
 def test_a_form_cannot_switch_off_what_it_leaves_out(admin, course):
     form = b'--b\r\nContent-Disposition: form-data; name="title"\r\n\r\nNew\r\n--b--\r\n'
     reply = admin.generic("PATCH", f"/admin/courses/{course.pk}", form, "multipart/form-data; boundary=b")

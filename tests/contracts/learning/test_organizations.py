@@ -45,7 +45,13 @@ def test_create_and_change(api, root):
 )
 def test_bad_values_name_their_field(api, root, changes, field):
     reply = api(root).post(ORGS, {**NEW, **changes})
-    assert (reply.status_code, list(reply.json()["details"]["fieldErrors"])) == (400, [field])
+    assert (reply.status_code, reply.json()["error"]) == (400, "Invalid input")
+    assert list(reply.json()["details"]["fieldErrors"]) == [field]
+
+
+def test_a_bad_slug_has_the_documented_message(api, root, ours):
+    reply = api(root).patch(f"{ORGS}/{ours.institution.pk}", {"slug": "Not A Slug"})
+    assert reply.json()["details"]["fieldErrors"] == {"slug": ["Slug must be lowercase alphanumeric with hyphens"]}
 
 
 def test_counts(api, root, ours, theirs, django_assert_max_num_queries):

@@ -38,6 +38,14 @@ def test_an_upload_links_verified_accounts_only(api, upload, lesson):
     assert upload(content).json()["stats"] == {**stats, "added": 0, "updated": 1, "alreadyClaimed": 1, "autoLinked": 0}
 
 
+def test_the_file_may_come_under_any_name(api, office, students):
+    def send(**form):
+        return api(office.admin).upload(f"{students}/upload", form).json()
+
+    assert send(note="no file")["error"] == "No file uploaded"
+    assert send(note="Year 1", csv=as_file(as_csv(ROSTER, AMINA)))["stats"]["added"] == 1
+
+
 @pytest.mark.parametrize(
     ("content", "status", "words"),
     [

@@ -5,11 +5,12 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
+from courses.assignments import assign_course, unassign_course
 from courses.authoring import content, courses
 from courses.enrollment import enroll, grant_course
-from courses.models import LessonProgress
-from institutions.models import Plan
-from tests.support.factories import make_course, make_institution, make_member, make_user, picture
+from courses.models import AccessPass, LessonProgress
+from institutions.models import MemberRole, Plan
+from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user, picture
 
 
 @pytest.fixture
@@ -194,3 +195,31 @@ def test_my_courses_name_their_source_and_are_mine_alone(api, buyer, course):
     assert data(member.get("/user/enrollments"))["enrollments"][0]["accessSource"] == "INSTITUTION"
     enroll(other := make_user(), make_course(slug="other"))
     assert [row["slug"] for row in data(api(other).get("/courses/my/enrolled"))["courses"]] == ["other"]
+
+
+def test_my_courses_are_all_that_i_can_open_enrolled_or_not(api, root, course):
+    past = timezone.now() - timedelta(days=1)
+    holder, lapsed = make_user(), make_user()
+    AccessPass.objects.bulk_create([AccessPass(user=holder), AccessPass(user=lapsed, expires_at=past)])
+    member = make_member(make_institution(plan=Plan.CATALOGUE))
+    ended = make_member(make_institution(plan=Plan.CATALOGUE, contract_end=past))
+    batch = make_batch(school := make_institution())
+    seated, teacher = make_member(school, batch=batch), make_member(school, MemberRole.TEACHER)
+    later, _draft = make_course(slug="later", price=Decimal(5)), make_course(is_published=False)
+    assign_course(school, course, actor=root)
+    assign_course(school, later, batch, actor=root)
+    unassign_course(school, later, batch, actor=root)
+    grant_course(member, course, actor=root)
+    for user, expected in [
+        (holder, {"optics": "INDIVIDUAL", "later": "INDIVIDUAL"}),
+        (member, {"optics": "INDIVIDUAL", "later": "INSTITUTION"}),
+        (seated, {"optics": "INSTITUTION", "later": "INSTITUTION"}),
+        (teacher, {"optics": "INSTITUTION"}),
+        (lapsed, {}),
+        (ended, {}),
+    ]:
+        client = api(user)
+        listed = data(client.get("/courses/my/enrolled"))["courses"]
+        assert {row["slug"]: row["accessSource"] for row in listed} == expected
+        opened = {slug for slug in ("optics", "later") if data(client.get(f"/courses/{slug}"))["hasAccess"]}
+        assert opened == set(expected)
