@@ -34,9 +34,9 @@ class MarkForm(forms.Form):
     )
     is_reopened = forms.BooleanField(label=_("Let the student hand it in again"), required=False)
 
-    def __init__(self, submission: Submission, *args: Any) -> None:
+    def __init__(self, submission: Submission, data: Any = None) -> None:
         score = None if submission.score is None else f"{submission.score.normalize():f}"
-        super().__init__(*args, initial={**vars(submission), "score": score})
+        super().__init__(data, initial={**vars(submission), "score": score})
         assignment = submission.assignment
         points = submission.out_of if submission.marked_at else assignment.points
         self.fields["score"].label = _("Mark out of %(points)d") % {"points": points}
