@@ -13,6 +13,7 @@ from django.db.models import (
     Exists,
     ExpressionWrapper,
     F,
+    IntegerField,
     Max,
     Min,
     OuterRef,
@@ -230,7 +231,9 @@ def _has_had_a_lesson_to_do(since: datetime) -> Exists:
     """Of an enrolment: an unfinished lesson was already released then."""
     lessons = Lesson.objects.filter(course=OuterRef("course"))
     for part in ("", "module__"):
-        wait = ExpressionWrapper(Coalesce(f"{part}opens_after_days", 0) * Value(timedelta(days=1)), DurationField())
+        # SQLite multiplies a duration by a plain integer only.
+        days = Coalesce(f"{part}opens_after_days", 0, output_field=IntegerField())
+        wait = ExpressionWrapper(days * Value(timedelta(days=1)), DurationField())
         latest_enrollment = ExpressionWrapper(Value(since) - wait, DateTimeField())
         lessons = lessons.exclude(**{f"{part}opens_at__gt": since}).filter(
             GreaterThanOrEqual(latest_enrollment, OuterRef("created_at"))
