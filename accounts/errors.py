@@ -84,6 +84,10 @@ class UsernameTaken(Conflict):
     default_field = "username"
 
 
+class LastPlatformAdmin(Conflict):
+    default_message = _("This is the last platform admin. Make another one first.")
+
+
 class WrongPassword(Invalid):
     default_message = _("That is not your current password.")
     default_field = "current_password"

@@ -8,16 +8,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts import sign_ins
+from accounts.errors import LastPlatformAdmin
 from accounts.models import Reach, Role, Status, User, normalize_email
 from accounts.registration import save_identity
 from core import audit
-from core.errors import Conflict, Invalid
+from core.errors import Invalid
 from core.lookups import lock, validate
 from core.models import Severity
 
 
 @transaction.atomic
-def set_role(user: User, role: Role, *, actor: User | None, sign_out: bool = True) -> None:
+def set_role(user: User, role: Role, *, actor: User | None, sign_out: bool = True, log: bool = True) -> None:
+    """`log` is false where this follows from a change of role that is in the audit log already."""
     _lock_for_removal(user, removing=role != Role.PLATFORM_ADMIN)
     if (before := user.role) == role:
         return
@@ -25,10 +27,11 @@ def set_role(user: User, role: Role, *, actor: User | None, sign_out: bool = Tru
     user.save(update_fields=["role"])
     if sign_out:
         sign_ins.end_all(user)
-    description = f"The role of {user} changed from {before} to {role}"
-    audit.record(
-        "ROLE_CHANGED", description, actor=actor, target=user, severity=Severity.CRITICAL, before={"role": before}
-    )
+    if log:
+        description = f"The role of {user} changed from {before} to {role}"
+        audit.record(
+            "ROLE_CHANGED", description, actor=actor, target=user, severity=Severity.CRITICAL, before={"role": before}
+        )
 
 
 @transaction.atomic
@@ -80,4 +83,4 @@ def _lock_for_removal(user: User, *, removing: bool) -> None:
     if removing and user.is_platform_admin:
         list(admins.values_list("pk"))
     if lock(user).is_platform_admin and removing and list(admins.values_list("pk", flat=True)) == [user.pk]:
-        raise Conflict(_("This is the last platform admin. Make another one first."))
+        raise LastPlatformAdmin

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core.errors import Forbidden
 from core.lookups import fetch
-from institutions.errors import InstitutionNotFound, NotYours
+from institutions.errors import InstitutionNotFound, NotOnYourself, NotYours
 from institutions.models import Institution, Membership
 
 
@@ -28,6 +28,12 @@ def require_admin(actor: User, institution: Institution) -> None:
 def require_any_admin(actor: User) -> None:
     if not is_any_admin(actor):
         raise Forbidden
+
+
+def require_someone_else(actor: User, user: User) -> None:
+    """An institution's admin cannot demote, suspend or remove themselves. A platform admin may, unless the last."""
+    if actor == user and not actor.is_platform_admin:
+        raise NotOnYourself
 
 
 def managed_ids(request: HttpRequest) -> list[UUID]:

@@ -17,6 +17,10 @@ class NotYours(Forbidden):
     default_message = _("That belongs to someone else.")
 
 
+class NotOnYourself(Invalid):
+    default_message = _("You cannot do this to yourself. Ask another admin.")
+
+
 class BatchFull(Invalid):
     default_message = _("This batch is full.")
 

@@ -12,13 +12,14 @@ from core import audit
 from core.lookups import assign, lock, validate
 from core.models import AuditEvent, Severity
 from institutions import seats
-from institutions.authority import require_admin
+from institutions.authority import require_admin, require_someone_else
 from institutions.models import Institution, MemberRole, Membership, Seat
 from institutions.signals import members_changed
 
 DETAILS = ["department", "year", "honorific", "specialization"]
 OWN_TO_EDIT = ["department"]
-EDITABLE = ["role", "is_confirmed", "is_active", *DETAILS]
+STANDING = ["role", "is_confirmed", "is_active"]
+EDITABLE = [*STANDING, *DETAILS]
 #: Highest first.
 HEADLINE_ROLES = {
     MemberRole.ADMIN: Role.INSTITUTION_ADMIN,
@@ -71,21 +72,26 @@ def update_member(membership: Membership, values: dict[str, Any], *, actor: User
     before = assign(lock(membership), values, EDITABLE)
     if not before:
         return membership
+    if actor and before.keys() & STANDING:
+        require_someone_else(actor, user)
     validate(membership)
     membership.save()
+    is_new_role, whose = "role" in before, f"of {user} at {membership.institution}"
     audit.record(
-        "ROLE_CHANGED" if "role" in before else "MEMBER_UPDATED",
-        f"The membership of {user} at {membership.institution} was changed",
+        "ROLE_CHANGED" if is_new_role else "MEMBER_UPDATED",
+        f"The role {whose} changed from {before['role']} to {membership.role}"
+        if is_new_role
+        else f"The membership {whose} was changed",
         actor=actor,
         target=user,
         institution=membership.institution,
-        severity=Severity.CRITICAL if "role" in before else Severity.INFO,
+        severity=Severity.CRITICAL if is_new_role else Severity.INFO,
         before=before,
         after={name: getattr(membership, name) for name in before},
     )
-    if "role" in before:
+    if is_new_role:
         sign_ins.end_all(user)
-    _after_change(membership, user, actor, earlier_role=before.get("role"))
+    _after_change(membership, user, actor, earlier_role=before.get("role"), role_is_logged=is_new_role)
     return membership
 
 
@@ -95,6 +101,7 @@ def remove_member(membership: Membership, *, actor: User | None) -> None:
     institution = membership.institution
     if actor:
         require_admin(actor, institution)
+        require_someone_else(actor, membership.user)
     user = lock(membership.user)
     if lock(membership).ended_at:
         return
@@ -113,7 +120,9 @@ def history_of(membership: Membership) -> QuerySet[AuditEvent]:
     return AuditEvent.objects.filter(about, institution_id=membership.institution_id)
 
 
-def _after_change(membership: Membership, user: User, actor: User | None, earlier_role: str | None = None) -> None:
+def _after_change(
+    membership: Membership, user: User, actor: User | None, earlier_role: str | None, *, role_is_logged: bool = False
+) -> None:
     institution = membership.institution
     if membership.ended_at or (earlier_role == MemberRole.STUDENT and membership.role != MemberRole.STUDENT):
         seats.close_seats(Seat.objects.filter(student=user, batch__institution=institution), institution, actor=actor)
@@ -125,13 +134,13 @@ def _after_change(membership: Membership, user: User, actor: User | None, earlie
     if user.awaiting_approval and was_admin and not user.memberships.admin_requests().exists():
         user.awaiting_approval = False
         user.save(update_fields=["awaiting_approval"])
-    _update_headline_role(user, actor, was_teacher_here=earlier_role == MemberRole.TEACHER)
+    if not user.is_platform_admin:
+        role = _headline_role(user, was_teacher_here=earlier_role == MemberRole.TEACHER)
+        standing.set_role(user, role, actor=actor, sign_out=False, log=not role_is_logged)
     members_changed.send(Membership, institution=institution, user_ids=[user.pk])
 
 
-def _update_headline_role(user: User, actor: User | None, *, was_teacher_here: bool) -> None:
-    if user.is_platform_admin:
-        return
+def _headline_role(user: User, *, was_teacher_here: bool) -> Role:
     current = user.memberships.current()
     held = set(current.filter(is_confirmed=True, is_active=True).values_list("role", flat=True))
     if user.role == Role.TEACHER and not was_teacher_here:
@@ -139,5 +148,4 @@ def _update_headline_role(user: User, actor: User | None, *, was_teacher_here: b
         held.add(MemberRole.TEACHER)
     if user.role != Role.GUEST and not current.filter(role=MemberRole.GUEST).exists():
         held.add(MemberRole.STUDENT)
-    role = next((headline for own, headline in HEADLINE_ROLES.items() if own in held), user.role)
-    standing.set_role(user, Role(role), actor=actor, sign_out=False)
+    return next((headline for own, headline in HEADLINE_ROLES.items() if own in held), Role(user.role))

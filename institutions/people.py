@@ -12,7 +12,7 @@ from accounts.registration import create_account
 from core import audit
 from core.errors import Invalid
 from institutions import memberships
-from institutions.authority import controls_account, require_admin, require_control
+from institutions.authority import controls_account, require_admin, require_control, require_someone_else
 from institutions.models import Institution, MemberRole, Membership
 
 
@@ -97,6 +97,8 @@ def change_status(user: User, status: Status, *, actor: User, membership: Member
     """Change the account's status if the actor controls it, and otherwise switch the given membership on or off."""
     if status == Status.PENDING:
         raise Invalid(_("An account cannot be made pending again."), "status")
+    if status != Status.ACTIVE:
+        require_someone_else(actor, user)
     if membership is None or controls_account(actor, user):
         require_control(actor, user)
         standing.set_status(user, status, actor=actor)
@@ -114,6 +116,5 @@ def delete_account(user: User, *, actor: User, membership: Membership | None = N
         return
     require_control(actor, user)
     for held in user.memberships.current():
-        # The right was checked above, and an admin deleting themselves would have lost it by the second step.
-        memberships.remove_member(held, actor=actor if actor != user else None)
+        memberships.remove_member(held, actor=actor)
     standing.soft_delete(user, actor=actor)

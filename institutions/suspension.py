@@ -5,7 +5,6 @@ from django.utils.translation import gettext as _
 
 from accounts import standing
 from accounts.models import Status, User
-from core.errors import Invalid
 from core.lookups import lock
 from institutions import memberships, people
 from institutions.authority import is_only_tie, require_admin
@@ -16,7 +15,7 @@ from institutions.models import Membership
 @transaction.atomic
 def suspend_member(membership: Membership, *, actor: User) -> None:
     """Switch the membership off, and the account too if it is this institution's alone."""
-    user = _other_person(membership, actor)
+    user = _locked_member(membership, actor)
     memberships.update_member(membership, {"is_active": False}, actor=actor)
     if is_only_tie(membership):
         standing.set_status(user, Status.SUSPENDED, actor=actor)
@@ -24,7 +23,7 @@ def suspend_member(membership: Membership, *, actor: User) -> None:
 
 @transaction.atomic
 def reinstate_member(membership: Membership, *, actor: User) -> None:
-    user = _other_person(membership, actor)
+    user = _locked_member(membership, actor)
     if not user.is_active:
         if not (is_only_tie(membership) or actor.is_platform_admin):
             raise NotYours(_("Their whole account is switched off, which only a platform admin can undo."))
@@ -35,15 +34,13 @@ def reinstate_member(membership: Membership, *, actor: User) -> None:
 @transaction.atomic
 def dismiss_member(membership: Membership, *, actor: User, with_account: bool = False) -> None:
     """End the membership. `with_account` also deletes the account, if it is this institution's alone."""
-    user = _other_person(membership, actor)
+    user = _locked_member(membership, actor)
     if with_account and is_only_tie(membership):
         people.delete_account(user, actor=actor)
     else:
         memberships.remove_member(membership, actor=actor)
 
 
-def _other_person(membership: Membership, actor: User) -> User:
+def _locked_member(membership: Membership, actor: User) -> User:
     require_admin(actor, membership.institution)
-    if membership.user == actor:
-        raise Invalid(_("You cannot do this to yourself. Ask another admin."))
     return lock(membership.user)

@@ -3,11 +3,12 @@
 from datetime import date
 
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.errors import Invalid
+from core.errors import Invalid, NotFound
 from core.lookups import lock, validate
 from institutions.authority import is_admin
 from institutions.errors import NotYours
@@ -44,7 +45,7 @@ def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
     """Approve or reject a holiday. An admin may change their mind."""
     require_manager(actor, holiday.institution)
     status = Holiday.Status.APPROVED if approve else Holiday.Status.REJECTED
-    if lock(holiday).status != status:
+    if _lock_existing(holiday).status != status:
         holiday.status = status
         _save(holiday)
         _record("HOLIDAY_APPROVED" if approve else "HOLIDAY_REJECTED", status.value, holiday, actor)
@@ -54,8 +55,15 @@ def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
 @transaction.atomic
 def delete_holiday(holiday: Holiday, *, actor: User) -> None:
     _require_right(actor, holiday.institution, holiday.batch)
-    _record("HOLIDAY_DELETED", "deleted", lock(holiday), actor)
-    holiday.delete()
+    _lock_existing(holiday).deleted_at = timezone.now()
+    holiday.save(update_fields=["deleted_at"])
+    _record("HOLIDAY_DELETED", "deleted", holiday, actor)
+
+
+def _lock_existing(holiday: Holiday) -> Holiday:
+    if lock(holiday).deleted_at:
+        raise NotFound
+    return holiday
 
 
 def _require_right(actor: User, institution: Institution, batch: Batch | None) -> None:

@@ -1,5 +1,7 @@
 from urllib.parse import urlsplit
 
+from corsheaders.defaults import default_headers
+
 from lms.settings.environment import FRONTEND_URL, SITE_URL, env, stored_secret_key
 
 
@@ -11,6 +13,7 @@ SECRET_KEY = env("SECRET_KEY", default="") or stored_secret_key()
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "localhost", "127.0.0.1", *env.list("ALLOWED_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = CORS_ALLOWED_ORIGINS = sorted({_origin(SITE_URL), _origin(FRONTEND_URL)})
 CORS_ALLOW_CREDENTIALS = True
+CORS_ALLOW_HEADERS = [*default_headers, "x-super-admin-key"]
 CORS_EXPOSE_HEADERS = ["Retry-After", "X-Request-ID"]
 CORS_URLS_REGEX = r"^/(api|auth|courses|user|admin|institutions|health|learn/lessons)(/|$)"
 

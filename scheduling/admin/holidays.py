@@ -23,7 +23,8 @@ class HolidayAdmin(QueueAdmin):
     ordering = ["-first_day"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Holiday]:
-        return super().get_queryset(request).filter(batch__deleted_at=None)
+        rows: Any = super().get_queryset(request)
+        return rows.existing()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return self.list_display if obj else ["institution", "batch", "first_day", "last_day", "reason"]

@@ -288,6 +288,7 @@ class Migration(migrations.Migration):
                         verbose_name="status",
                     ),
                 ),
+                ("deleted_at", models.DateTimeField(blank=True, editable=False, null=True)),
                 (
                     "batch",
                     models.ForeignKey(
@@ -644,7 +645,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="holiday",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("status", "rejected"), _negated=True),
+                condition=models.Q(("deleted_at", None), models.Q(("status", "rejected"), _negated=True)),
                 fields=("batch", "first_day", "last_day"),
                 name="one_batch_holiday",
             ),
@@ -652,7 +653,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="holiday",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("batch", None), models.Q(("status", "rejected"), _negated=True)),
+                condition=models.Q(
+                    ("batch", None), ("deleted_at", None), models.Q(("status", "rejected"), _negated=True)
+                ),
                 fields=("institution", "first_day", "last_day"),
                 name="one_institution_holiday",
             ),

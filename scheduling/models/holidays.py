@@ -15,11 +15,14 @@ LONGEST_DAYS = 366
 
 
 class HolidayQuerySet(models.QuerySet["Holiday"]):
+    def existing(self) -> Self:
+        return self.filter(deleted_at=None, batch__deleted_at=None)
+
     def approved(self) -> Self:
-        return self.filter(status=Holiday.Status.APPROVED)
+        return self.filter(status=Holiday.Status.APPROVED, deleted_at=None)
 
     def pending(self) -> Self:
-        return self.filter(status=Holiday.Status.PENDING, batch__deleted_at=None)
+        return self.existing().filter(status=Holiday.Status.PENDING)
 
     def of_batch(self, batch: Batch) -> Self:
         """The batch's own, and those of its whole institution."""
@@ -36,13 +39,13 @@ class HolidayQuerySet(models.QuerySet["Holiday"]):
         return self.filter(not_over)
 
     def managed_by(self, user: User) -> Self:
-        return self.filter(institution__in=Institution.objects.managed_by(user), batch__deleted_at=None)
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
 
     def concerning(self, user: User) -> Self:
         """The approved holidays of someone's batches and institutions, and all those of the batches they teach."""
         everyone = Q(batch=None, institution__in=user.memberships.live().values("institution"))
         approved = Q(status=Holiday.Status.APPROVED) & (everyone | Q(batch__in=batches_attended_by(user)))
-        return self.filter(approved | Q(batch__in=batches_taught_by(user)))
+        return self.existing().filter(approved | Q(batch__in=batches_taught_by(user)))
 
     def visible_to(self, user: User) -> Self:
         return self.concerning(user) | self.managed_by(user)
@@ -69,6 +72,7 @@ class Holiday(UUIDModel):
     reason = models.CharField(_("reason"), max_length=500)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
     declared_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("declared by"))
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects = HolidayQuerySet.as_manager()
 
@@ -79,11 +83,13 @@ class Holiday(UUIDModel):
         constraints = [
             models.CheckConstraint(condition=Q(last_day__gte=F("first_day")), name="holiday_ends_after_it_starts"),
             models.UniqueConstraint(
-                fields=["batch", "first_day", "last_day"], condition=~Q(status="rejected"), name="one_batch_holiday"
+                fields=["batch", "first_day", "last_day"],
+                condition=Q(deleted_at=None) & ~Q(status="rejected"),
+                name="one_batch_holiday",
             ),
             models.UniqueConstraint(
                 fields=["institution", "first_day", "last_day"],
-                condition=Q(batch=None) & ~Q(status="rejected"),
+                condition=Q(batch=None, deleted_at=None) & ~Q(status="rejected"),
                 name="one_institution_holiday",
             ),
         ]

@@ -1,7 +1,11 @@
 import pytest
 
 from accounts.models import Reach, Role, Status
+from lms.api import shared_paths
+from lms.api.campus import urls as campus
 from lms.api.reference import openapi_schema
+from lms.api.urls import contract_at
+from lms.api.ward import urls as ward
 from tests.support.factories import PASSWORD, make_user
 
 LOGIN = "/api/auth/login"
@@ -62,3 +66,23 @@ def test_the_reference_shows_both_variants():
     assert [body["$ref"].rpartition("/")[2] for body in bodies] == ["SchoolLogin", "CampusLogin"]
     replies = login["responses"]["200"]["content"]["application/json"]["schema"]["anyOf"]
     assert ["accessToken" in reply["properties"] for reply in replies] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "allowed"),
+    [
+        ("forgot-password", {}, 3),
+        ("forgot-password", {"userType": "admin"}, 3),
+        ("register", {}, 5),
+        ("admin/register", {}, 5),
+    ],
+)
+def test_an_address_has_one_share_whichever_accounts_it_names(api, rate_limits, path, body, allowed):
+    replies = [api().post(f"/api/auth/{path}", {**body, "email": f"{n}@example.org"}) for n in range(allowed + 1)]
+    assert [reply.status_code == 429 for reply in replies] == [False] * allowed + [True]
+
+
+def test_each_route_lies_under_a_prefix_of_its_own_contract():
+    for route in [*ward.urlpatterns, *campus.urlpatterns, *shared_paths.urlpatterns]:
+        view = route.callback.view_class
+        assert contract_at(f"/{route.pattern}") is getattr(view, "otherwise", view).contract, route

@@ -7,11 +7,10 @@ from uuid import UUID
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import passwords, sign_ins, tokens
+from accounts import limits, passwords, sign_ins, tokens
 from accounts.admission import Allow, admit
 from accounts.errors import AccountInactive, ApprovalPending, BadCode, BadCredentials, BadToken, NotAdmitted
 from accounts.models import SignIn, User
-from core import ratelimits
 from institutions import admins
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
@@ -103,9 +102,8 @@ class LogoutView(SigningInView):
 
 
 class ForgotPasswordView(SigningInView):
-    @operation("Mail a 6-digit reset code", body=ForgotPassword, public=True, rate="")
+    @operation("Mail a 6-digit reset code", body=ForgotPassword, public=True, rate=limits.MAIL)
     def post(self, request: Request, body: dict[str, Any]) -> Message:
-        ratelimits.enforce_for_account(request._request, "campus.forgot-password", "3/m", body["email"])
         passwords.send_reset_code(body["email"])
         return {"message": "If an account with this email exists, a password reset code has been sent."}
 

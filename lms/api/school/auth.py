@@ -22,7 +22,7 @@ from scheduling import guests
 
 
 class Profile(Serializer):
-    name = fields.Text(min_length=2, max_length=255)
+    name = fields.Text(max_length=255)
     mobile = Mobile()
 
 
@@ -30,9 +30,13 @@ class ProfileChanges(fields.Partial, Profile):
     pass
 
 
-class Register(Profile):
+class NewAccount(Profile):
     email = fields.Email()
     password = fields.NewPassword()
+
+
+class Register(NewAccount):
+    name = fields.Text(min_length=2, max_length=255)
 
 
 class Logout(Serializer):

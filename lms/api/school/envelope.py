@@ -8,7 +8,7 @@ from django.db.models import Model, QuerySet
 from rest_framework import serializers
 
 from accounts.admission import Allow
-from accounts.errors import BadCredentials
+from accounts.errors import BadCredentials, LastPlatformAdmin
 from core.lookups import fetch
 from institutions.authority import institution_managed_by
 from institutions.errors import BatchFull, BatchNotFound, NotYours
@@ -117,6 +117,8 @@ def failure(problem: Problem) -> Failure:
 
 WORDING: Wording = {
     BadCredentials: said("Invalid email or password"),
+    # In this contract a 409 means a duplicate.
+    LastPlatformAdmin: Wire(400),
     NotYours: Wire(code="OWNERSHIP_ERROR"),
     BatchFull: Wire(code="BATCH_FULL"),
     InvalidBatchChange: Wire(code="INVALID_BATCH_CHANGE"),

@@ -64,7 +64,7 @@ class HolidayBase(SchoolView):
     section = "Holidays"
 
     def holiday(self, holiday_id: str) -> Holiday:
-        return fetch(Holiday.objects.filter(institution__in=self.institutions, batch__deleted_at=None), pk=holiday_id)
+        return fetch(Holiday.objects.existing().filter(institution__in=self.institutions), pk=holiday_id)
 
 
 class OwnView(HolidayBase):

@@ -8,16 +8,15 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
-from accounts.errors import EmailTaken, UserNotFound
+from accounts.errors import EmailTaken, LastPlatformAdmin, UserNotFound
 from accounts.models import Status, User
-from core.errors import Conflict
 from core.lookups import fetch
 from institutions import directory, people, seats
 from institutions.authority import require_any_admin
-from institutions.errors import AlreadySeated, BatchFull, NotYours
+from institutions.errors import AlreadySeated, BatchFull, NotOnYourself, NotYours
 from institutions.models import Institution, MemberRole, Membership
 from lms.api import fields
-from lms.api.school.auth import Profile, Register
+from lms.api.school.auth import NewAccount
 from lms.api.school.envelope import AdminQuery, ForInstitution, Paged, SchoolView, Success, matching, paged, success
 from lms.api.school.roles import MEMBER_ROLES, PERMISSIONS, ROLE_NAMES, RoleDetails, RoleName, role_details
 from lms.api.school.shapes import Contact, Enrollment, FullBatch, contact, enrollment, full_batch, listed
@@ -28,6 +27,8 @@ from scheduling import guests
 from scheduling.errors import NotAGuest
 from scheduling.models import Timetable
 
+LOCKOUTS = [NotOnYourself, LastPlatformAdmin]
+
 
 class UserFilters(AdminQuery):
     role = Word(MEMBER_ROLES, source="listed_role")
@@ -35,12 +36,14 @@ class UserFilters(AdminQuery):
     search = fields.Text(required=False, max_length=255, help_text="Words of the name or email.")
 
 
-class NewUser(Register, ForInstitution):
+class NewUser(NewAccount, ForInstitution):
     roleName = fields.Choice(MEMBER_ROLES, source="role")
 
 
-class UserChanges(fields.Partial, Profile):
-    email = fields.Email()
+class UserChanges(Serializer):
+    name = fields.Text(max_length=255, required=False)
+    email = fields.Email(required=False)
+    mobile = fields.OptionalText(source="phone", max_length=30)
 
 
 class NewRole(ForInstitution):
@@ -94,7 +97,6 @@ class UserBase(SchoolView):
     def people(self, values: dict[str, Any]) -> QuerySet[Any]:
         if self.user.is_platform_admin and "institution" not in values:
             return directory.everyone()
-        # Read now: an admin who gives up their own role must still be told of it.
         return directory.members_of(list(self.managed(values)))
 
     def person(self, user_id: UUID | str, values: dict[str, Any] | None = None) -> Any:
@@ -135,7 +137,7 @@ class UserView(UserBase):
         user = people.update_account(self.person(user_id), body, actor=self.user)
         return success(_person(user), "User updated successfully")
 
-    @operation("Delete a person", raises=[Conflict])
+    @operation("Delete a person", raises=LOCKOUTS)
     def delete(self, request: Request, user_id: str) -> Success[None]:
         """Their history is kept. An account that is not the institution's alone only loses its membership."""
         user = self.person(user_id)
@@ -144,7 +146,7 @@ class UserView(UserBase):
 
 
 class RoleView(UserBase):
-    @operation("Change a person's role", body=NewRole, raises=[Conflict])
+    @operation("Change a person's role", body=NewRole, raises=LOCKOUTS)
     def put(self, request: Request, user_id: str, body: dict[str, Any]) -> Success[RoleHolder]:
         """Signs them out. Someone who is in no institution joins the home one."""
         user = self.person(user_id, body)
@@ -157,7 +159,7 @@ class RoleView(UserBase):
 
 
 class StatusView(UserBase):
-    @operation("Change a person's status", body=NewStatus, raises=[Conflict])
+    @operation("Change a person's status", body=NewStatus, raises=LOCKOUTS)
     def put(self, request: Request, user_id: str, body: dict[str, Any]) -> Success[Person]:
         """For an account that is not the institution's alone, this switches the membership: ACTIVE or INACTIVE."""
         user = fetch(rows := self.people(body), UserNotFound, uuid=user_id)

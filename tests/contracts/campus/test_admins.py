@@ -143,3 +143,9 @@ def test_a_code_dies_after_five_wrong_tries_and_a_new_one_works(api, cedar, prov
     known, unknown = (api().post("/api/auth/resend-otp", {"email": email}) for email in (DEAN, "no@example.org"))
     assert known.json() == unknown.json()
     assert prove(DEAN).status_code == 200
+
+
+def test_a_client_in_a_browser_may_send_the_key(api, settings):
+    asking = {"Origin": settings.FRONTEND_URL, "Access-Control-Request-Method": "POST"}
+    reply = api().options("/api/superadmin/institutions", headers=asking)
+    assert {"x-super-admin-key", "authorization"} <= set(reply["Access-Control-Allow-Headers"].split(", "))

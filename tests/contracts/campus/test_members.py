@@ -33,6 +33,7 @@ def test_from_invitation_to_own_password(api, ours, mailbox, kind, body, shape):
 
     page = api().get(mailbox.link(ADDRESS))
     assert card_id in page.text
+    assert re.search(r'http-equiv="refresh" content="0; url=\S+/sign-in\?verified=true"', page.text)
     assert "default-src" in page["Content-Security-Policy"]
     assert log_in(api(), card_id, "admin", first).status_code == 401
     signed_in = log_in(api(), card_id.lower(), kind, first).json()

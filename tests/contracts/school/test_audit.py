@@ -12,13 +12,14 @@ PATH = "/api/admin/system/audit"
 def test_an_event_says_who_did_what_and_from_where(api, school):
     admin = api(school.admin, HTTP_USER_AGENT="Registrar/1")
     reply = admin.put(f"/api/admin/users/{school.asha.uuid}/role", {"roleName": "TEACHER"})
-    event = data(admin.get(PATH, {"action": "ROLE_CHANGED"}))[0]
+    (event,) = data(admin.get(PATH, {"action": "ROLE_CHANGED", "performedBy": school.admin.uuid}))
     expected = {
         "severity": "CRITICAL",
         "performedBy": {"_id": str(school.admin.uuid), "name": school.admin.name},
         "performerRole": "ADMIN",
         "targetModel": "User",
         "targetId": str(school.asha.uuid),
+        "description": f"The role of {school.asha} at {school.institution} changed from student to teacher",
         "previousState": {"role": "STUDENT"},
         "newState": {"role": "TEACHER"},
         "requestContext": {"requestId": reply["X-Request-ID"], "ip": "127.0.0.1", "userAgent": "Registrar/1"},

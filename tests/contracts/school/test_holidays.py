@@ -1,7 +1,7 @@
 from datetime import date
 
 from scheduling.holidays import declare_holiday
-from tests.contracts.school.replies import EXISTS, INVALID, NOT_YOURS, column, data, refusal
+from tests.contracts.school.replies import EXISTS, INVALID, MISSING, NOT_YOURS, column, data, refusal
 
 
 def declare(client, batch, day, reason="Fair", **extra):
@@ -25,7 +25,10 @@ def test_a_teachers_holiday_waits_for_an_admin(api, school):
     assert (seen["batch"]["batchName"], seen["declaredBy"]["role"]) == ("Evening", "TEACHER")
 
     assert data(teacher.delete(path), message="Holiday deleted successfully") is None
-    assert data(admin.get("/api/holidays")) == []
+    assert data(admin.get("/api/holidays")) == data(asha.get("/api/holidays/me")) == []
+    assert refusal(admin.delete(path)) == refusal(admin.patch(f"{path}/status", {"status": "APPROVED"})) == MISSING
+    data(declare(admin, school.batch, "2026-03-27"), 201)
+    assert school.batch.holidays.get(pk=made["_id"]).deleted_at
 
 
 def test_lists_and_filters(api, school, outside):

@@ -24,6 +24,12 @@ def sign_in(api, email):
     return api().post("/api/auth/login", {"email": email, "password": PASSWORD})
 
 
+def step_down(client, path):
+    role = client.put(f"{path}/role", {"roleName": "STUDENT"})
+    status = client.put(f"{path}/status", {"status": "INACTIVE"})
+    return [refusal(reply) for reply in (role, status, client.delete(path))]
+
+
 @pytest.mark.parametrize("role", ["ADMIN", "TEACHER", "STUDENT", "GUEST"])
 def test_a_new_user_signs_in_at_once(api, school, role):
     made = data(api(school.admin).post(PATH, {**NEW, "roleName": role}), 201, "User created successfully")
@@ -73,6 +79,13 @@ def test_an_account_is_changed_suspended_and_softly_deleted(api, school):
     assert User.objects.get(pk=school.asha.pk).deleted_at
 
 
+def test_an_admin_may_give_a_short_name_and_change_a_number_to_any(api, school):
+    admin = api(school.admin)
+    made = data(admin.post(PATH, {**NEW, "name": "O", "roleName": "STUDENT"}), 201)
+    for mobile in ("+44 20 7946 0001", ""):
+        assert data(admin.patch(f"{PATH}/{made['_id']}", {"name": "U", "mobile": mobile}))["mobile"] == mobile
+
+
 def test_of_a_shared_account_an_admin_has_the_membership_only(api, school, outside):
     memberships.add_member(school.institution, outside.teacher, MemberRole.STUDENT, actor=None)
     admin, path = api(school.admin), f"{PATH}/{outside.teacher.uuid}"
@@ -108,10 +121,18 @@ def test_a_platform_admin_gives_a_role_at_home_to_someone_in_no_institution(api,
 
 def test_the_last_platform_admin_stays(api, root, home):
     client, path = api(root), f"{PATH}/{root.uuid}"
-    assert client.put(f"{path}/role", {"roleName": "STUDENT"}).status_code == 409
-    assert client.put(f"{path}/status", {"status": "INACTIVE"}).status_code == 409
-    assert client.delete(path).status_code == 409
+    assert step_down(client, path) == [INVALID] * 3
     assert (data(client.get(path))["role"]["name"], root.memberships.count()) == ("ADMIN", 0)
+
+
+@pytest.mark.parametrize("owns_account", [True, False])
+def test_an_institutions_admin_cannot_lock_themselves_out(api, school, owns_account):
+    school.admin.memberships.update(owns_account=owns_account)
+    client, path = api(school.admin), f"{PATH}/{school.admin.uuid}"
+    assert step_down(client, path) == [INVALID] * 3
+    data(client.put(f"{path}/role", {"roleName": "ADMIN"}))
+    unchanged = data(client.put(f"{path}/status", {"status": "ACTIVE"}))
+    assert (unchanged["role"]["name"], unchanged["status"]) == ("ADMIN", "ACTIVE")
 
 
 @pytest.mark.parametrize("route", ["approve", "role"])
