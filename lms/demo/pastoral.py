@@ -23,6 +23,8 @@ def seed(cast: Cast) -> None:
     python = Course.objects.get(slug="python-first-steps")
     _study(User.objects.get(username="mina"), python, 5, days_ago=2)
     _study(User.objects.get(username="lio"), python, 1, days_ago=23)
+    for record in cast.students[7].attendance.filter(session__batch__name="Physics evening")[:4]:
+        attendance.correct_mark(record, Mark.ABSENT, actor=cast.teachers[0])
     # The absences are invented too, so nobody is told of them.
     Job.objects.filter(kind=absences.tell.name).delete()
 

@@ -12,6 +12,7 @@ from accounts.models import User
 from core.pdf import FONTS
 from courses.models import Course
 from lms.demo.cast import Cast
+from lms.demo.families import WARD
 from payments import banks, fees, offers, review
 from payments.checkout import Transfer, record_cash, submit_payment
 from payments.models import Coupon, Due, PassPlan, Payment, Schedule
@@ -75,7 +76,9 @@ def _fees(cast: Cast) -> None:
     # One student is left owing last month's.
     for due in Due.objects.filter(due_on__lt=today.replace(day=1)).exclude(student=cast.students[-1]):
         _backdate(record_cash(due.student, due, actor=cast.admin), (today - last_month).days)
-    this_month = Due.objects.filter(due_on__gte=today.replace(day=1)).exclude(student=cast.students[0])
+    # The printed student and guardian each have a fee to pay.
+    left_to_pay = [cast.students[0], User.objects.get(username=WARD)]
+    this_month = Due.objects.filter(due_on__gte=today.replace(day=1)).exclude(student__in=left_to_pay)
     for place, due in enumerate(this_month.order_by("student", "title")):
         if place == 0:
             fees.waive_due(due, "Scholarship.", actor=cast.admin)

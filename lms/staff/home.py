@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from django.apps import apps
 from django.contrib import admin
+from django.core.cache import cache
 from django.db.models import Aggregate, Count, DateField, Q, QuerySet, Sum
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
@@ -110,7 +111,11 @@ def _attention(request: HttpRequest) -> list[dict[str, Any]]:
     actor = actor_of(request)
     if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
         return []
-    count = len(concerns.for_admin(institution_managed_by(actor), actor=actor))
+    institution = institution_managed_by(actor)
+    # Counting reads every register, which is too slow for each visit to a large school's home page.
+    count = cache.get_or_set(
+        f"attention:{institution.pk}", lambda: len(concerns.for_admin(institution, actor=actor)), 300
+    )
     return [{"label": _("Students who need attention"), "count": count, "url": _link("lms.Attention", {})}]
 
 
