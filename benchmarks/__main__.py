@@ -1,9 +1,11 @@
 """Seeds a PostgreSQL of its own, starts the production server, and prints the figures of docs/performance.md."""
 
 import argparse
+import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import ExitStack
 from typing import Any
@@ -18,6 +20,10 @@ def table(headers: list[str], rows: list[list[Any]]) -> None:
     for row in [headers, ["---"] * len(headers), *rows]:
         print("|", " | ".join(map(str, row)), "|")
     print(flush=True)
+
+
+def against(target: float, share: float) -> str:
+    return f"{target:.2f}{' (missed)' if share < target else ''}" if target else ""
 
 
 def start_baseline(site: Site, stack: ExitStack) -> str:
@@ -36,6 +42,7 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
 
     seed.seed_courses()
     server, client = site.start_server("web")
+    stack.callback(site.kill, server)
     baseline_url, url = start_baseline(site, stack), str(client.base_url)
 
     def measure(students: int) -> tuple[Any, Any, Any]:
@@ -48,7 +55,7 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
     rows = []
     for route in [routes.BASELINE, *routes.ROUTES]:
         found = figures[route.name]
-        target = f"{route.target:.2f}{' (missed)' if found['share'] < route.target else ''}" if route.target else ""
+        target = against(route.target, found["share"])
         timings = [f"{found[name]:.0f}" for name in ("p50", "p99", "queries")]
         rows.append([route.name, f"{found['rate']:.0f}", f"{found['share']:.2f}", target, *timings])
     table(["Route", "Requests a second", "Share", "Target", "p50 ms", "p99 ms", "Queries"], rows)
@@ -69,6 +76,21 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
         table(["Admin list", "ms", "At ten times the data", "Change"], rows)
 
 
+def run_imports(site: Site) -> None:
+    def once(case: str, count: int) -> dict[str, float]:
+        command = [sys.executable, "-m", "benchmarks.imports", case, str(count)]
+        return json.loads(subprocess.check_output(command, cwd=site.folder))  # noqa: S603
+
+    rows = []
+    for case, bare, target in [("roster", "bare_records", 0.33), ("wards", "bare_accounts", 0.10)]:
+        for count in (5_000, 50_000):
+            floor, found = once(bare, count), once(case, count)
+            share = floor["seconds"] / found["seconds"]
+            figures = [f"{found['seconds']:.1f}", f"{count / found['seconds']:.0f}", f"{share:.2f}"]
+            rows.append([case.capitalize(), count, *figures, against(target, share), f"{found['megabytes']:.0f}"])
+    table(["Import", "Rows", "Seconds", "Rows a second", "Share of bulk_create", "Target", "Peak MB"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--students", type=int, default=10_000, help="each has 100 progress rows (default 10000)")
@@ -76,6 +98,7 @@ def main() -> None:
     parser.add_argument(
         "--tenfold", action="store_true", help="measure again, with admin's lists, at ten times the data"
     )
+    parser.add_argument("--only", choices=["web", "imports"])
     options = parser.parse_args()
     if not (Postgres.program and Redis.program and shutil.which("wrk")):
         parser.error("install wrk, redis-server and PostgreSQL first")
@@ -89,7 +112,11 @@ def main() -> None:
         os.environ.update(site.environment, DJANGO_SETTINGS_MODULE="lms.settings")
         os.chdir(folder)
         django.setup()
-        run_web(site, options, stack)
+        if options.only != "imports":
+            with ExitStack() as servers:
+                run_web(site, options, servers)
+        if options.only != "web":
+            run_imports(site)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,9 @@
-"""200 courses, one of them of 100 lessons. Each student takes that one and four others, and has 100 progress rows."""
+"""200 courses, one of them of 100 lessons. Each student takes that one and four others, and has 100 progress rows.
+
+Every tenth student has a seat at a college, and their access comes through it.
+"""
+
+from itertools import cycle
 
 from django.db import connection
 from django.utils import timezone
@@ -7,6 +12,8 @@ from accounts.models import Role, User
 from courses import outline
 from courses.authoring.courses import create_course
 from courses.models import Course, Lesson, LessonType, Module
+from institutions.lifecycle import create_institution
+from institutions.models import Batch, Membership, Seat
 
 COURSES = 200
 BIG_COURSE = "course-0"
@@ -17,9 +24,10 @@ ARTICLE = "\n\n".join(
 )
 
 _ENROL = """
-    INSERT INTO courses_enrollment (id, created_at, user_id, course_id, ground)
-    SELECT gen_random_uuid(), now(), u.id, c.id, 'own'
-    FROM accounts_user u CROSS JOIN generate_series(0, 4) n
+    INSERT INTO courses_enrollment (id, created_at, user_id, course_id, institution_id, ground)
+    SELECT gen_random_uuid(), clock_timestamp(), u.id, c.id, m.institution_id,
+        CASE WHEN m.id IS NULL THEN 'own' ELSE 'institution' END
+    FROM accounts_user u LEFT JOIN institutions_membership m ON m.user_id = u.id CROSS JOIN generate_series(0, 4) n
     JOIN courses_course c ON c.slug = 'course-' || CASE WHEN n = 0 THEN 0 ELSE 1 + (u.id + n * 37) %% 199 END
     WHERE u.id > %s
 """
@@ -59,12 +67,23 @@ def seed_students(total: int) -> None:
     for person in people:
         person.normalize()
     User.objects.bulk_create(people, batch_size=2000)
+    _seat(people[::10])
     with connection.cursor() as cursor:
         for statement in (_ENROL, _STUDY):
             cursor.execute("ANALYZE")
             cursor.execute(statement, [last])
         cursor.execute("VACUUM ANALYZE")
         cursor.execute("CHECKPOINT")
+
+
+def _seat(people: list[User]) -> None:
+    admin = User.objects.get(role=Role.PLATFORM_ADMIN)
+    college = create_institution({"name": f"College {people[0].pk}"}, actor=admin)
+    batches = [Batch.objects.create(institution=college, name=f"Batch {number}") for number in range(30)]
+    Membership.objects.bulk_create(Membership(institution=college, user=person) for person in people)
+    Seat.objects.bulk_create(
+        Seat(batch=batch, student=person, started_on=college.today()) for person, batch in zip(people, cycle(batches))
+    )
 
 
 def _add_lessons(course: Course, count: int) -> None:
