@@ -4,17 +4,18 @@ import logging
 import time
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from django.core.cache import cache
+from django.core.cache.backends.base import BaseCache
 from django.core.cache.backends.locmem import LocMemCache
-from django.core.cache.backends.redis import RedisCache, RedisCacheClient
+from django.core.cache.backends.redis import RedisCache
 from redis import Redis, RedisError
 
 log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_TRIES = 5
-_INCREMENT = "return redis.call('exists', KEYS[1]) == 1 and redis.call('incrby', KEYS[1], ARGV[1])"
+_COUNT = "local n = redis.call('incr', KEYS[1]) if n == 1 then redis.call('expire', KEYS[1], ARGV[1]) end return n"
 
 
 def is_reachable() -> bool:
@@ -23,21 +24,9 @@ def is_reachable() -> bool:
     return getattr(cache, "reachable", True)
 
 
-class Client(RedisCacheClient):
-    """Every API request is counted here, so it keeps one client, and increments in one atomic round trip."""
-
-    @cached_property
-    def redis(self) -> Redis:
-        return super().get_client(write=True)
-
-    def get_client(self, key: Any = None, *, write: bool = False) -> Redis:
-        return self.redis
-
-    def incr(self, key: Any, delta: int) -> Any:
-        count = self.redis.eval(_INCREMENT, 1, key, delta)
-        if count is None:
-            raise ValueError(f"Key '{key}' not found.")
-        return count
+def _give_up(error: RedisError) -> None:
+    log.warning("Redis is unreachable; using this process's memory: %s", type(error).__name__)
+    ResilientRedisCache.retry_at = time.monotonic() + SECONDS_BETWEEN_TRIES
 
 
 def _falling_back(name: str) -> Callable[..., Any]:
@@ -46,8 +35,7 @@ def _falling_back(name: str) -> Callable[..., Any]:
             try:
                 return getattr(RedisCache, name)(self, *args, **kwargs)
             except RedisError as error:
-                log.warning("Redis is unreachable; using this process's memory: %s", type(error).__name__)
-                ResilientRedisCache.retry_at = time.monotonic() + SECONDS_BETWEEN_TRIES
+                _give_up(error)
         return getattr(self.local, name)(*args, **kwargs)
 
     return method
@@ -59,12 +47,24 @@ class ResilientRedisCache(RedisCache):
 
     def __init__(self, server: str, params: dict[str, Any]) -> None:
         super().__init__(server, params)
-        self._class = Client
         self.local = LocMemCache("redis-fallback", {"OPTIONS": {"MAX_ENTRIES": 50_000}})
 
     @property
     def reachable(self) -> bool:
         return time.monotonic() >= self.retry_at
+
+    @cached_property
+    def _redis(self) -> Redis:
+        return self._cache.get_client(write=True)
+
+    def count(self, key: str, seconds: int) -> int:
+        """Add one to a counter, which lasts this long from its first count."""
+        if self.reachable:
+            try:
+                return cast(int, self._redis.eval(_COUNT, 1, self.make_key(key), seconds))
+            except RedisError as error:
+                _give_up(error)
+        return 1 if self.local.add(key, 1, seconds) else self.local.incr(key)
 
     add = _falling_back("add")
     get = _falling_back("get")
@@ -77,3 +77,17 @@ class ResilientRedisCache(RedisCache):
     set_many = _falling_back("set_many")
     delete_many = _falling_back("delete_many")
     clear = _falling_back("clear")
+
+
+class Counters(BaseCache):
+    """For django-ratelimit, whose `add` and then `incr` would be three trips to Redis for each request. This is one."""
+
+    def __init__(self, _location: str, params: dict[str, Any]) -> None:
+        super().__init__(params)
+
+    def add(self, key: Any, value: Any, timeout: Any = None, version: int | None = None) -> bool:
+        self.seconds = timeout
+        return False
+
+    def incr(self, key: Any, delta: int = 1, version: int | None = None) -> int:
+        return cast(ResilientRedisCache, cache).count(key, self.seconds)

@@ -13,10 +13,11 @@ from typing import Any, Generic, TypeVar
 from uuid import UUID
 
 from django.db import connections
-from django.db.backends.postgresql.base import ServerBindingCursor
-from django.db.models import Expression, Field, QuerySet
+from django.db.models import Expression, Field, Model, QuerySet
 from django.db.models.query import ModelIterable, ValuesListIterable, get_related_populators
 from django.utils import timezone
+
+from core.postgresql import base as postgresql
 
 Row = TypeVar("Row")
 
@@ -83,13 +84,21 @@ class Plan:
         connection = connections[self.alias]
         given = [_adapt(argument, connection) for argument in arguments]
         values = [given[value.position] if isinstance(value, Slot) else value for value in self.parameters]
-        with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                # With the values bound on the server, PostgreSQL too plans the statement only once.
-                cursor.cursor = ServerBindingCursor(connection.connection)  # type: ignore[call-arg]
-            cursor.execute(self.sql, values)
-            rows = cursor.fetchall()
+        cursor = (
+            connection.kept_cursor(self) if isinstance(connection, postgresql.DatabaseWrapper) else connection.cursor()
+        )
+        cursor.execute(self.sql, values)
+        rows = cursor.fetchall()
         return list(map(self.make, self.compiler.apply_converters(rows, self.converters) if self.converters else rows))
+
+
+class Returning(Plan):
+    """A hand-written statement that gives whole rows. It ends in RETURNING, and the model's columns are added."""
+
+    def __init__(self, model: type[Model], statement: str) -> None:
+        super().__init__(model._base_manager.all())
+        self.sql = f"{statement} {', '.join(column.target.column for column, _sql, _alias in self.compiler.select)}"
+        self.parameters = list(map(Slot, range(statement.count("%s"))))
 
 
 def _row_maker(compiler: Any) -> Callable[[Sequence[Any]], Any]:

@@ -55,16 +55,20 @@ class Access:
     def _pace(self) -> Pace:
         return Pace(outline_of(self.course), self.course.lessons_in_order, self.marks, self.enrolled_at)
 
+    @property
+    def opens_everything(self) -> bool:
+        return self.is_author or (self.is_entitled and self.course.is_published and not self.course.is_paced)
+
     def refusal(self, lesson: Lesson | OutlineLesson) -> DomainError | None:
         """Why this lesson is closed, or None if it is open. Only a paced course costs a query, and only once."""
-        if self.is_author:
+        if self.opens_everything:
             return None
         if not self.course.is_published:
             return CourseNotPublished()
         if lesson.is_free or lesson.is_preview:
             return None
         if self.is_entitled:
-            return self._pace.refusal(lesson.id) if self.course.is_paced else None
+            return self._pace.refusal(lesson.id)
         if not self.user.is_authenticated:
             return NotSignedIn()
         return EnrollmentExpired() if self.has_lapsed else NotEnrolled()

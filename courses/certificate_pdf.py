@@ -8,20 +8,15 @@ from core import pdf
 from core.errors import Conflict
 from core.mail import site_link
 from core.qr import qr_code
-from courses.errors import CertificateRevoked
 from courses.models import Certificate
 
-#: Drawing one takes a good part of a second.
-DOWNLOAD_RATE = "10/m"
 GILT: pdf.Colour = (176, 134, 50)
 MARGIN = 28
 FOOT = 152
 QR_SIDE = 34
 
 
-def certificate_download(certificate: Certificate) -> HttpResponse:
-    if not certificate.is_valid:
-        raise CertificateRevoked
+def draw(certificate: Certificate) -> HttpResponse:
     document = pdf.Document(_("Certificate of completion"), "landscape")
     words = certificate.name + certificate.course_title + certificate.issuer + certificate.teacher_name
     if not document.can_write(words):

@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.db import IntegrityError, connection, transaction
 from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Subquery
+from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,9 +18,12 @@ from core.lookups import assign, fetch, lock, validate
 from core.mail import Mail, queue_mail
 from core.models import Job, Severity
 from core.text import one_line
-from courses.errors import CertificateNotFound
+from courses.errors import CertificateNotFound, CertificateRevoked
 from courses.models import Certificate, Course, Enrollment, LessonProgress
 from courses.models.certificates import normal_code
+
+#: Drawing one takes a good part of a second.
+DOWNLOAD_RATE = "10/m"
 
 _IS_COMPLETE = """
     SELECT 1 FROM courses_course c WHERE c.id = %s AND c.lesson_count <= (
@@ -30,6 +34,15 @@ _IS_COMPLETE = """
 
 def find_certificate(code: str, among: QuerySet[Certificate] | None = None) -> Certificate:
     return fetch(Certificate.objects if among is None else among, CertificateNotFound, code=normal_code(code))
+
+
+def certificate_download(certificate: Certificate) -> HttpResponse:
+    # Loaded on first use: the PDF library takes 20 MB in each process.
+    from courses.certificate_pdf import draw
+
+    if not certificate.is_valid:
+        raise CertificateRevoked
+    return draw(certificate)
 
 
 def award_if_complete(user: User, course: Course) -> None:

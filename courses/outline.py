@@ -1,5 +1,6 @@
 """A course's modules and lessons without their text, cached in each process by the course's revision."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
@@ -27,7 +28,7 @@ class OutlineLesson:
     opens_after_days: int | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class OutlineModule:
     id: UUID
     title: str
@@ -53,6 +54,15 @@ class Outline:
     @cached_property
     def positions(self) -> dict[UUID, int]:
         return {lesson.id: position for position, lesson in enumerate(self.lessons)}
+
+    @cached_property
+    def spans(self) -> tuple[tuple[OutlineModule, range], ...]:
+        """Each module that has lessons, with their positions."""
+        firsts = ((module, self.positions[module.lessons[0].id]) for module in self.modules if module.lessons)
+        return tuple((module, range(first, first + len(module.lessons))) for module, first in firsts)
+
+    def places_of(self, lesson_ids: Iterable[UUID]) -> set[int | None]:
+        return set(map(self.positions.get, lesson_ids))
 
     def module_of(self, lesson: Lesson) -> tuple[int, OutlineModule]:
         """A lesson's module, with its place counted from 0."""

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any, Literal
 from uuid import UUID
 
-from django.db import IntegrityError, connection
+from django.db import IntegrityError
 from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 
 from accounts.models import User
 from core.numbers import percent
-from core.prepared import prepared
+from core.prepared import Returning, prepared
 from courses.access import require_lesson
 from courses.certificates import award_if_complete
 from courses.enrollment import enroll
@@ -38,7 +39,7 @@ _UPSERT = """
         watch_count = p.watch_count + excluded.watch_count,
         completed_at = COALESCE(p.completed_at, excluded.completed_at),
         updated_at = excluded.updated_at
-    RETURNING *
+    RETURNING
 """
 
 
@@ -92,12 +93,11 @@ def record_progress(
     if access.is_entitled and not access.enrollment and lesson.course.is_published:
         with contextlib.suppress(AlreadyEnrolled):
             enroll(user, lesson.course)
-    moment = timezone.now()
-    now = connection.ops.adapt_datetimefield_value(moment)
+    now = timezone.now()
     values = [
         user.pk,
-        lesson.pk.hex,
-        lesson.course_id.hex,
+        lesson.pk,
+        lesson.course_id,
         min(watched_seconds, MAX_SECONDS),
         min(position_seconds or 0, MAX_SECONDS),
         int(started),
@@ -106,11 +106,11 @@ def record_progress(
         position_seconds is not None,
     ]
     try:
-        (row,) = LessonProgress.objects.raw(_UPSERT, values)
+        (row,) = _upsert().run(*values)
     except IntegrityError:
         # The lesson was deleted after it was read.
         raise LessonNotFound from None
-    if row.completed_at == moment:
+    if row.completed_at == now:
         award_if_complete(user, lesson.course)
     return row
 
@@ -146,6 +146,11 @@ def studies_of(user: User) -> list[Study]:
         completed, last = figures.get(course_id, (0, None))
         studies.append(Study(row, row.course, CourseProgress(completed, row.course.lesson_count, last)))
     return studies
+
+
+@cache
+def _upsert() -> Returning:
+    return Returning(LessonProgress, _UPSERT)
 
 
 @prepared

@@ -115,7 +115,8 @@ def _environment(extra: Mapping[str, str]) -> dict[str, str]:
     quiet = {"C_FORCE_ROOT": "1", "PYTHONWARNINGS": "ignore:You're running the worker with superuser"}
     # From a clone, the packages are found beside this file wherever the command was started.
     path = os.pathsep.join(filter(None, [str(Path(__file__).parent.parent), os.environ.get("PYTHONPATH")]))
-    return {**quiet, **os.environ, "PYTHONPATH": path, **extra}
+    # glibc would give each thread a heap of its own, and return none of them.
+    return {**quiet, "MALLOC_ARENA_MAX": "2", **os.environ, "PYTHONPATH": path, **extra}
 
 
 def _end_with_parent() -> None:

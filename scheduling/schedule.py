@@ -27,6 +27,8 @@ def days_between(first: date, last: date) -> Iterator[date]:
 def classes_between(timetables: Iterable[Timetable], first: date, last: date) -> list[ClassSession]:
     """The classes on these local days, in order, with those that are off (see `is_on`). Load timetables `in_full`."""
     by_batch = {timetable.batch_id: timetable for timetable in timetables}
+    if not by_batch:
+        return []
     saved = list(
         ClassSession.objects.filter(
             Q(day__range=(first, last)) | Q(planned_day__range=(first, last)), batch__in=by_batch
@@ -72,8 +74,10 @@ def upcoming_classes(timetables: Iterable[Timetable], within: timedelta = LOOK_A
 def next_classes(timetables: Iterable[Timetable]) -> list[ClassSession]:
     """Each batch's running or next class, soonest first. Only these have a link that students are shown."""
     first: dict[UUID, ClassSession] = {}
-    for session in upcoming_classes(timetables):
-        first.setdefault(session.batch_id, session)
+    timetables = list(timetables)
+    for within in (timedelta(days=8), LOOK_AHEAD):
+        for session in upcoming_classes([each for each in timetables if each.batch_id not in first], within):
+            first.setdefault(session.batch_id, session)
     return list(first.values())
 
 

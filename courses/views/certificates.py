@@ -12,8 +12,7 @@ from accounts.models import User
 from core import ratelimits
 from core.forms import errors_on
 from core.qr import qr_code
-from courses.certificate_pdf import DOWNLOAD_RATE, certificate_download
-from courses.certificates import certificates_of, find_certificate
+from courses.certificates import DOWNLOAD_RATE, certificate_download, certificates_of, find_certificate
 from courses.errors import CertificateNotFound
 from courses.models import Certificate
 

@@ -4,17 +4,15 @@ from functools import lru_cache
 from typing import NamedTuple
 from uuid import UUID
 
-from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 
 from core.fragments import fragment
 from courses.access import Access
-from courses.outline import outline_of
+from courses.outline import OutlineLesson, OutlineModule, outline_of
 from courses.pacing import NotYetOpen
 
-ROW = "courses/outline_lesson.html"
 MODULE = '<details class="module"{}>{}<ol>{}</ol></details>'
 #: An outline with more lessons than this opens only one module.
 ALL_OPEN_UP_TO = 15
@@ -27,39 +25,56 @@ class Look(NamedTuple):
     sample: bool
 
 
+class State(NamedTuple):
+    """All that a module's markup owes to the person who looks at it."""
+
+    done: tuple[bool, ...]
+    #: For each lesson, None if it is open, else a note that may be blank. Empty when all are open.
+    locks: tuple[str | None, ...]
+    current: int | None
+    is_visiting: bool
+    is_open: bool
+    is_described: bool
+
+
 def draw_outline(access: Access, current: UUID | None = None) -> SafeString:
-    """Each look of each row is rendered once: a template loop over a hundred lessons costs more than all the rest."""
-    course, outline, marks = access.course, outline_of(access.course), access.marks
-    drawn = _drawn_rows(course.revision, get_language())
+    """Each look of each module is rendered once: a template loop over a hundred lessons would outweigh all the rest."""
+    outline, slug, language = outline_of(access.course), access.course.slug, get_language()
+    done = outline.places_of(mark.lesson_id for mark in access.marks.values() if mark.completed_at)
+    here = outline.positions.get(current, -1) if current else -1
     is_visiting = not (access.is_entitled or access.is_author)
     all_open = len(outline.lessons) <= ALL_OPEN_UP_TO
     modules: list[str] = []
-    for module in outline.modules:
-        if not module.lessons:
-            continue
-        row: SafeString | None
-        rows, done, is_open = [], 0, all_open or not (current or modules)
-        for lesson in module.lessons:
-            mark, refusal = marks.get(lesson.id), access.refusal(lesson)
-            locked = refusal is not None
-            look = Look(bool(mark and mark.is_completed), locked, lesson.id == current, is_visiting and not locked)
-            if isinstance(refusal, NotYetOpen):
-                # Its note differs from student to student, so it goes in the cache that has a limit.
-                row = fragment(ROW, slug=course.slug, lesson=lesson, look=look, note=refusal.note)
-            elif (row := drawn.get((lesson.id, look))) is None:
-                context = {"slug": course.slug, "lesson": lesson, "look": look}
-                row = drawn[lesson.id, look] = render_to_string(ROW, context)
-            rows.append(row)
-            done += look.done
-            is_open |= look.current
-        description = "" if current else module.description
-        summary = fragment(
-            "courses/outline_module.html", title=module.title, description=description, done=done, total=len(rows)
+    for module, places in outline.spans:
+        state = State(
+            done=tuple(place in done for place in places),
+            locks=() if access.opens_everything else tuple(_lock(access, lesson) for lesson in module.lessons),
+            current=places.index(here) if here in places else None,
+            is_visiting=is_visiting,
+            is_open=all_open or here in places or not (current or modules),
+            is_described=not current,
         )
-        modules.append(format_html(MODULE, " open" if is_open else "", summary, SafeString("".join(rows))))
+        modules.append(_draw_module(slug, module, state, language))
     return SafeString("".join(modules))
 
 
-@lru_cache(maxsize=256)
-def _drawn_rows(_revision: UUID, _language: str) -> dict[tuple[UUID, Look], SafeString]:
-    return {}
+def _lock(access: Access, lesson: OutlineLesson) -> str | None:
+    refusal = access.refusal(lesson)
+    return None if refusal is None else refusal.note if isinstance(refusal, NotYetOpen) else ""
+
+
+@lru_cache(maxsize=1024)
+def _draw_module(slug: str, module: OutlineModule, state: State, _language: str) -> SafeString:
+    rows = []
+    for place, lesson in enumerate(module.lessons):
+        note = state.locks[place] if state.locks else None
+        look = Look(state.done[place], note is not None, place == state.current, state.is_visiting and note is None)
+        rows.append(fragment("courses/outline_lesson.html", slug=slug, lesson=lesson, look=look, note=note))
+    summary = fragment(
+        "courses/outline_module.html",
+        title=module.title,
+        description=module.description if state.is_described else "",
+        done=sum(state.done),
+        total=len(rows),
+    )
+    return format_html(MODULE, " open" if state.is_open else "", summary, SafeString("".join(rows)))

@@ -1,7 +1,7 @@
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["lms.api.rendering.FastJSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "lms.api.schema.ContractSchema",
     "URL_FORMAT_OVERRIDE": None,
 }

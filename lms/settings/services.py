@@ -16,6 +16,7 @@ if "sqlite" in _database["ENGINE"]:
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     }
 else:
+    _database["ENGINE"] = _database["ENGINE"].replace("django.db.backends.postgresql", "core.postgresql")
     # Only the queries of `core.prepared` are prepared. A pooler that cannot carry them needs this off.
     _threshold = 2 if env.bool("DATABASE_PREPARE", default=True) else None
     _database["OPTIONS"] = {"connect_timeout": 5, "prepare_threshold": _threshold, **_database.get("OPTIONS", {})}
@@ -43,6 +44,9 @@ else:
         "control_folder": str(_queue / "control"),
         "polling_interval": 0.2,
     }
+
+CACHES["counters"] = {"BACKEND": "core.cache.Counters"}
+RATELIMIT_USE_CACHE = "counters" if REDIS_URL else "default"
 
 JOB_LEASE_SECONDS = env.int("JOB_LEASE_SECONDS", default=120)
 JOB_RETRY_SECONDS = env.float("JOB_RETRY_SECONDS", default=15)

@@ -16,7 +16,6 @@ from core.files import serve_file
 from core.lookups import fetch
 from payments.errors import PaymentNotFound
 from payments.models import Due, Payment
-from payments.receipts import receipt_of
 
 PAGE_SIZE = 25
 
@@ -38,6 +37,9 @@ def payment(request: HttpRequest, payment_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
+    # Loaded on first use: the PDF library takes 20 MB in each process.
+    from payments.receipts import receipt_of
+
     paid = _visible(request, payment_id)
     return receipt_of(paid).download(f"receipt-{paid.receipt_number}.pdf")
 

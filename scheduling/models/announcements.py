@@ -13,7 +13,8 @@ from core import validators
 from core.files import RandomName
 from core.markup import clean_html
 from core.models import UUIDModel
-from institutions.models import Batch, Institution, MemberRole
+from core.prepared import query_time
+from institutions.models import Batch, Institution, MemberRole, Membership
 from scheduling.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
 
 
@@ -31,7 +32,7 @@ class Audience(models.TextChoices):
 
 
 def _unexpired() -> Q:
-    return Q(expires_at=None) | Q(expires_at__gt=timezone.now())
+    return Q(expires_at=None) | Q(expires_at__gt=query_time())
 
 
 def _sent_to(batches: models.QuerySet[Batch]) -> Q:
@@ -57,8 +58,8 @@ class AnnouncementQuerySet(models.QuerySet["Announcement"]):
         reached = Q(is_broadcast=True) | _sent_to(batches)
         return self.existing().active().filter(reached, institution=institution).exclude(audience=Audience.TEACHERS)
 
-    def addressed_to(self, user: User) -> Self:
-        studies_at = user.memberships.live().filter(role=MemberRole.STUDENT).values("institution")
+    def addressed_to(self, user: User | int) -> Self:
+        studies_at = Membership.objects.live().filter(user=user, role=MemberRole.STUDENT).values("institution")
         teaches_at = teaching_memberships(user).values("institution")
         as_student = Q(is_broadcast=True, institution__in=studies_at) | _sent_to(batches_attended_by(user))
         as_teacher = Q(is_broadcast=True, institution__in=teaches_at) | _sent_to(batches_taught_by(user))
@@ -75,7 +76,7 @@ class AnnouncementQuerySet(models.QuerySet["Announcement"]):
         """Its author and admins still see an announcement that has expired."""
         return self.addressed_to(user) | self.written_by(user) | self.managed_by(user)
 
-    def unread_by(self, user: User) -> Self:
+    def unread_by(self, user: User | int) -> Self:
         return self.addressed_to(user).exclude(author=user).exclude(read_marks__user=user)
 
     def with_is_read(self, user: User) -> Self:

@@ -106,13 +106,13 @@ class TimetableQuerySet(models.QuerySet["Timetable"]):
     def managed_by(self, user: User) -> Self:
         return self.filter(batch__in=Batch.objects.managed_by(user))
 
-    def taught_by(self, user: User) -> Self:
+    def taught_by(self, user: User | int) -> Self:
         return self.filter(batch__in=batches_taught_by(user))
 
-    def attended_by(self, user: User) -> Self:
+    def attended_by(self, user: User | int) -> Self:
         return self.filter(batch__in=batches_attended_by(user))
 
-    def involving(self, user: User) -> Self:
+    def involving(self, user: User | int) -> Self:
         return self.taught_by(user) | self.attended_by(user)
 
     def visible_to(self, user: User) -> Self:

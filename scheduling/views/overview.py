@@ -3,12 +3,14 @@
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 
 from accounts.models import User
-from institutions.models import Batch, MemberRole
+from core.prepared import prepared
+from institutions.models import Batch, MemberRole, Membership
 from scheduling import schedule
 from scheduling.models import Announcement, Mark, Timetable
 from scheduling.models.classes import AttendanceQuerySet
@@ -52,18 +54,30 @@ def attendance_context(
 
 
 def live_classes(user: User) -> dict[str, Any]:
-    memberships = list(user.memberships.current().select_related("institution"))
-    if not memberships:
-        return {}
-    timetables = list(Timetable.objects.involving(user).in_full())
+    timetables = _timetables(user.pk)
     attended = [timetable for timetable in timetables if timetable.teacher_id != user.pk]
     taught = [timetable for timetable in timetables if timetable.teacher_id == user.pk]
     coming = schedule.next_classes(attended)
     today = [session for session in coming if not session.is_future]
     return {
-        "guest_of": [each.institution for each in memberships if each.role == MemberRole.GUEST],
+        "guest_of": [each.institution for each in _as_guest(user.pk)],
         "classes_to_join": today or coming[:1],
         "teaches": bool(taught),
         "classes_to_teach": schedule.classes_today(taught),
-        "unread_announcements": list(Announcement.objects.unread_by(user).select_related("author", "institution")[:3]),
+        "unread_announcements": _unread(user.pk),
     }
+
+
+@prepared
+def _timetables(user_id: int) -> QuerySet[Timetable]:
+    return Timetable.objects.involving(user_id).in_full()
+
+
+@prepared
+def _as_guest(user_id: int) -> QuerySet[Membership]:
+    return Membership.objects.current().filter(user=user_id, role=MemberRole.GUEST).select_related("institution")
+
+
+@prepared
+def _unread(user_id: int) -> QuerySet[Announcement]:
+    return Announcement.objects.unread_by(user_id).select_related("author", "institution")[:3]

@@ -1,5 +1,6 @@
 """Reading one lesson, with the way to the others."""
 
+from functools import lru_cache
 from typing import NotRequired, TypedDict
 
 from rest_framework.request import Request
@@ -118,8 +119,7 @@ class LessonView(WrappedView):
                 "module": module_heading(module),
                 "course": {"id": course.slug, "title": course.title, "slug": course.slug},
                 "curriculum": [
-                    {**module_heading(part), "lessons": [_entry(item, item.id in done) for item in part.lessons]}
-                    for part in outline.modules
+                    _curriculum(part, tuple(item.id in done for item in part.lessons)) for part in outline.modules
                 ],
                 "progress": progress if request.user.is_authenticated else None,
                 "navigation": {
@@ -148,6 +148,11 @@ def lesson_facts(lesson: Lesson) -> LessonFacts:
 
 def module_heading(module: OutlineModule) -> ModuleHeading:
     return {"id": str(module.id), "title": module.title, "order": module.order}
+
+
+@lru_cache(maxsize=1024)
+def _curriculum(module: OutlineModule, done: tuple[bool, ...]) -> CurriculumModule:
+    return {**module_heading(module), "lessons": list(map(_entry, module.lessons, done))}
 
 
 def _entry(lesson: OutlineLesson, completed: bool) -> CurriculumLesson:
