@@ -18,13 +18,15 @@ from tests.support.rosters import Office
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
-MARKER_OF_FOLDER = {"browser": "browser", "processes": "processes", "races": "race"}
+MARKER_OF_FOLDER = {"browser": "browser", "fuzz": "fuzz", "processes": "processes", "races": "race"}
 
 
 def pytest_runtest_setup(item):
     on_postgresql = connection.vendor == "postgresql"
     if item.get_closest_marker("race") and not on_postgresql:
         pytest.skip("needs PostgreSQL: set TEST_DATABASE_URL")
+    if item.get_closest_marker("fuzz") and not (on_postgresql or os.environ.get("FUZZ_EXAMPLES")):
+        pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL, or FUZZ_EXAMPLES")
     # Real processes have databases of their own, so each such test belongs to just one of the two passes.
     if item.get_closest_marker("cluster") and not on_postgresql:
         pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
