@@ -68,6 +68,7 @@ class PostHidden(Conflict):
 class BunnyError(DomainError):
     """Its message names the cause for staff, and holds no key."""
 
+    default_message = _("The call to Bunny Stream failed.")
     status = 502
 
 

@@ -122,7 +122,9 @@ class List(serializers.ListField):
     """Its length is checked before its items are, so that a huge list is refused quickly."""
 
     def __init__(self, child: serializers.Field, **kwargs: Any) -> None:
-        super().__init__(**{"child": child, "max_length": 1000, **kwargs})
+        # The schema reads `min_length`, and not `allow_empty`.
+        least = None if kwargs.get("allow_empty", True) else 1
+        super().__init__(**{"child": child, "min_length": least, "max_length": 1000, **kwargs})
 
     def to_internal_value(self, data: Any) -> list[Any]:
         if isinstance(data, list) and self.max_length and len(data) > self.max_length:

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.http import HttpResponseBase
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiResponse
+from drf_spectacular.utils import OpenApiExample, OpenApiResponse
 from rest_framework.exceptions import ValidationError
 
 from accounts.errors import NotAdmitted
@@ -103,16 +103,27 @@ class ContractSchema(AutoSchema):
         responses = {(declared.status, declared.media): OpenApiResponse(body, HTTPStatus(declared.status).phrase)}
         failure = schema_of(get_type_hints(contract.failure)["return"])
         for kind in self._errors():
-            status = contract.wire(kind, declared.wording).status or getattr(kind, "status", 400)
-            responses.setdefault((status, "application/json"), OpenApiResponse(failure, HTTPStatus(status).phrase))
+            problem = contract.problem(self._example_of(kind), declared.wording)
+            refusal = OpenApiResponse(failure, HTTPStatus(problem.status).phrase, examples=[])
+            refusal = responses.setdefault((problem.status, "application/json"), refusal)
+            example = OpenApiExample(kind.__name__, contract.failure(problem), summary=problem.message)
+            refusal.examples = [*refusal.examples, example]
         return {**responses, "default": OpenApiResponse(failure, "Any other failure")}
+
+    def _inputs(self) -> list[str]:
+        return [name for part in (self.declared.body, self.declared.query) if part for name in part().fields]
+
+    def _example_of(self, kind: type[Exception]) -> Exception:
+        if kind is ValidationError:
+            return ValidationError({name: ["This value is not valid."] for name in self._inputs()[:1]})
+        return kind()
 
     def _errors(self) -> list[type[Exception]]:
         declared = self.declared
         return [
             *([ValidationError] if declared.body or declared.query else []),
             *([] if declared.public else [NotSignedIn, NotAdmitted]),
-            *([NotFound] if "{" in self.path else []),
+            *([NotFound] if "{" in self.path or "organizationId" in self._inputs() else []),
             *declared.raises,
             *declared.wording,
             TooManyRequests,

@@ -95,5 +95,11 @@ def _failure(operation: dict[str, Any], status: str) -> dict[str, Any] | None:
 
 def _either(*parts: dict[str, Any] | None) -> dict[str, Any]:
     given = [part for part in parts if part]
-    schemas = [part["content"]["application/json"]["schema"] for part in given]
-    return {**given[0], "content": {"application/json": {"schema": {"anyOf": schemas}}}}
+    bodies = [part["content"]["application/json"] for part in given]
+    examples = {
+        f"{name}{place}": example
+        for place, body in enumerate(bodies)
+        for name, example in body.get("examples", {}).items()
+    }
+    either = {"schema": {"anyOf": [body["schema"] for body in bodies]}, **({"examples": examples} if examples else {})}
+    return {**given[0], "content": {"application/json": either}}

@@ -14,6 +14,9 @@ SPECTACULAR_SETTINGS = {
     "SERVE_URLCONF": "lms.api.urls",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_PATCH": False,
+    # Without this, an upload is described as a URL, and required text as allowed to be empty.
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
     "SCHEMA_COERCE_PATH_PK": False,
     "POSTPROCESSING_HOOKS": ["lms.api.schema.group_by_contract"],
 }

@@ -1,5 +1,7 @@
 """What every contract inherits."""
 
+from uuid import uuid4
+
 import pytest
 from django.db import OperationalError
 from drf_spectacular.drainage import GENERATOR_STATS
@@ -22,7 +24,34 @@ def test_the_reference_groups_every_operation_under_its_contract(api):
     grouped = {tag for group in schema["x-tagGroups"] for tag in group["tags"] if not tag.endswith(": ")}
     operations = [member for path in schema["paths"].values() for member in path.values()]
     assert [member["operationId"] for member in operations if not grouped.issuperset(member["tags"])] == []
-    assert {"Learning", "Mobile"} <= {group["name"] for group in schema["x-tagGroups"]}
+    assert [group["name"] for group in schema["x-tagGroups"]] == ["Campus", "Learning", "Mobile", "School", "Ward"]
+
+
+@pytest.mark.parametrize("path", ["/auth/me", "/user/enrollments", "/api/v1/dashboard", "/api/users/profile"])
+def test_the_reference_shows_a_refusal_as_it_is_sent(api, path):
+    shown = openapi_schema()["paths"][path]["get"]["responses"]["401"]["content"]["application/json"]["examples"]
+    assert api().get(path).json() in [example["value"] for example in shown.values()]
+
+
+@pytest.mark.parametrize(
+    ("path", "name", "rule"),
+    [
+        ("/api/v1/profile/avatar", "avatar", {"format": "binary"}),
+        ("/institutions/{org_id}/students/upload", "file", {"format": "binary"}),
+        ("/api/attendance/mark", "records", {"minItems": 1}),
+        ("/admin/courses", "title", {"minLength": 1}),
+    ],
+)
+def test_the_schema_says_what_a_field_takes(path, name, rule):
+    [media] = openapi_schema()["paths"][path]["post"]["requestBody"]["content"].values()
+    body = openapi_schema()["components"]["schemas"][media["schema"]["$ref"].rpartition("/")[2]]
+    assert rule.items() <= body["properties"][name].items()
+
+
+@pytest.mark.parametrize("path", ["/api/attendance", "/api/admin/system/audit/critical"])
+def test_an_unknown_institution_gets_a_404_that_the_schema_declares(api, root, path):
+    assert api(root).get(path, {"organizationId": uuid4(), "fromDate": "2030-01-01"}).status_code == 404
+    assert "404" in openapi_schema()["paths"][path]["get"]["responses"]
 
 
 @pytest.mark.parametrize(

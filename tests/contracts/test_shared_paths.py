@@ -63,7 +63,7 @@ def test_school_sign_in_by_username(api, fields, password, status, code):
 def test_the_reference_shows_both_variants():
     login = openapi_schema()["paths"][LOGIN]["post"]
     bodies = login["requestBody"]["content"]["application/json"]["schema"]["anyOf"]
-    assert [body["$ref"].rpartition("/")[2] for body in bodies] == ["SchoolLogin", "CampusLogin"]
+    assert [body["$ref"].rpartition("/")[2] for body in bodies] == ["SchoolLoginRequest", "CampusLoginRequest"]
     replies = login["responses"]["200"]["content"]["application/json"]["schema"]["anyOf"]
     assert ["accessToken" in reply["properties"] for reply in replies] == [True, False]
 

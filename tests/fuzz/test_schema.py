@@ -18,13 +18,14 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
+from schemathesis.core.control import SkipTest
 from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
 from tests.fuzz.world import World
 from tests.support.api import GENERAL_STATUSES, token_for
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 2))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 SEED = os.environ.get("FUZZ_SEED", "1")
 SITE = "http://testserver"
 #: The share of operations that must succeed for some role. The rest need a cookie, a signature or a mailed secret.
@@ -36,7 +37,8 @@ REALISM = 0.85
 def declared_status(_context, response, case):
     """Every operation has a default response, so Schemathesis's own check of the status could never fail."""
     status = response.status_code
-    assert str(status) in case.operation.definition.raw["responses"] or status in GENERAL_STATUSES, "Undeclared status"
+    if str(status) not in case.operation.definition.raw["responses"] and status not in GENERAL_STATUSES:
+        raise AssertionError("Undeclared status")
 
 
 CHECKS = [not_a_server_error, declared_status, content_type_conformance, response_schema_conformance]
@@ -58,7 +60,8 @@ def schema(db, settings):
     # As in Django's test client: closing the connection would end the test's transaction.
     for signal in (signals.request_started, signals.request_finished):
         signal.disconnect(close_old_connections)
-    config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
+    options = {"generation": {"with-security-parameters": False}, "analysis": {"constants": {"enabled": False}}}
+    config = schemathesis.Config.from_dict(options)
     loaded = schemathesis.openapi.from_wsgi("/docs/openapi.json", WSGIHandler(), config=config)
     close_objects([each["responses"] for path in loaded.raw_schema["paths"].values() for each in path.values()])
     yield loaded
@@ -77,7 +80,7 @@ def generated(operation, mode):
 
     try:
         collect()
-    except (Unsatisfiable, schemathesis.core.control.SkipTest):
+    except (Unsatisfiable, SkipTest):
         assert mode is GenerationMode.NEGATIVE, f"No valid request can be made for {operation.label}"
     return cases
 
@@ -93,10 +96,11 @@ def made_real(part, known, is_chosen):
     return {name: real[name] if name in real else made_real(value, known, is_chosen) for name, value in part.items()}
 
 
-def cases_for(operation, known):
+def cases_for(operation, known, random):
     """The first is the least that the schema allows, all of it real."""
-    random = Random(f"{SEED} {operation.label}")
-    for place, case in enumerate(case for mode in GenerationMode for case in generated(operation, mode)):
+    # Any text is a valid id, and searching for one that is not is slow.
+    modes = GenerationMode if operation.body or operation.query else [GenerationMode.POSITIVE]
+    for place, case in enumerate(case for mode in modes for case in generated(operation, mode)):
         for part in ("path_parameters", "query", "body"):
             value = made_real(getattr(case, part), known, lambda first=not place: first or random.random() < REALISM)
             setattr(case, part, value)
@@ -114,31 +118,40 @@ def call(case, token):
     return response
 
 
+def replies(operation, world, tokens):
+    """Every role sends the first case. Each later one is sent by one role, most often one that was let in."""
+    random, weights = Random(f"{SEED} {operation.label}"), {}
+    first, *later = cases_for(operation, world.values_for(operation.label), random)
+    for role, token in tokens.items():
+        response = call(first, token)
+        weights[role] = 1 if response.status_code in (401, 403) else 20
+        yield role, first, response
+    for case in later:
+        [role] = random.choices(list(weights), list(weights.values()))
+        yield role, case, call(case, tokens[role])
+
+
 def test_every_reply_to_every_role_is_within_the_schema(schema, home, office, bunny):
     world = World(office)
     tokens = {role: user and token_for(user) for role, user in world.people.items()}
     operations = [result.ok() for result in schema.get_all_operations()]
     faults, statuses, reached = {}, Counter(), defaultdict(set)
     for operation in operations:
-        for case in cases_for(operation, world.values_for(operation.label)):
-            for role, token in tokens.items():
-                response = call(case, token)
-                statuses[response.status_code] += 1
-                if response.status_code < 300:
-                    reached[role].add(operation.label)
-                elif os.environ.get("DBG") and response.status_code not in (401,): DBG.setdefault(operation.label, {}).setdefault(role, response.text[:150])
-                try:
-                    case.validate_response(response, checks=CHECKS)
-                except FailureGroup as failure:
-                    faults.setdefault(f"{operation.label} gave {response.status_code}", f"{role}: {failure.message}")
+        for role, case, response in replies(operation, world, tokens):
+            statuses[response.status_code] += 1
+            if response.status_code < 300:
+                reached[role].add(operation.label)
+            try:
+                case.validate_response(response, checks=CHECKS)
+            except FailureGroup as failure:
+                faults.setdefault(f"{operation.label} gave {response.status_code}", f"{role}: {failure.message}")
 
     missed = {operation.label for operation in operations}.difference(*reached.values())
     share = 1 - len(missed) / len(operations)
     print(f"{statuses.total()} replies: {dict(sorted(statuses.items()))}")
     print(f"{share:.0%} of {len(operations)} operations gave a 2xx. These did not: {sorted(missed)}")
-    for m in sorted(missed): print("DBG", m, set(DBG.get(m, {}).values()))
-    assert not faults, "\n\n".join(f"{what} to the {how}" for what, how in faults.items())
+    if faults:
+        pytest.fail("\n".join(f"{what} to the {how}" for what, how in faults.items()), pytrace=False)
     assert share >= REACH
     # A role whose token had stopped working would be one more visitor.
     assert [role for role in tokens if not reached[role] - reached["visitor"]] == ["visitor"]
-DBG = {}

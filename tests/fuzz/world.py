@@ -90,6 +90,8 @@ class World:
         self.know("thumbnail introVideoUrl videoUrl video_url url zoomLink", "https://media.example.org/1.mp4")
         self.know(under="{slug}", slug=course.slug)
         self.know(course=course.slug)
+        self.know(under="/user/lessons", courseId=course.slug)
+        self.know(under="DELETE .*{question_id}$", question_id=questions.ask(lesson, "How?", actor=self.student).pk)
         self.know(under="/admin/courses", slug="optics")
         self.know(under="modules/reorder", items=[{"id": str(lesson.module_id), "order": 1}])
         self.know(under="lessons/reorder", items=[{"id": str(lesson.pk), "order": 2}])
