@@ -11,7 +11,7 @@ from assessments.importing import aiken, gift
 from assessments.importing.findings import Findings
 from core.errors import Invalid
 from core.files import MB, check_size
-from core.spreadsheets.decoding import decode
+from core.spreadsheets.decoding import decode, is_guess
 
 MAX_BYTES = MB
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")
@@ -28,7 +28,7 @@ def text_of(upload: File) -> tuple[str, bool]:
         raise refusal from None
     if data.startswith(_NOT_TEXT) or "\x00" in text:
         raise refusal
-    return text, not encoding.startswith("utf")
+    return text, is_guess(encoding)
 
 
 def read_questions(text: str) -> Findings:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from itertools import islice
 
 import charset_normalizer
@@ -29,26 +30,40 @@ _ALPHABETS = {
     "cp850": _WESTERN,
 }
 _OTHER_CODE_PAGES = ["cp1251", "cp1256", "cp1253", "cp1255", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+# A few names in one East Asian code page are valid text in the others too. Under the right one, they begin with
+# that language's common surnames.
+_SURNAMES = {
+    "gb18030": "王李张刘陈杨黄赵吴周徐孙马朱胡郭何高林罗郑梁谢宋唐许韩冯邓曹彭曾肖田董袁潘蒋蔡余杜叶程苏魏吕丁任沈"
+    "姚卢姜崔钟谭陆汪范金石廖贾夏韦付方白邹孟熊秦邱江尹薛闫段雷侯龙史陶黎贺顾毛郝龚邵万钱严覃武戴莫孔向汤欧",
+    "cp950": "陳林黃張李王吳劉蔡楊許鄭謝洪郭邱曾廖賴徐周葉蘇莊呂江何蕭羅高潘簡朱鍾游彭詹胡施沈余盧梁趙顏"
+    "柯翁魏孫戴馬馮鄧",
+    "cp949": "김이박최정강조윤장임한오서신권황안송전홍유고문양손배백허남심노하곽성차주우구민류나진지엄채원천방공현",
+    "cp932": "佐鈴高田伊渡山中小加吉松井木林斎清森池橋阿石前藤後近村遠青坂福太西岡三原竹金和上大宮内安谷長",
+}
 _WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
 _PUNCTUATION = re.compile(r"[\u00a0’´–—]|^[‘“„«¿¡€]|[”“»…°ºª€®™]$|^[£¥§·•×]$")
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc]")
 _SAMPLE_WORDS = 2000
+_SURNAME_SHARE = 0.25
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """Return the text and the name of its encoding. A byte-order mark outranks the caller's `encoding`."""
+def decode(data: bytes) -> tuple[str, str]:
+    """Return the text and the name of its encoding."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(data) or _eight_bit(data)
+    encoding = marked or _unmarked_utf16(data) or _eight_bit(data)
     try:
         return data.decode(encoding), encoding
-    except LookupError:
-        raise Invalid(_("“%(encoding)s” is not a known text encoding.") % {"encoding": encoding}) from None
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise Invalid(
             _("Line %(line)d is damaged or in another text encoding than the rest. Save the file again as CSV UTF-8.")
             % {"line": line}
         ) from None
+
+
+def is_guess(encoding: str) -> bool:
+    """Unicode shows itself, and a code page does not. Whoever gave the file must be told of a guess."""
+    return bool(encoding) and not encoding.startswith("utf")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -77,10 +92,23 @@ def _eight_bit(data: bytes) -> str:
         return latin
     sample = b" ".join(line for line in data[:65536].splitlines()[:500] if not line.isascii()) or b" ".join(words)
     sample = re.sub(rb"(?<![\x80-\xff])[\x00-\x7f]+", b" ", sample)
+    if by_surnames := _east_asian(sample):
+        return by_surnames
     best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
     if best is None:
         raise Invalid(_("The file's text encoding could not be recognised. Save it again as CSV UTF-8."))
     return best.encoding
+
+
+def _east_asian(sample: bytes) -> str | None:
+    shares = {}
+    for code_page, surnames in _SURNAMES.items():
+        with suppress(UnicodeDecodeError):
+            # A list repeats its class and its grade, which would outnumber the names.
+            words = set(re.findall(r"[^\x00-\x7f]+", sample.decode(code_page)))
+            shares[code_page] = sum(word[0] in surnames for word in words) / len(words)
+    best = max(shares, key=shares.__getitem__, default=None)
+    return best if best and shares[best] >= _SURNAME_SHARE else None
 
 
 def _is_spelled_in(word: bytes, code_page: str) -> bool:

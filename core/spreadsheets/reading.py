@@ -30,7 +30,7 @@ _OTHER_TEXTS = (
 )
 
 
-def read_sheets(source: bytes | str, *, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(source: bytes | str) -> list[Sheet]:
     """Every visible sheet that holds something: at least one, or else `Invalid` or `TooLarge` says why not."""
     limits.check_size(len(source))
     if isinstance(source, str):
@@ -42,16 +42,16 @@ def read_sheets(source: bytes | str, *, encoding: str | None = None) -> list[She
         for signature, message in _OTHER_FILES:
             if re.match(signature, source, re.DOTALL):
                 raise _wrong_kind(str(message))
-        text, encoding = decode(source, encoding)
+        text, encoding = decode(source)
         sheets = [Sheet(_read_text(text), encoding=encoding)]
     if filled := [sheet for sheet in sheets if sheet.rows]:
         return filled
     raise Invalid(_("The file is empty."))
 
 
-def read_rows(source: bytes | str, *, encoding: str | None = None) -> list[Row]:
+def read_rows(source: bytes | str) -> list[Row]:
     """The rows of the fullest sheet, titles and header included."""
-    sheets = read_sheets(source, encoding=encoding)
+    sheets = read_sheets(source)
     return max(sheets, key=lambda sheet: sum(len(row.cells) for row in sheet.rows)).rows
 
 

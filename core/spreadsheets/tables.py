@@ -10,6 +10,7 @@ from django.utils.translation import ngettext
 from openpyxl.utils import get_column_letter
 
 from core.errors import Invalid
+from core.spreadsheets.decoding import is_guess
 from core.spreadsheets.headers import Column, Recogniser
 from core.spreadsheets.reading import read_sheets
 from core.spreadsheets.rows import Row, Sheet
@@ -75,12 +76,21 @@ class Table:
         return {key: indexes for key, indexes in self.candidates.items() if len(indexes) > 1}
 
     @property
-    def missing(self) -> list[Column]:
-        return [column for column in self.columns if column.required and column.key not in self.mapping]
-
-    def require(self) -> None:
-        if self.missing:
-            raise MissingColumns(self.missing, self.headers)
+    def guesses(self) -> list[str]:
+        """A sentence for each choice that was made in reading the file, and that it does not itself settle."""
+        said = []
+        if self.other_sheets:
+            names = {"sheet": self.sheet, "others": ", ".join(self.other_sheets)}
+            said.append(_("The sheet “%(sheet)s” was read, and no other (%(others)s).") % names)
+        if is_guess(self.encoding):
+            said.append(
+                _(
+                    "The file does not say how its letters are stored, and was read as %(encoding)s. "
+                    "If names look wrong, save it as CSV UTF-8."
+                )
+                % {"encoding": self.encoding}
+            )
+        return said
 
     def values(self, key: str) -> list[str]:
         return [record[key] for record in self]
@@ -129,15 +139,13 @@ def read_table(
     *,
     mapping: Mapping[str, int | None] | None = None,
     sheet: str | None = None,
-    header_line: int | None = None,
-    encoding: str | None = None,
 ) -> Table:
-    """Read a file and recognise its columns. Missing ones are no error until `require()` is called.
+    """Read a file and recognise its columns. Missing ones are no error here.
 
     Each keyword overrides what would be detected. In `mapping`, a key takes the column with that index (from 0), or
     none for `None`; keys left out keep what was recognised.
     """
-    sheets = read_sheets(source, encoding=encoding)
+    sheets = read_sheets(source)
     recogniser = Recogniser(columns)
 
     def promise(pair: tuple[Sheet, Row]) -> tuple[bool, tuple[int, int], int]:
@@ -148,8 +156,6 @@ def read_table(
     if not headed:
         raise Invalid(_("The file has no sheet named “%(name)s” with anything in it.") % {"name": sheet})
     chosen, header = max(headed, key=promise)
-    if header_line is not None:
-        header = _row_at(chosen, header_line)
     recognised, candidates = recogniser.match(header)
     return Table(
         columns=columns,
@@ -162,13 +168,6 @@ def read_table(
         other_sheets=[each.name for each in sheets if each is not chosen],
         encoding=chosen.encoding,
     )
-
-
-def _row_at(sheet: Sheet, line: int) -> Row:
-    for row in sheet.rows:
-        if row.line == line:
-            return row
-    raise Invalid(_("Line %(line)s is empty, so it cannot be the header.") % {"line": line})
 
 
 def _override(

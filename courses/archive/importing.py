@@ -16,6 +16,7 @@ from accounts.models import User
 from core.errors import Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, MB
 from core.lookups import validate
+from core.spreadsheets.decoding import is_guess
 from courses.archive import documents
 from courses.archive.attachments import Attachments, is_elsewhere
 from courses.archive.documents import Document, read_document
@@ -89,7 +90,7 @@ def _read_all(tree: Tree, root: Folder, warnings: list[str]) -> dict[PurePosixPa
             if tree.files[path].size > documents.MAX_BYTES:
                 raise TooLarge(_("A Markdown file may be up to %(limit)d MB.") % {"limit": documents.MAX_BYTES // MB})
             document = read_document(tree.files[path].read())
-        if not document.encoding.startswith("utf"):
+        if is_guess(document.encoding):
             message = _("This is not UTF-8, so it was read as %(encoding)s. Check its accents and symbols.")
             warnings.append(f"{path}: " + message % {"encoding": document.encoding})
         title = document.title or title_from((path.parent.name or tree.name) if is_readme(path) else path.stem)

@@ -18,6 +18,7 @@ from core.admin.pages import admin_page
 from core.errors import NotFound
 from core.forms import errors_on
 from core.lookups import fetch
+from core.spreadsheets.decoding import is_guess
 from institutions.admin.import_forms import ColumnsForm, UploadForm
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
 from institutions.imports import runs
@@ -103,7 +104,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             runs.choose(stored, form.mapping(), form.answers(), actor=actor_of(request))
             return go("preview", stored)
         context = {"stored": stored, "form": form, "table": importer.table, "step": 2}
-        context["is_guessed"] = not (importer.table.encoding or "utf").lower().startswith(("utf", "ascii"))
+        context["is_guessed"] = is_guess(importer.table.encoding)
         return admin_page(self, request, "admin/imports/columns.html", _("Check the columns"), **context)
 
     def preview(self, request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -189,7 +189,7 @@ def _store(kind: str, institution: Institution, table: Table, name: str | None, 
         headers=table.headers,
         sheet=sheets.pack(table),
         mapping=table.mapping,
-        answers={"amend": True},
+        answers={"amend": True, "guesses": table.guesses},
         rows_total=len(table),
     )
 

@@ -22,7 +22,7 @@ class Import(UUIDModel):
     sheet = models.BinaryField(default=b"")
     #: Column keys to indexes in the sheet.
     mapping = models.JSONField(default=dict)
-    #: What the file does not say, such as the order of day and month.
+    #: What the file does not say, such as the order of day and month, and the `guesses` made in reading it.
     answers = models.JSONField(default=dict)
     rows_total = models.PositiveIntegerField(_("rows"), default=0)
     #: Saved with each chunk, so that a second worker starts where the first one stopped.

@@ -106,6 +106,7 @@ class RowError(TypedDict):
 class Uploaded(Done):
     stats: Stats
     errors: list[RowError]
+    warnings: NotRequired[list[str]]
 
 
 class Verified(Done):
@@ -162,7 +163,8 @@ class UploadView(RosterView):
     )
     def post(self, request: Request, org_id: str, body: dict[str, Any]) -> Uploaded:
         """Makes missing batches, and links verified accounts. `updated` counts the waiting records that the file
-        names, whether or not it changes them. `row` is the line that a spreadsheet shows.
+        names, whether or not it changes them. `row` is the line that a spreadsheet shows. `warnings` is there
+        when the text's encoding or the workbook's sheet had to be guessed.
         """
         institution = institution_managed_by(self.user, org_id)
         stored = runs.import_now(Import.Kind.ROSTER, institution, body["file"], actor=self.user)
@@ -183,7 +185,10 @@ class UploadView(RosterView):
             "totalProcessed": added + known,
             "parseErrors": len(errors),
         }
-        return {"success": True, "stats": stats, "errors": errors}
+        reply: Uploaded = {"success": True, "stats": stats, "errors": errors}
+        if guesses := stored.answers["guesses"]:
+            reply["warnings"] = guesses
+        return reply
 
 
 class VerifyInstitutionView(RawView):

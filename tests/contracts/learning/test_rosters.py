@@ -123,3 +123,12 @@ def test_only_the_institutions_admins_reach_its_records(api, office, students):
         assert api(user).delete(f"{students}/{record}").status_code == 403
         assert api(user).upload(f"{students}/upload", {"file": as_file(as_csv(ROSTER, AMINA))}).status_code == 403
     assert api(south.admin).delete(f"/institutions/{south.institution.pk}/students/{record}").status_code == 404
+
+
+def test_an_upload_says_what_it_guessed(upload, office):
+    rows = [["Name", "Email", "Roll No"], ["李华", "hua@north.example", "7"]]
+    text = "".join(",".join(row) + "\n" for row in rows)
+    [warning] = upload(text.encode("gbk")).json()["warnings"]
+    assert "was read as gb18030" in warning
+    assert office.institution.student_records.get().name == "李华"
+    assert "warnings" not in upload(text.encode()).json()

@@ -7,8 +7,8 @@ from core.spreadsheets import MAX_BYTES, read_rows, read_sheets
 from tests.core.spreadsheets.files import as_compound_file, as_csv, as_ods, as_xls, as_xlsx, as_zip
 
 
-def lines(source, **options):
-    return {row.line: list(row.cells) for row in read_rows(source, **options)}
+def lines(source):
+    return {row.line: list(row.cells) for row in read_rows(source)}
 
 
 @pytest.mark.parametrize(
@@ -49,6 +49,12 @@ def test_text_is_split_and_tidied(text, expected):
         ("cp1253", ["Γιώργος Παπαδόπουλος", "Μαρία Νικολάου"]),
         ("cp1256", ["محمد عبد الله", "فاطمة الزهراء", "خالد بن يوسف"]),
         ("cp932", ["山田 たろう", "佐藤 はなこ", "スズキ イチロウ"]),
+        ("cp932", ["鈴木一郎"]),
+        ("gbk", ["李华"]),
+        ("gbk", ["王伟", "陈静", "翟天", "一班"]),
+        ("cp950", ["林志豪", "陳怡君"]),
+        ("cp949", ["김민준"]),
+        ("cp1256", ["مريم سعيد", "أحمد"]),
         ("mac-roman", ["José García", "Jürgen Müller"]),
         ("utf-16-le", ["عائشہ خان", "一二三"]),
         ("utf-16-be", ["عائشہ خان", "一二三"]),
@@ -58,12 +64,6 @@ def test_text_is_split_and_tidied(text, expected):
 def test_encoding_is_recognised(encoding, names):
     table = [["Name", "Email"], *([name, "someone@example.org"] for name in names)]
     assert list(lines(as_csv(table, encoding=encoding)).values()) == table
-
-
-def test_caller_may_name_the_encoding():
-    assert lines("Ян,1".encode("koi8-r"), encoding="koi8-r") == {1: ["Ян", "1"]}
-    with pytest.raises(Invalid, match="not a known text encoding"):
-        read_rows(b"a,b", encoding="klingon")
 
 
 @pytest.mark.parametrize("save", [as_xlsx, as_xls, as_ods])
