@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,7 +16,7 @@ from accounts.models import User
 from assessments.models import Assignment, Attempt, Quiz, Submission, Work
 from assessments.models.scopes import enrollments_overseen_by
 from core.numbers import round_half_up
-from courses.models import Course
+from courses.models import Course, Enrollment
 from institutions.models import Batch
 
 State = Literal["not_started", "in_progress", "overdue", "waiting", "passed", "not_passed"]
@@ -27,6 +28,16 @@ class Grade:
     work: Work
     #: Oldest first.
     tries: Sequence[Try]
+    #: When the student first enrolled in the course.
+    enrolled_at: datetime | None = None
+
+    @property
+    def due_at(self) -> datetime | None:
+        return self.work.due_for(self.enrolled_at) if isinstance(self.work, Assignment) else None
+
+    @property
+    def submissions(self) -> list[Submission]:
+        return [each for each in self.tries if isinstance(each, Submission)]
 
     @property
     def best(self) -> Try | None:
@@ -40,15 +51,14 @@ class Grade:
     @property
     def is_late(self) -> bool:
         """Whether the work was first handed in late. Improving it after the due date does not make it so."""
-        return bool(self.tries) and isinstance(first := self.tries[0], Submission) and first.is_late
+        return bool(self.tries and self.due_at and self.tries[0].created_at > self.due_at)
 
     @property
     def state(self) -> State:
         if any(each.is_passed for each in self.tries):
             return "passed"
         if not self.tries:
-            due_at = self.work.due_at if isinstance(self.work, Assignment) else None
-            return "overdue" if due_at and due_at < timezone.now() else "not_started"
+            return "overdue" if self.due_at and self.due_at < timezone.now() else "not_started"
         if self.tries[-1].score is None:
             return "in_progress" if isinstance(self.work, Quiz) else "waiting"
         return "not_passed"
@@ -105,15 +115,33 @@ def work_in(courses: QuerySet[Course] | Collection[Course]) -> list[Work]:
 
 
 def grades_in(works: Sequence[Work], students: Sequence[User]) -> dict[int, list[Grade]]:
-    """Each student's grade in each piece of work, by the student's id, in two queries."""
+    """Each student's grade in each piece of work, by the student's id, in three queries."""
     by_id = {work.pk: work for work in works}
     tries: dict[tuple[int, UUID], list[Try]] = defaultdict(list)
     for attempt in Attempt.objects.filter(student__in=students, quiz__in=by_id):
         tries[attempt.student_id, attempt.quiz_id].append(attempt)
-    for submission in Submission.objects.filter(student__in=students, assignment__in=by_id).defer("text", "feedback"):
+    handed_in = Submission.objects.filter(student__in=students, assignment__in=by_id).with_enrolled_at()
+    for submission in handed_in.defer("text", "feedback"):
         Submission.assignment.field.set_cached_value(submission, by_id[submission.assignment_id])
         tries[submission.student_id, submission.assignment_id].append(submission)
-    return {student.pk: [Grade(work, tries[student.pk, work.pk]) for work in works] for student in students}
+    since = _first_enrolled(works, students)
+    return {
+        pk: [Grade(work, tries[pk, work.pk], since.get((pk, work.lesson.course_id))) for work in works]
+        for pk in (student.pk for student in students)
+    }
+
+
+def grade_in(assignment: Assignment, student: User) -> Grade:
+    """One student's grade in one assignment, with all that they wrote and were told."""
+    tries = list(assignment.submissions.filter(student=student).with_enrolled_at().select_related("marked_by"))
+    return Grade(assignment, tries, min(_first_enrolled([assignment], [student]).values(), default=None))
+
+
+def _first_enrolled(works: Sequence[Work], students: Sequence[User]) -> dict[tuple[int, UUID], datetime]:
+    """By student and course. Only a due date needs it, so without one there is no query."""
+    dated = {work.lesson.course_id for work in works if isinstance(work, Assignment) and work.due_at}
+    rows = Enrollment.objects.filter(user__in=students, course__in=dated).order_by().values_list("user", "course")
+    return {(user, course): first for user, course, first in rows.annotate(first=Min("created_at"))}
 
 
 def students_in(course: Course, batch: Batch | None = None, *, viewer: User) -> QuerySet[User]:

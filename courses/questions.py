@@ -1,4 +1,4 @@
-"""Questions and answers under a lesson. They are for the course's students and its teacher, who moderates them."""
+"""Questions and answers under a lesson. They are for the course's students, and the teachers who moderate them."""
 
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,9 +14,10 @@ from core.errors import Conflict, DomainError, Forbidden
 from core.lookups import fetch, lock, validate
 from core.mail import Mail, queue_mail, site_link
 from courses import posts
-from courses.access import require_lesson
+from courses.access import access_to
 from courses.errors import NotEnrolled, PostHidden, QuestionNotFound
 from courses.models import Lesson, LessonAnswer, LessonQuestion
+from courses.models.discussion import asked_in_batch_of
 
 MOST_ANSWERS = 100
 Written = TypeVar("Written", LessonQuestion, LessonAnswer)
@@ -28,24 +29,38 @@ class Board:
 
     reader: User
     lesson: Lesson
-    is_teacher: bool
+    #: They teach the whole course, or are a platform admin.
+    is_author: bool
+    #: They can open the lesson. A batch's teacher who cannot still has their own students' questions.
+    is_admitted: bool = True
 
     def questions(self) -> QuerySet[Any]:
-        return LessonQuestion.objects.filter(self._visible, lesson=self.lesson).with_standing().select_related("author")
+        rows = LessonQuestion.objects.filter(lesson=self.lesson)
+        if not self.is_author:
+            taught = Q(asked_in_batch_of(self.reader))
+            rows = rows.filter(taught | self._unhidden if self.is_admitted else taught)
+        return rows.with_standing().select_related("author")
 
     def answers_to(self, question: LessonQuestion) -> QuerySet[LessonAnswer]:
-        return question.answers.filter(self._visible).select_related("author")
+        return question.answers.filter(Q() if self.teaches(question) else self._unhidden).select_related("author")
+
+    def teaches(self, question: LessonQuestion) -> bool:
+        """Whether the reader answers and moderates under this question as its teacher."""
+        return self.is_author or LessonQuestion.objects.filter(asked_in_batch_of(self.reader), pk=question.pk).exists()
 
     @property
-    def _visible(self) -> Q:
-        return Q() if self.is_teacher else Q(hidden_at=None) | Q(author=self.reader)
+    def _unhidden(self) -> Q:
+        return Q(hidden_at=None) | Q(author=self.reader)
 
 
 def open_board(reader: User, lesson: Lesson) -> Board:
-    access = require_lesson(reader, lesson)
-    if not (access.is_entitled or access.is_author):
-        raise NotEnrolled(_("Questions and answers are for students of this course. Enrol to join in."))
-    return Board(reader, lesson, access.is_author)
+    access = access_to(reader, lesson.course)
+    refusal = access.refusal(lesson)
+    if not refusal and (access.is_entitled or access.is_author):
+        return Board(reader, lesson, access.is_author)
+    if LessonQuestion.objects.taught_by(reader).filter(lesson=lesson).exists():
+        return Board(reader, lesson, is_author=False, is_admitted=False)
+    raise refusal or _for_students()
 
 
 def open_question(reader: User, question_id: UUID | str) -> tuple[Board, LessonQuestion]:
@@ -57,19 +72,24 @@ def open_question(reader: User, question_id: UUID | str) -> tuple[Board, LessonQ
 @transaction.atomic
 def ask(lesson: Lesson, text: str, *, actor: User) -> LessonQuestion:
     board = open_board(actor, lesson)
-    return _publish(LessonQuestion(lesson=lock(lesson)), text, board)
+    if not board.is_admitted:
+        raise _for_students()
+    return _publish(LessonQuestion(lesson=lock(lesson)), text, actor, by_teacher=board.is_author)
 
 
 @transaction.atomic
 def answer(question: LessonQuestion, text: str, *, actor: User) -> LessonAnswer:
     """Mails whoever asked, and whoever wrote the answer before this one."""
     board = open_board(actor, question.lesson)
+    by_teacher = board.teaches(question)
+    if not (by_teacher or board.is_admitted):
+        raise _for_students()
     if lock(question).hidden_at:
         raise PostHidden
-    if not board.is_teacher and question.answers.count() >= MOST_ANSWERS:
+    if not by_teacher and question.answers.count() >= MOST_ANSWERS:
         raise Conflict(_("This question has as many answers as it can hold. Ask a new one."))
     previous = question.answers.filter(hidden_at=None).last()
-    written = _publish(LessonAnswer(question=question), text, board)
+    written = _publish(LessonAnswer(question=question), text, actor, by_teacher=by_teacher)
     for person in {question.author, (previous or question).author} - {actor}:
         _tell(person, written, board.lesson)
     return written
@@ -86,7 +106,10 @@ def endorse(written: LessonAnswer, *, is_endorsed: bool, actor: User) -> None:
 
 @transaction.atomic
 def moderate(post: LessonQuestion | LessonAnswer, *, is_hidden: bool, actor: User) -> None:
-    _require_teacher(post, actor)
+    """A batch's teacher hides students' posts. They cannot hide a teacher's, or undo what a moderator did."""
+    board = _require_teacher(post, actor)
+    if not board.is_author and (post.by_teacher or not is_hidden):
+        raise Forbidden
     posts.set_hidden(post, is_hidden, actor=actor)
 
 
@@ -103,17 +126,23 @@ def retract(post: LessonQuestion | LessonAnswer, *, actor: User) -> None:
     post.delete()
 
 
-def _require_teacher(post: LessonQuestion | LessonAnswer, actor: User) -> None:
+def _for_students() -> NotEnrolled:
+    return NotEnrolled(_("Questions and answers are for students of this course. Enrol to join in."))
+
+
+def _require_teacher(post: LessonQuestion | LessonAnswer, actor: User) -> Board:
     question = post.question if isinstance(post, LessonAnswer) else post
-    if not open_board(actor, question.lesson).is_teacher:
+    board = open_board(actor, question.lesson)
+    if not board.teaches(question):
         raise Forbidden
+    return board
 
 
-def _publish(post: Written, text: str, board: Board) -> Written:
-    post.author, post.by_teacher, post.text = board.reader, board.is_teacher, text.strip()
+def _publish(post: Written, text: str, author: User, *, by_teacher: bool) -> Written:
+    post.author, post.by_teacher, post.text = author, by_teacher, text.strip()
     validate(post)
     post.save()
-    posts.record(post, "written", board.reader)
+    posts.record(post, "written", author)
     return post
 
 

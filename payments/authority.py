@@ -4,6 +4,7 @@ from accounts.admission import require_platform_admin
 from accounts.models import User
 from institutions.authority import require_admin
 from institutions.models import Guardianship, Institution
+from payments.models import Due
 
 
 def require_treasurer(actor: User, institution: Institution | None) -> None:
@@ -14,5 +15,7 @@ def require_treasurer(actor: User, institution: Institution | None) -> None:
         require_platform_admin(actor)
 
 
-def may_pay_for(payer: User, student: User) -> bool:
-    return payer == student or Guardianship.objects.held_by(payer).filter(ward=student).exists()
+def may_pay(payer: User, due: Due) -> bool:
+    """The student, or a guardian whom the institution that is owed has named."""
+    links = Guardianship.objects.held_by(payer).filter(ward=due.student_id, institution=due.institution_id)
+    return payer.pk == due.student_id or links.exists()

@@ -14,7 +14,7 @@ from core.lookups import lock, validate
 from core.text import one_line
 from courses.models import Course
 from payments import coupons, review
-from payments.authority import may_pay_for, require_treasurer
+from payments.authority import may_pay, require_treasurer
 from payments.models import Due, Method, PassPlan, Payment
 from payments.quotes import Item, Quote, quote
 
@@ -37,7 +37,7 @@ def submit_payment(
 ) -> Payment:
     """Pay for a course, a pass plan or a due, at the server's price. With nothing left to pay, it is paid at once."""
     student = item.student if isinstance(item, Due) else actor
-    if not may_pay_for(actor, student):
+    if isinstance(item, Due) and not may_pay(actor, item):
         raise Forbidden
     proof = _clean_proof(transfer.proof) if transfer.proof else None
     with transaction.atomic():

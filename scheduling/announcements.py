@@ -22,9 +22,9 @@ from core.markup import clean_html, plain_text
 from institutions.authority import is_admin
 from institutions.errors import NotYours
 from institutions.models import Batch, Guardianship, Institution, MemberRole, Seat
+from institutions.models.scopes import TEACHING_ROLES, teaching_memberships
 from scheduling.authority import require_manager, require_teacher
 from scheduling.models import Announcement, Attachment, Audience, ReadMark, Timetable, Urgency
-from scheduling.models.scopes import TEACHING_ROLES, teaching_memberships
 
 EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
 AT_FIRST = [*EDITABLE, "urgency", "audience", "is_broadcast"]

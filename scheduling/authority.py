@@ -5,7 +5,7 @@ from core.errors import Forbidden
 from institutions.authority import is_admin, is_any_admin
 from institutions.errors import BatchNotFound, NotYours
 from institutions.models import Batch, Institution
-from scheduling.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
+from institutions.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
 
 
 def teaches(user: User, batch: Batch) -> bool:

@@ -14,10 +14,10 @@ from core.mail import Mail, queue_mail, site_link
 from institutions import seats
 from institutions.errors import AlreadySeated, NotSeated, NotYours
 from institutions.models import Batch, Seat
+from institutions.models.scopes import teaching_memberships
 from scheduling.authority import attends, require_manager, teaches
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
-from scheduling.models.scopes import teaching_memberships
 
 Status = ChangeRequest.Status
 

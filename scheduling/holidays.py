@@ -13,10 +13,10 @@ from core.lookups import lock, validate
 from institutions.authority import is_admin
 from institutions.errors import NotYours
 from institutions.models import Batch, Institution
+from institutions.models.scopes import teaching_memberships
 from scheduling.authority import require_manager, require_teacher
 from scheduling.errors import HolidayExists
 from scheduling.models import Holiday
-from scheduling.models.scopes import teaching_memberships
 
 
 @transaction.atomic

@@ -13,10 +13,10 @@ from core.lookups import assign, lock, validate
 from institutions import batches
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
+from institutions.models.scopes import teaching_memberships
 from scheduling.authority import require_manager, require_teacher
 from scheduling.errors import NoTimetable
 from scheduling.models import Timetable, WorkingTime
-from scheduling.models.scopes import teaching_memberships
 
 EDITABLE = ["subject", "teacher", "days", "times", "mode", "first_day", "last_day", "meeting_link"]
 

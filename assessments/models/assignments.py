@@ -1,15 +1,19 @@
+from datetime import datetime
+from functools import cached_property
 from typing import Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from assessments.models.base import LessonWork, Result
 from assessments.models.scopes import overseen_by
 from core.files import RandomName
+from courses.models import Enrollment
 
 LONGEST_TEXT = 50_000
 LONGEST_FEEDBACK = 10_000
@@ -45,6 +49,10 @@ class Assignment(LessonWork):
     def get_absolute_url(self) -> str:
         return reverse("assignment", args=[self.pk])
 
+    def due_for(self, enrolled_at: datetime | None) -> datetime | None:
+        """The date binds only those who had enrolled by then."""
+        return self.due_at if self.due_at and (enrolled_at or timezone.now()) < self.due_at else None
+
 
 class SubmissionQuerySet(models.QuerySet["Submission"]):
     def waiting(self) -> Self:
@@ -57,7 +65,12 @@ class SubmissionQuerySet(models.QuerySet["Submission"]):
         return self.filter(student=user) | self.markable_by(user)
 
     def in_full(self) -> Self:
-        return self.select_related("student", "marked_by", "assignment__lesson__course")
+        return self.select_related("student", "marked_by", "assignment__lesson__course").with_enrolled_at()
+
+    def with_enrolled_at(self) -> Self:
+        """Saves `is_late` a query for each row."""
+        theirs = Enrollment.objects.filter(user=OuterRef("student"), course=OuterRef("assignment__lesson__course"))
+        return self.annotate(enrolled_at=Subquery(theirs.order_by("created_at").values("created_at")[:1]))
 
 
 class Submission(Result):
@@ -95,7 +108,17 @@ class Submission(Result):
     def __str__(self) -> str:
         return f"{self.student} ({self.assignment}, {self.number})"
 
+    @cached_property
+    def enrolled_at(self) -> datetime | None:
+        """When the student first enrolled in the course."""
+        theirs = Enrollment.objects.filter(user=self.student_id, course__lessons=self.assignment.lesson_id)
+        return theirs.order_by("created_at").values_list("created_at", flat=True).first()
+
+    @property
+    def due_at(self) -> datetime | None:
+        return self.assignment.due_at and self.assignment.due_for(self.enrolled_at)
+
     @property
     def is_late(self) -> bool:
         """By today's due date, so that putting the date back clears the flag."""
-        return self.assignment.due_at is not None and self.created_at > self.assignment.due_at
+        return self.due_at is not None and self.created_at > self.due_at

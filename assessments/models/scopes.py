@@ -3,25 +3,18 @@
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Role, User
-from courses.models import CourseAssignment, Enrollment
-from institutions.models import Batch, Seat
-from scheduling.models.scopes import batches_taught_by
+from courses.models import Enrollment
+from courses.models.scopes import in_batch_of
+from institutions.models import Batch
+from institutions.models.scopes import batches_taught_by
 
 
 def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
     """A course's teacher has all its students. An institution's staff have only those whom it enrolled."""
     if user.is_platform_admin:
         return Enrollment.objects.all()
-    taught = Seat.objects.open().filter(
-        student=OuterRef("user"), batch__in=batches_taught_by(user), batch__institution=OuterRef("institution")
-    )
-    given = CourseAssignment.objects.filter(
-        Q(batch=None) | Q(batch=OuterRef("batch")),
-        institution=OuterRef("batch__institution"),
-        course=OuterRef(OuterRef("course")),
-    )
     managed = Q(institution__in=user.memberships.admins().values("institution"))
-    scope = (managed | Exists(taught.filter(Exists(given)))) & Q(withdrawn_at=None) & ~Q(user=user)
+    scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
     return Enrollment.objects.filter(scope | Q(course__instructor=user) if user.role == Role.TEACHER else scope)
 
 

@@ -4,7 +4,7 @@ from django import template
 
 from accounts.models import User, Visitor
 from assessments.attempts import standing_in
-from assessments.grades import Grade
+from assessments.grades import Grade, grade_in
 from assessments.models import Assignment, Quiz, Submission
 from courses.models import Lesson
 
@@ -22,8 +22,8 @@ def lesson_work(context: template.Context, lesson: Lesson, user: Visitor) -> dic
             shown["quiz_grade"] = Grade(quiz, standing.attempts)
     if Assignment.kind in lesson.work and (assignment := Assignment.objects.filter(lesson=lesson).first()):
         shown["assignment"] = assignment
-        if isinstance(user, User):
-            shown["assignment_grade"] = Grade(assignment, list(assignment.submissions.filter(student=user)))
+        assignment.lesson = lesson
+        shown["assignment_grade"] = grade_in(assignment, user) if isinstance(user, User) else Grade(assignment, [])
     return shown
 
 

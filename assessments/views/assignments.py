@@ -13,7 +13,7 @@ from accounts.middleware import SignedInRequest
 from assessments import submissions
 from assessments.finding import find_assignment
 from assessments.forms import HandInForm
-from assessments.grades import Grade, grades_of
+from assessments.grades import grade_in, grades_of
 from assessments.models import Submission
 from core.files import serve_file
 from core.forms import errors_on
@@ -24,7 +24,8 @@ from core.lookups import fetch
 @login_required
 def assignment(request: SignedInRequest, assignment_id: UUID) -> HttpResponse:
     assignment, access = find_assignment(request.user, assignment_id)
-    earlier = list(assignment.submissions.filter(student=request.user).select_related("marked_by"))
+    grade = grade_in(assignment, request.user)
+    earlier = grade.submissions
     if request.method == "POST":
         form = HandInForm(assignment, request.POST, request.FILES)
     else:
@@ -36,7 +37,7 @@ def assignment(request: SignedInRequest, assignment_id: UUID) -> HttpResponse:
             return redirect(assignment)
     context = {
         "work": assignment,
-        "grade": Grade(assignment, earlier),
+        "grade": grade,
         "form": form,
         "refusal": submissions.refusal_to_hand_in(assignment, access, earlier),
     }

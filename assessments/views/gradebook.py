@@ -19,8 +19,8 @@ from core import audit, spreadsheets
 from core.errors import Conflict
 from core.lookups import fetch
 from courses.models import Course
+from institutions.guards import teachers_only
 from institutions.models import Batch
-from scheduling.views.teacher import teachers_only
 
 PER_PAGE = 50
 

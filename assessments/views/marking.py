@@ -15,7 +15,7 @@ from assessments.models import Submission
 from assessments.submissions import mark_submission
 from core.forms import errors_on
 from core.lookups import fetch
-from scheduling.views.teacher import teachers_only
+from institutions.guards import teachers_only
 
 PER_PAGE = 30
 
@@ -47,5 +47,5 @@ def mark(request: SignedInRequest, submission_id: UUID) -> HttpResponse:
             following = markable.waiting().order_by("created_at", "pk").first() if was_waiting else None
             return redirect("teach_mark", following.pk) if following else redirect("teach_marking")
     others = submission.assignment.submissions.filter(student=submission.student).exclude(pk=submission.pk)
-    context = {"submission": submission, "form": form, "others": others.select_related("marked_by").reverse()}
+    context = {"submission": submission, "form": form, "others": others.in_full().reverse()}
     return render(request, "assessments/mark.html", context)

@@ -16,6 +16,8 @@ from core.models import UUIDModel
 from core.text import one_line
 from courses.models.catalog import Course
 from courses.models.content import Lesson
+from courses.models.enrollments import Enrollment
+from courses.models.scopes import in_batch_of
 
 LONGEST_REVIEW = 2000
 LONGEST_POST = 5000
@@ -69,7 +71,7 @@ class Review(Post):
 
 
 class LessonPost(Post):
-    #: Whether its author taught the course when they wrote it.
+    #: Whether its author taught the course, or the batch of whoever asked, when they wrote it.
     by_teacher = models.BooleanField(_("by the teacher"), default=False)
 
     class Meta:
@@ -82,7 +84,10 @@ class LessonPost(Post):
 
 class LessonQuestionQuerySet(PostQuerySet["LessonQuestion"]):
     def taught_by(self, user: User) -> Self:
-        return self.all() if user.is_platform_admin else self.filter(lesson__course__instructor=user)
+        if user.is_platform_admin:
+            return self.all()
+        in_batch = Q(asked_in_batch_of(user), lesson__course__in=Course.objects.published())
+        return self.filter(Q(lesson__course__instructor=user) | in_batch)
 
     def unanswered(self) -> Self:
         return self.shown().filter(~_is_answered(), by_teacher=False)
@@ -118,6 +123,12 @@ class LessonAnswer(LessonPost):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('lesson_question', args=[self.question_id])}#answer-{self.pk}"
+
+
+def asked_in_batch_of(teacher: User) -> Exists:
+    """A filter for the questions of students who take that course in one of this teacher's batches."""
+    taught = Enrollment.objects.kept().filter(in_batch_of(teacher))
+    return Exists(taught.filter(user=OuterRef("author"), course=OuterRef("lesson__course")))
 
 
 def _is_answered() -> Exists:

@@ -13,8 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from accounts.middleware import SignedInRequest
-from accounts.models import Role
-from core.errors import Conflict, Forbidden, Invalid, TooManyRequests
+from core.errors import Conflict, Invalid, TooManyRequests
 from core.forms import errors_on
 from core.lookups import fetch
 from courses import questions
@@ -22,6 +21,7 @@ from courses.finding import find_lesson
 from courses.models import LessonQuestion
 from courses.posts import limit_posting
 from courses.views.forms import AnswerForm, QuestionForm
+from institutions.guards import teachers_only
 
 PER_PAGE = 20
 POST_ACTIONS: dict[str, Callable[..., None]] = {
@@ -47,7 +47,9 @@ def question_list(request: SignedInRequest, slug: str, lesson_id: UUID) -> HttpR
             messages.success(request, _("Your question is posted."))
             return redirect(asked)
     page = Paginator(board.questions(), PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "questions/list.html", {"lesson": board.lesson, "form": form, "page_obj": page})
+    return render(
+        request, "questions/list.html", {"board": board, "lesson": board.lesson, "form": form, "page_obj": page}
+    )
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -60,7 +62,9 @@ def thread(request: SignedInRequest, question_id: UUID) -> HttpResponse:
             limit_posting(request, request.user)
             return redirect(questions.answer(question, form.cleaned_data["text"], actor=request.user))
     context = {"board": board, "question": question, "answers": board.answers_to(question), "form": form}
-    return render(request, "questions/thread.html", {**context, "lesson": board.lesson})
+    return render(
+        request, "questions/thread.html", {**context, "lesson": board.lesson, "is_teacher": board.teaches(question)}
+    )
 
 
 @require_POST
@@ -84,10 +88,8 @@ def act(request: SignedInRequest, question_id: UUID) -> HttpResponse:
 
 
 @require_safe
-@login_required
+@teachers_only
 def unanswered(request: SignedInRequest) -> HttpResponse:
-    if request.user.role not in (Role.TEACHER, Role.PLATFORM_ADMIN):
-        raise Forbidden(_("This part of the site is for teachers."))
     waiting = LessonQuestion.objects.taught_by(request.user).unanswered().select_related("author", "lesson__course")
     rows = waiting.defer("lesson__content", "lesson__course__long_description").order_by("created_at", "pk")
     page = Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))

@@ -38,11 +38,11 @@ from core.templatetags.lectern import money
 from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
 from institutions.authority import require_admin
 from institutions.models import Batch, Institution, MemberRole, Seat
+from institutions.models.scopes import batches_taught_by
 from lms.attention.thresholds import thresholds_of
 from lms.models import Thresholds
 from payments.models import Due, Payment
 from scheduling.models import Attendance, Mark, Tally
-from scheduling.models.scopes import batches_taught_by
 
 
 class Kind(TextChoices):

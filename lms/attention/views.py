@@ -7,8 +7,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.middleware import SignedInRequest
+from institutions.guards import teachers_only
 from lms.attention.concerns import Concern, Kind, for_teacher
-from scheduling.views.teacher import teachers_only
 
 PER_PAGE = 50
 

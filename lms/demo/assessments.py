@@ -94,6 +94,7 @@ def _experiment(cast: Cast) -> None:
     }
     lesson = Lesson.objects.filter(course__slug="mechanics-motion-and-forces").earliest("module__order", "order")
     assignment = authoring.create_work(Assignment, lesson, values, actor=cast.admin)
+    lesson.course.enrollments.filter(created_at__gt=due_at).update(created_at=due_at - timedelta(weeks=1))
     for place, (student, (text, score)) in enumerate(zip(cast.students, DROPS, strict=False)):
         submission = submissions.hand_in(assignment, text, actor=student)
         Submission.objects.filter(pk=submission.pk).update(created_at=due_at + timedelta(hours=20 * place - 70))

@@ -51,6 +51,7 @@ def seed(cast: Cast) -> None:
                 record_progress(student, lesson, completed=True)
     _add_those_still_waiting(cast, college, dean)
     cast.sign_ins["College admin"] = str(dean.email)
+    cast.sign_ins["College lecturer"] = str(User.objects.get(email=f"vera@{DOMAIN}").card_id)
     cast.sign_ins["College student"] = str(User.objects.get(email=f"rosa@{DOMAIN}").card_id)
 
 

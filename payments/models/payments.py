@@ -64,7 +64,8 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
     def visible_to(self, user: User) -> Self:
         if user.is_platform_admin:
             return self.all()
-        wards_fee = Q(kind=Kind.FEE, student__in=Guardianship.objects.held_by(user).values("ward"))
+        links = Guardianship.objects.held_by(user).filter(ward=OuterRef("student"), institution=OuterRef("institution"))
+        wards_fee = Q(Exists(links), kind=Kind.FEE)
         managed = Q(institution__in=Institution.objects.managed_by(user))
         return self.filter(Q(student=user) | Q(payer=user) | wards_fee | managed)
 

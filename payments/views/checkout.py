@@ -17,7 +17,7 @@ from core.forms import errors_on
 from core.lookups import fetch
 from courses.errors import CourseNotFound
 from courses.models import Course
-from payments.authority import may_pay_for
+from payments.authority import may_pay
 from payments.banks import bank_details
 from payments.checkout import Transfer, submit_payment
 from payments.errors import BadCoupon, CourseIsFree, NotOnSale
@@ -46,7 +46,7 @@ def pass_checkout(request: HttpRequest, plan_id: UUID) -> HttpResponse:
 @shown_or_sent
 def due_checkout(request: HttpRequest, due_id: UUID) -> HttpResponse:
     due = fetch(Due.objects.select_related("student", "institution"), pk=due_id)
-    if not may_pay_for(actor_of(request), due.student):
+    if not may_pay(actor_of(request), due):
         raise NotFound
     return _checkout(request, due, due.student, back="fees" if due.student == request.user else "family")
 

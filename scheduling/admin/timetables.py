@@ -15,10 +15,10 @@ from accounts.models import User
 from core.admin import actor_of
 from institutions.admin.scope import ScopedFilter, choices_for
 from institutions.models import Batch, Institution, Membership
+from institutions.models.scopes import TEACHING_ROLES
 from scheduling import clashes, schedule, timetables, vocabulary
 from scheduling.admin.base import SchoolAdmin
 from scheduling.models import WEEKDAYS, Timetable
-from scheduling.models.scopes import TEACHING_ROLES
 from scheduling.periods import Period, day_or
 from scheduling.templatetags.class_tags import hours
 from scheduling.views.batches import warn_of_clashes

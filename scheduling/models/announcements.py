@@ -15,7 +15,7 @@ from core.markup import clean_html
 from core.models import UUIDModel
 from core.prepared import query_time
 from institutions.models import Batch, Institution, MemberRole, Membership
-from scheduling.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
+from institutions.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
 
 
 class Urgency(models.TextChoices):

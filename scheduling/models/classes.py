@@ -12,8 +12,8 @@ from core import validators
 from core.models import UUIDModel
 from core.numbers import percent
 from institutions.models import Batch
+from institutions.models.scopes import batches_taught_by
 from scheduling.models.holidays import Holiday
-from scheduling.models.scopes import batches_taught_by
 from scheduling.models.timetables import check_times
 
 

@@ -15,11 +15,11 @@ from core.errors import NotSignedIn
 from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
+from institutions.guards import teachers_only
+from institutions.models.scopes import batches_taught_by
 from scheduling import announcements
 from scheduling.forms import AnnouncementForm
 from scheduling.models import Announcement, Attachment
-from scheduling.models.scopes import batches_taught_by
-from scheduling.views.teacher import teachers_only
 
 PER_PAGE = 20
 

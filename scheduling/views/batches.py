@@ -17,13 +17,13 @@ from core.forms import errors_on
 from core.lookups import fetch
 from institutions.authority import is_admin
 from institutions.errors import BatchNotFound
+from institutions.guards import teachers_only
 from institutions.models import Batch
 from scheduling import attendance, clashes, classes, reports, schedule, timetables
 from scheduling.authority import require_teacher
 from scheduling.forms import ClassForm, LinkForm
 from scheduling.models import Attendance, ClassSession, Mark, Timetable
 from scheduling.periods import Period, day_or
-from scheduling.views.teacher import teachers_only
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
 

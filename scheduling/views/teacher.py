@@ -1,43 +1,26 @@
 """A teacher's day, holidays and moves to review."""
 
-from collections.abc import Callable
 from datetime import timedelta
-from functools import wraps
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from accounts.middleware import SignedInRequest
-from accounts.models import Role
-from core.errors import Forbidden, Invalid
+from core.errors import Invalid
 from core.forms import errors_on
 from core.lookups import fetch
+from institutions.guards import teachers_only
+from institutions.models.scopes import batches_taught_by
 from scheduling import changes, holidays, schedule
 from scheduling.forms import HolidayForm
 from scheduling.models import ChangeRequest, Holiday, Timetable
-from scheduling.models.scopes import batches_taught_by, teaching_memberships
 from scheduling.views.overview import week_context
 
 REMIND_FOR = timedelta(days=14)
-
-
-def teachers_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Turn students away. What a teacher then sees or does depends on the batches they teach."""
-
-    @wraps(view)
-    def guarded(request: SignedInRequest, **kwargs: Any) -> HttpResponse:
-        user = request.user
-        if user.role not in (Role.TEACHER, Role.PLATFORM_ADMIN) and not teaching_memberships(user).exists():
-            raise Forbidden(_("This part of the site is for teachers."))
-        return view(request, **kwargs)
-
-    return login_required(guarded)
 
 
 @require_safe

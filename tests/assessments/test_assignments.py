@@ -39,7 +39,20 @@ def test_a_bad_mark_keeps_the_feedback(pages, sam, teacher, lesson, score):
     assert "Long and careful" in reply.text
 
 
-def test_late_follows_the_due_date(sam, lesson, root):
+def test_a_due_date_does_not_bind_a_student_who_enrolled_after_it(pages, api, sam, student, teacher, lesson):
+    assignment = make_assignment(lesson, due_at=timezone.now() - timedelta(hours=1))
+    assert "Overdue" not in sam.get("/grades/").text + sam.get(lesson.get_absolute_url()).text
+    assert "No due date" in sam.get(assignment.get_absolute_url()).text
+    assert api(student).get(f"/api/v1/assignments/{assignment.pk}").json()["data"]["due_at"] is None
+    assert ">Late<" not in hand_in(sam, assignment).text + pages(teacher).get("/teach/marking/").text
+    assert not Submission.objects.get().is_late
+    student.enrollments.update(created_at=timezone.now() - timedelta(days=1))
+    assert ">Late<" in pages(teacher).get("/teach/marking/").text
+    assert Submission.objects.get().is_late
+
+
+def test_late_follows_the_due_date(sam, student, lesson, root):
+    student.enrollments.update(created_at=timezone.now() - timedelta(days=1))
     assignment = make_assignment(lesson, due_at=timezone.now() - timedelta(hours=1))
     assert "Overdue" in sam.get("/grades/").text
     assert ">Late<" in hand_in(sam, assignment).text

@@ -2,10 +2,12 @@ import pytest
 
 from accounts.models import Role
 from courses import questions
+from courses.assignments import assign_course
 from courses.enrollment import enroll, withdraw
 from courses.models import LessonAnswer, LessonQuestion
 from tests.contracts.mobile.replies import V1, code, data, refused_fields
-from tests.support.factories import make_course, make_user
+from tests.support.factories import make_course, make_institution, make_member, make_user
+from tests.support.school import make_timetabled_batch
 
 
 @pytest.fixture
@@ -137,3 +139,24 @@ def test_lists_cost_the_same_however_long(api, pages, teacher, peer, lesson, que
     ):
         with django_assert_max_num_queries(10):
             assert asker.get(address).status_code == 200
+
+
+def test_a_batch_s_teacher_answers_and_moderates_their_own_students_only(pages, root, teacher, peer, lesson, question):
+    batch = make_timetabled_batch(school := make_institution())
+    assign_course(school, lesson.course, batch, actor=root)
+    theirs = questions.ask(lesson, "And why here?", actor=make_member(school, batch=batch))
+    tutor, colleague = pages(batch.timetable.teacher), pages(make_timetabled_batch(school).timetable.teacher)
+    assert (waiting(tutor), waiting(colleague)) == ([theirs], [])
+    assert colleague.get(theirs.get_absolute_url()).status_code == 403
+    assert [press(tutor, question, "hide").status_code, tutor.get(question.get_absolute_url()).status_code] == [
+        404,
+        404,
+    ]
+    assert tutor.post(f"{lesson.get_absolute_url()}questions/", {"text": "Hello"}).status_code == 403
+
+    tutor.post(theirs.get_absolute_url(), {"text": "Because."})
+    assert (theirs.answers.get().by_teacher, waiting(tutor)) == (True, [])
+    rude, official = (questions.answer(theirs, "Well.", actor=author) for author in (peer, teacher))
+    steps = [("endorse", rude), ("hide", rude), ("restore", rude), ("hide", official)]
+    assert [press(tutor, theirs, *step).status_code for step in steps] == [302, 302, 403, 403]
+    assert list(theirs.answers.exclude(hidden_at=None)) == [rude]

@@ -4,8 +4,10 @@ from datetime import UTC, date, datetime
 
 import pytest
 
+from core.errors import Forbidden
 from institutions.models import Guardianship, WardEnrollment
 from institutions.seats import leave_seat
+from payments.checkout import Transfer, submit_payment
 from payments.models import BatchFee, Due, Payment
 from payments.tasks import raise_dues
 from tests.support.factories import make_batch, make_institution, make_member, make_user, picture
@@ -99,6 +101,16 @@ def test_a_guardian_pays_for_their_ward_and_nobody_else_can(pages, school, mailb
     own = buy(school.student, make_fee(school.batch).dues.get())
     assert len(mailbox.to(guardian.email)) == 2
     assert pages(guardian).get(own.get_absolute_url()).status_code == 200
+
+
+def test_a_guardian_named_by_one_school_neither_sees_nor_pays_another_s_fee(pages, school):
+    guardian, elsewhere = make_user(), make_institution()
+    link = Guardianship.objects.create(institution=elsewhere, guardian=guardian, ward=school.student)
+    WardEnrollment.objects.create(institution=elsewhere, student=school.student, guardianship=link)
+    assert pages(guardian).get(school.due.get_absolute_url()).status_code == 404
+    with pytest.raises(Forbidden):
+        submit_payment(school.due, Transfer("A Payer", reference="TRX-1"), actor=guardian)
+    assert pages(guardian).get(buy(school.student, school.due).get_absolute_url()).status_code == 404
 
 
 def test_staff_see_who_owes_and_waive_or_take_cash(pages, school):

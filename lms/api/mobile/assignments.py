@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from assessments import submissions
 from assessments.errors import ResubmissionClosed
 from assessments.finding import find_assignment
-from assessments.grades import Grade
+from assessments.grades import grade_in
 from assessments.models import Assignment, Submission
 from assessments.models.assignments import LONGEST_TEXT
 from core.files import serve_file
@@ -73,14 +73,15 @@ class AssignmentView(AssignmentRoute):
     @operation("Read an assignment and my submissions", raises=[NotEnrolled])
     def get(self, request: Request, assignment_id: str) -> Reply[FullAssignment]:
         assignment, access = find_assignment(self.user, assignment_id)
-        earlier = list(assignment.submissions.filter(student=self.user))
+        grade = grade_in(assignment, self.user)
+        earlier = grade.submissions
         return ok(
             {
-                **summary(Grade(assignment, earlier)),
+                **summary(grade),
                 "instructions": linked(assignment.instructions),
                 "accepts": assignment.accepts,
                 "points": assignment.points,
-                "due_at": moment(assignment.due_at),
+                "due_at": moment(grade.due_at),
                 "can_submit": not submissions.refusal_to_hand_in(assignment, access, earlier),
                 "submissions": list(map(_handed_in, earlier)),
             }

@@ -23,7 +23,7 @@ class Command(BaseCommand):
                 shown = f"{password}  (shown only this once)" if password else "the one in ADMIN_PASSWORD"
                 self.stdout.write(f"Your admin account\n  Email     {admin.email}\n  Password  {shown}\n\n")
             if demo:
-                rows = "".join(f"  {role:<18} {login}\n" for role, login in academy.ensure_demo().items())
+                rows = "".join(f"  {role:<26} {login}\n" for role, login in academy.ensure_demo().items())
                 self.stdout.write(f"Demo sign-ins, all with the password {academy.demo_password()}\n{rows}\n")
         except DomainError as error:
             raise CommandError(error.message) from None
