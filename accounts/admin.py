@@ -3,6 +3,7 @@ from typing import Any
 
 from django.apps import apps
 from django.contrib import admin
+from django.contrib.auth.models import Group
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -17,6 +18,10 @@ for _label in ("account", "mfa", "socialaccount"):
     admin.site.unregister(
         [model for model in apps.get_app_config(_label).get_models() if admin.site.is_registered(model)]
     )
+
+# Rights come from roles and memberships, so a group would grant nothing.
+import_module("django.contrib.auth.admin")
+admin.site.unregister(Group)
 
 
 @admin.register(DeviceLimit)

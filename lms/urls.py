@@ -1,5 +1,6 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
+from django.views.decorators.http import require_safe
 from django.views.generic import RedirectView
 
 from accounts.middleware import open_during_password_change
@@ -21,7 +22,7 @@ urlpatterns = [
     path("docs/openapi.json", reference.schema, name="api_schema"),
     re_path(
         r"^media/public/(?P<name>[a-z]+/[0-9a-f]{32}\.webp)$",
-        open_during_password_change(serve_public_file),
+        open_during_password_change(require_safe(serve_public_file)),
         name="public_file",
     ),
 ]

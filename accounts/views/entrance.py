@@ -30,6 +30,7 @@ ERRORS = {**LINK_ERRORS, "oauth_failed": _("Signing in with Google did not work.
 class SignInView(allauth.LoginView):
     form_class = SignInForm
     template_name = "account/sign_in.html"
+    http_method_names = ["get", "head", "post"]
 
     def get_authenticated_redirect_url(self) -> str:
         if self.request.GET.get("verified") == "true":
@@ -57,6 +58,7 @@ class SignInView(allauth.LoginView):
 class SignUpView(allauth.SignupView):
     form_class = SignUpForm
     template_name = "account/sign_up.html"
+    http_method_names = ["get", "head", "post"]
 
     def form_valid(self, form: SignUpForm) -> HttpResponse:
         ratelimits.enforce(self.request, "sign-up", limits.SIGN_UP)

@@ -23,6 +23,7 @@ from core.forms import errors_on
 class ForgotPasswordView(allauth.PasswordResetView):
     form_class = AddressForm
     template_name = "account/forgot_password.html"
+    http_method_names = ["get", "head", "post"]
 
     def form_valid(self, form: AddressForm) -> HttpResponse:
         ratelimits.enforce(self.request, "forgot-password", limits.MAIL)

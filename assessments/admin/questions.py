@@ -23,6 +23,7 @@ from courses.models import Lesson
 @admin.register(Question)
 class QuestionAdmin(OnLessonAdmin, PartAdmin):
     form = QuestionForm
+    parent_list = "admin:assessments_quiz_changelist"
     fieldsets = [
         (None, {"fields": ["kind", "text"], "classes": ["staff-wide"]}),
         (_("Answer"), {"fields": ["choices", "truth", "accepted", "value", "tolerance", "points"]}),
@@ -51,9 +52,6 @@ class QuestionAdmin(OnLessonAdmin, PartAdmin):
 
     def way_back(self, part: Question) -> str:
         return questions_url(part.quiz_id)
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return redirect("admin:assessments_quiz_changelist")
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **kwargs: Any) -> Any:
         context["quiz"] = self.quiz_of(request, kwargs["obj"])

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core.admin import OperationAdmin
+from core.errors import Forbidden
 from courses.models import CourseFile, Lesson, LessonProgress, LessonQuestion
 
 RELEASE = (
@@ -57,6 +58,10 @@ class AuthoringAdmin(OperationAdmin):
 class PartAdmin(AuthoringAdmin):
     """A module, lesson or file. It is added from its course's pages, and leads back there."""
 
+    actions = None
+    #: It has no list of its own, so this one stands in.
+    parent_list = "admin:courses_course_changelist"
+
     def has_module_permission(self, request: HttpRequest) -> bool:
         return False
 
@@ -67,7 +72,9 @@ class PartAdmin(AuthoringAdmin):
         return outline_url(part.course_id)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return redirect("admin:courses_course_changelist")
+        if not self.allows(request):
+            raise Forbidden
+        return redirect(self.parent_list)
 
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
         return redirect(self.way_back(obj))

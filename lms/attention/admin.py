@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
 from django.utils.translation import gettext_lazy as _
 
-from core.admin import actor_of
+from core.admin import ReadOnlyMixin, actor_of
 from core.admin.pages import admin_page
 from core.lookups import fetch
 from institutions.admin.scope import InstitutionScopedAdmin
@@ -20,16 +20,13 @@ from lms.models import Attention, Thresholds
 
 
 @admin.register(Attention)
-class AttentionAdmin(InstitutionScopedAdmin):
+class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
     """One institution at a time, since each has its own thresholds."""
 
     institution_path = "pk"
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("", self.students, "changelist", "GET", "HEAD")]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
 
     def students(self, request: HttpRequest) -> HttpResponse:
         actor = actor_of(request)

@@ -79,7 +79,8 @@ class ReviewQueueAdmin(ReviewingAdmin):
         return admin_page(self, request, "admin/payments/queue.html", _("Review queue"), page_obj=page)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect("admin:payments_payment_change", object_id)
+        payment = fetch(self.get_queryset(request), PaymentNotFound, pk=object_id)
+        return redirect("admin:payments_payment_change", payment.pk)
 
 
 @admin.register(Payment)
