@@ -83,6 +83,11 @@ class OperationAdmin(ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.allows(request)
 
+    def get_view_on_site_url(self, obj: Any = None) -> str | None:
+        if self.view_on_site is True:
+            return obj.get_absolute_url() if hasattr(obj, "get_absolute_url") else None
+        return super().get_view_on_site_url(obj)
+
     def save_model(self, request: HttpRequest, obj: Model, form: ModelForm, change: bool) -> None:
         if change:
             obj.refresh_from_db()

@@ -35,7 +35,9 @@ class StaffSite(UnfoldAdminSite):
 
         # Under the batch's own address, though `institutions` cannot import what knows of courses.
         address = "institutions/batch/<uuid:batch_id>/progress/"
-        return [path(address, self.admin_view(progress_page), name="batch_progress"), *super().get_urls()]
+        # Django's "view on site" looks up any row by its id, whoever's it is. `OperationAdmin` links straight there.
+        standard = [each for each in super().get_urls() if getattr(each, "name", None) != "view_on_site"]
+        return [path(address, self.admin_view(progress_page), name="batch_progress"), *standard]
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
         # Imported late: loading an admin package registers pages, which needs this site to exist.
