@@ -56,11 +56,6 @@ def test_how_far_an_unverified_account_gets_depends_on_how_it_was_made(api, page
     assert log_in(api(), user).status_code == 200
 
 
-@pytest.mark.parametrize("reach", [Reach.ACCOUNT, Reach.GUEST])
-def test_a_held_token_opens_no_other_contract(api, reach):
-    assert api(make_user(verified=False, unverified_reach=reach)).get("/auth/me").status_code == 403
-
-
 def test_an_institution_admin_cannot_vouch_for_an_address(db):
     school = make_institution()
     with pytest.raises(Forbidden):

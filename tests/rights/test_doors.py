@@ -10,6 +10,7 @@ from institutions.models import Batch, Institution, Membership, Seat
 from tests.rights.asking import ask, send, undone
 from tests.rights.table import ROWS, SECTIONS, parse
 from tests.rights.world import SCHOOL_MARK, STUDENT_MARK
+from tests.support.accounts import with_two_factor
 
 PASSWORD_PAGE, TWO_FACTOR_PAGE = "/account/password/", "/account/two-factor/"
 SIGNING_OUT = {"POST /auth/logout", "POST /auth/logout-all", "POST /api/auth/logout"}
@@ -111,7 +112,8 @@ LET_IN = {
 
 
 def ways_in(world):
-    return {str(row) for row in SIGN_INS if ask(world, row, "visitor").verdict == "through"}
+    replies = {str(row): ask(world, row, "visitor") for row in SIGN_INS}
+    return {way for way, reply in replies.items() if reply.verdict == "through" and reply.location != "/sign-in/code"}
 
 
 @pytest.mark.parametrize("name", HOLDS)
@@ -119,6 +121,13 @@ def test_a_hold_is_met_at_every_way_of_signing_in(world, name):
     assert ways_in(world) == set(map(str, SIGN_INS))
     hold([world.people["student"], world.people["guardian"]], HOLDS[name][0])
     assert ways_in(world) == LET_IN.get(name, set())
+
+
+def test_no_way_of_signing_in_skips_a_second_factor(world):
+    for role in ("student", "guardian"):
+        with_two_factor(User.objects.get(pk=world.people[role].pk))
+    # A calendar cannot be asked for a code.
+    assert ways_in(world) == {FEED}
 
 
 LOSSES = {
