@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from accounts.models import Role, User, Visitor
+from accounts.models import User, Visitor
 from core.errors import DomainError, NotSignedIn
 from core.prepared import prepared
 from courses.errors import CourseNotPublished, EnrollmentExpired, NotEnrolled
@@ -42,10 +42,12 @@ class Access:
     @cached_property
     def is_author(self) -> bool:
         """Staff look into a course, published or not, without being its students."""
-        user = self.user
-        if not isinstance(user, User):
-            return False
-        return user.is_platform_admin or (user.role == Role.TEACHER and self.course.instructor_id == user.pk)
+        return self.course.is_authored_by(self.user)
+
+    @property
+    def is_insider(self) -> bool:
+        """More than a visitor, who has only the free and preview lessons."""
+        return self.is_entitled or self.is_author
 
     @cached_property
     def marks(self) -> dict[UUID, LessonMark]:
@@ -99,6 +101,16 @@ def require_lesson(user: Visitor, lesson: Lesson) -> Access:
     return access
 
 
+def memberships_opening(user_id: int, course_id: UUID | OuterRef) -> QuerySet[Membership]:
+    """The institution's ground: by its plan, by an assignment, or by an enrolment that outlasts its assignment."""
+    there = {"institution": OuterRef("institution"), "course": course_id}
+    batches = Seat.objects.open().filter(student=user_id).values("batch")
+    assigned = CourseAssignment.objects.reaching(batches).filter(**there)
+    enrolled = Enrollment.objects.kept().filter(user=user_id, **there)
+    opens_it = Q(institution__plan=Plan.CATALOGUE) | Exists(enrolled) | Exists(assigned)
+    return Membership.objects.entitling().filter(opens_it, user=user_id)
+
+
 @prepared
 def _enrollments(user_id: int, course_id: UUID) -> QuerySet[Enrollment]:
     return Enrollment.objects.kept().filter(user=user_id, course=course_id)
@@ -106,14 +118,7 @@ def _enrollments(user_id: int, course_id: UUID) -> QuerySet[Enrollment]:
 
 @prepared
 def _entitling_institutions(user_id: int, course_id: UUID) -> QuerySet[Membership, Any]:
-    there = {"institution": OuterRef("institution"), "course": course_id}
-    batches = Seat.objects.open().filter(student=user_id).values("batch")
-    assigned = CourseAssignment.objects.filter(Q(batch=None) | Q(batch__in=batches), **there)
-    enrolled = Enrollment.objects.kept().filter(user=user_id, **there)
-    opens_it = Q(institution__plan=Plan.CATALOGUE) | Exists(enrolled) | Exists(assigned)
-    return (
-        Membership.objects.entitling().filter(opens_it, user=user_id).order_by("created_at").values_list("institution")
-    )
+    return memberships_opening(user_id, course_id).order_by("created_at").values_list("institution")
 
 
 @prepared

@@ -31,7 +31,7 @@ class BatchProgress:
 def progress_of(batch: Batch) -> list[BatchProgress]:
     """Three queries, whatever the size. What a student takes on their own account is not the institution's to see."""
     seated = batch.seats.open().values("student")
-    assigned = CourseAssignment.objects.filter(Q(batch=None) | Q(batch=batch), institution=batch.institution_id)
+    assigned = CourseAssignment.objects.reaching([batch]).filter(institution=batch.institution_id)
     enrolled = Enrollment.objects.kept().filter(institution=batch.institution_id, user__in=seated)
     given = Course.objects.filter(Q(pk__in=assigned.values("course")) | Q(pk__in=enrolled.values("course")))
     marks = LessonProgress.objects.filter(user__in=seated, course__in=given).values_list("course", "user")

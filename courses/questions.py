@@ -56,7 +56,7 @@ class Board:
 def open_board(reader: User, lesson: Lesson) -> Board:
     access = access_to(reader, lesson.course)
     refusal = access.refusal(lesson)
-    if not refusal and (access.is_entitled or access.is_author):
+    if not refusal and access.is_insider:
         return Board(reader, lesson, access.is_author)
     if LessonQuestion.objects.taught_by(reader).filter(lesson=lesson).exists():
         return Board(reader, lesson, is_author=False, is_admitted=False)

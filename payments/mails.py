@@ -25,7 +25,7 @@ def tell_payer(payment: Payment) -> None:
             subject % {"title": payment.title},
             [text],
             facts=[(label, value) for label, value in facts if value],
-            button=(_("See the payment"), site_link(f"/account/payments/{payment.uuid}/")),
+            button=(_("See the payment"), site_link(payment.get_absolute_url())),
         )
     )
 

@@ -22,7 +22,7 @@ class Standing(NamedTuple):
 
 def standings(batch: Batch) -> list[Standing]:
     students = list(User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk"))
-    given = batch.institution.assignments.filter(Q(batch=batch) | Q(batch=None))
+    given = batch.institution.assignments.reaching([batch])
     courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by("title"))
     studied = LessonProgress.objects.filter(user__in=students, course__in=courses)
     counts = studied.values_list("user", "course").annotate(completed=Count("completed_at"))

@@ -2,8 +2,8 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from accounts.models import Role, User
-from courses.models import Enrollment
+from accounts.models import User
+from courses.models import Course, Enrollment
 from courses.models.scopes import in_batch_of
 from institutions.models import Batch
 from institutions.models.scopes import batches_taught_by
@@ -15,7 +15,7 @@ def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
         return Enrollment.objects.all()
     managed = Q(institution__in=user.memberships.admins().values("institution"))
     scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
-    return Enrollment.objects.filter(scope | Q(course__instructor=user) if user.role == Role.TEACHER else scope)
+    return Enrollment.objects.filter(scope | Q(course__in=Course.objects.authored_by(user)))
 
 
 def overseen_by(user: User, student: str, course: str) -> Q:

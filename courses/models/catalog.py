@@ -48,6 +48,15 @@ class Category(NumberedModel):
         super().save(**kwargs)
 
 
+def _authorship(user: Visitor) -> dict[str, int] | None:
+    """The values that a course needs for this person to be its author. None if they are the author of none."""
+    if not isinstance(user, User):
+        return None
+    if user.is_platform_admin:
+        return {}
+    return {"instructor_id": user.pk} if user.role == Role.TEACHER else None
+
+
 class CourseQuerySet(models.QuerySet["Course"]):
     ORDERS = {
         "newest": ("-created_at",),
@@ -59,13 +68,12 @@ class CourseQuerySet(models.QuerySet["Course"]):
     def published(self) -> Self:
         return self.filter(is_published=True)
 
+    def authored_by(self, user: Visitor) -> Self:
+        return self.none() if (needed := _authorship(user)) is None else self.filter(**needed)
+
     def visible_to(self, user: Visitor) -> Self:
         """Published courses, and the drafts that this person may preview."""
-        if isinstance(user, User) and user.is_platform_admin:
-            return self.all()
-        if isinstance(user, User) and user.role == Role.TEACHER:
-            return self.filter(Q(is_published=True) | Q(instructor=user))
-        return self.published()
+        return self.published() | self.authored_by(user)
 
     def browse(self, *, search: str = "", category: str = "", level: str = "", order: str = "newest") -> Self:
         """The catalogue's filters. A category is given by its name or its number."""
@@ -173,6 +181,10 @@ class Course(UUIDModel):
             raise ValidationError({"slug": _("This address is reserved. Choose another.")})
         if self.discount_price is not None and self.price is not None and self.discount_price >= self.price:
             raise ValidationError({"discount_price": _("The discount price must be lower than the price.")})
+
+    def is_authored_by(self, user: Visitor) -> bool:
+        needed = _authorship(user)
+        return needed is not None and all(getattr(self, name) == value for name, value in needed.items())
 
     @property
     def current_price(self) -> Decimal:

@@ -87,7 +87,7 @@ class LessonQuestionQuerySet(PostQuerySet["LessonQuestion"]):
         if user.is_platform_admin:
             return self.all()
         in_batch = Q(asked_in_batch_of(user), lesson__course__in=Course.objects.published())
-        return self.filter(Q(lesson__course__instructor=user) | in_batch)
+        return self.filter(Q(lesson__course__in=Course.objects.authored_by(user)) | in_batch)
 
     def unanswered(self) -> Self:
         return self.shown().filter(~_is_answered(), by_teacher=False)

@@ -1,4 +1,5 @@
-from typing import Self
+from collections.abc import Collection
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
@@ -107,6 +108,12 @@ class Enrollment(UUIDModel):
         return self.expires_at is not None and self.expires_at <= timezone.now()
 
 
+class CourseAssignmentQuerySet(models.QuerySet["CourseAssignment"]):
+    def reaching(self, batches: Collection[Batch] | models.QuerySet[Any, Any]) -> Self:
+        """Those made to one of these batches, or to a whole institution. The caller says which institution."""
+        return self.filter(Q(batch=None) | Q(batch__in=batches))
+
+
 class CourseAssignment(UUIDModel):
     """A course given to a whole institution, or to one of its batches."""
 
@@ -117,6 +124,8 @@ class CourseAssignment(UUIDModel):
         Batch, models.CASCADE, null=True, blank=True, related_name="assignments", verbose_name=_("batch")
     )
     course = models.ForeignKey(Course, models.CASCADE, related_name="assignments", verbose_name=_("course"))
+
+    objects = CourseAssignmentQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("assigned course")

@@ -63,7 +63,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         return render(request, "learn/waiting.html", {**context, "wait": refusal}, status=403)
     if refusal:
         return render(request, "learn/locked.html", {**context, "reason": refusal.message}, status=403)
-    if access.is_entitled or access.is_author:
+    if access.is_insider:
         context["questions"] = fragment("questions/link.html", slug=slug, lesson_id=lesson.pk)
     context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
     context["is_held_back"] = is_held_back(request.user, lesson)

@@ -42,7 +42,7 @@ def draw_outline(access: Access, current: UUID | None = None) -> SafeString:
     outline, slug, language = outline_of(access.course), access.course.slug, get_language()
     done = outline.places_of(mark.lesson_id for mark in access.marks.values() if mark.completed_at)
     here = outline.positions.get(current, -1) if current else -1
-    is_visiting = not (access.is_entitled or access.is_author)
+    is_visiting = not access.is_insider
     all_open = len(outline.lessons) <= ALL_OPEN_UP_TO
     modules: list[str] = []
     for module, places in outline.spans:

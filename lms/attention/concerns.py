@@ -154,8 +154,8 @@ class _Search:
         if not self.limits.stalled_days:
             return
         seats = self._seats().filter(student=OuterRef(OuterRef("user")))
-        given = CourseAssignment.objects.filter(
-            Q(batch=None) | Q(batch__in=seats.values("batch")), institution=self.institution, course=OuterRef("course")
+        given = CourseAssignment.objects.reaching(seats.values("batch")).filter(
+            institution=self.institution, course=OuterRef("course")
         )
         studied = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).values("user")
         now = timezone.now()

@@ -110,7 +110,8 @@ def test_plain_text_shows_as_it_was_typed(text):
 @given(st.lists(st.sampled_from([*"{}=~#:%\\\n aT1.-", "::", "####", "%50%", "A. ", "ANSWER: "])).map("".join))
 def test_any_question_is_read_or_has_its_error(text):
     findings = read_questions(f"Q{text}")
-    assert findings.questions or all(0 < error.line <= text.count("\n") + 1 for error in findings.errors)
+    assert findings.questions or findings.errors
+    assert all(0 < error.line <= text.count("\n") + 1 for error in findings.errors)
 
 
 def test_the_demo_questions_read_cleanly():

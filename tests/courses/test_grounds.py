@@ -1,16 +1,19 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.auth.models import AnonymousUser
 from django.utils import timezone
 
+from accounts.models import Role
 from courses.access import access_to
 from courses.assignments import assign_course, unassign_course
 from courses.enrollment import grant_course, withdraw
-from courses.models import AccessPass, Ground
+from courses.models import AccessPass, Course, Ground
+from courses.open_courses import open_courses
 from courses.progress import progress_in, record_progress, studies_of
 from institutions import memberships
 from institutions.models import Institution, MemberRole, Plan
-from tests.support.factories import make_batch, make_course, make_institution, make_member
+from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user
 
 pytestmark = pytest.mark.django_db
 
@@ -86,3 +89,42 @@ def test_watched_time_only_rises_and_position_may_fall(student, root, course):
     assert last.completed_at == first.completed_at
     assert last.updated_at > last.completed_at
     assert last.lesson_id == lesson.pk
+
+
+def test_the_list_of_open_courses_agrees_with_each_course(root):
+    school = make_institution()
+    batch, other_batch = make_batch(school), make_batch(school)
+    member = make_member(school, batch=batch)
+    courses = bought, for_all, for_batch, outlasting, for_others, elsewhere = [make_course(price=50) for _ in range(6)]
+    for course, given_to in [(bought, None), (for_all, None), (for_batch, batch), (outlasting, batch)]:
+        assign_course(school, course, given_to, actor=root)
+    unassign_course(school, outlasting, batch, actor=root)
+    assign_course(school, for_others, other_batch, actor=root)
+    assign_course(make_institution(), elsewhere, actor=root)
+    grant_course(member, bought, actor=root)
+    member.enrollments.filter(course__in=[for_all, for_batch]).delete()
+
+    def grounds():
+        listed = dict(open_courses(member))
+        assert [listed.get(course) for course in courses] == [access_to(member, course).ground for course in courses]
+        return [listed.get(course) for course in courses]
+
+    assert grounds() == [Ground.OWN, *[Ground.INSTITUTION] * 3, None, None]
+    AccessPass.objects.create(user=member)
+    assert grounds() == [Ground.OWN, *[Ground.INSTITUTION] * 3, Ground.PASS, Ground.PASS]
+    Institution.objects.filter(pk=school.pk).update(plan=Plan.CATALOGUE)
+    assert grounds() == [Ground.OWN, *[Ground.INSTITUTION] * 5]
+
+
+def test_a_draft_is_for_its_authors_alone(root, student, course):
+    teacher, colleague = make_user(role=Role.TEACHER), make_user(role=Role.TEACHER)
+    draft = make_course(instructor=teacher, is_published=False)
+
+    def is_author(user):
+        answer = access_to(user, draft).is_author
+        assert set(Course.objects.visible_to(user)) == ({course, draft} if answer else {course})
+        return answer
+
+    assert list(map(is_author, [root, teacher, colleague, student, AnonymousUser()])) == [True, True, *[False] * 3]
+    teacher.role = Role.STUDENT
+    assert not is_author(teacher)

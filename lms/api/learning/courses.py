@@ -140,8 +140,7 @@ class CourseView(WrappedView):
         access = access_to(request.user, course)
         full: FullCourse = {**_card(course), **course_story(course)}
         full["description"] = full["longDescription"] or linked(course.description)
-        has_access = access.is_entitled or access.is_author
-        return wrap({"course": full, "modules": _modules(outline_of(course)), "hasAccess": has_access})
+        return wrap({"course": full, "modules": _modules(outline_of(course)), "hasAccess": access.is_insider})
 
 
 def category_name(course: Course) -> str:
