@@ -147,7 +147,7 @@ def _first_enrolled(works: Sequence[Work], students: Sequence[User]) -> dict[tup
 def students_in(course: Course, batch: Batch | None = None, *, viewer: User) -> QuerySet[User]:
     """The rows of a gradebook, as far as the viewer may see them."""
     enrolled = enrollments_overseen_by(viewer).filter(course=course, withdrawn_at=None)
-    students = User.objects.existing().filter(pk__in=enrolled.values("user")).order_by("name", "pk")
+    students = User.objects.filter(pk__in=enrolled.values("user")).order_by("name", "pk")
     return students.filter(pk__in=batch.seats.open().values("student")) if batch else students
 
 

@@ -11,11 +11,12 @@ from institutions.models.scopes import batches_taught_by
 
 def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
     """A course's teacher has all its students. An institution's staff have only those whom it enrolled."""
+    enrollments = Enrollment.objects.filter(user__deleted_at=None)
     if user.is_platform_admin:
-        return Enrollment.objects.all()
+        return enrollments
     managed = Q(institution__in=user.memberships.admins().values("institution"))
     scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
-    return Enrollment.objects.filter(scope | Q(course__in=Course.objects.authored_by(user)))
+    return enrollments.filter(scope | Q(course__in=Course.objects.authored_by(user)))
 
 
 def overseen_by(user: User, student: str, course: str) -> Q:

@@ -29,7 +29,7 @@ PER_PAGE = 50
 @teachers_only
 def courses(request: SignedInRequest) -> HttpResponse:
     batch = _batch(request)
-    enrolled = enrollments_overseen_by(request.user).filter(withdrawn_at=None, user__deleted_at=None)
+    enrolled = enrollments_overseen_by(request.user).filter(withdrawn_at=None)
     if batch:
         enrolled = enrolled.filter(user__in=batch.seats.open().values("student"))
     counts = dict(enrolled.values_list("course").annotate(Count("user", distinct=True)))

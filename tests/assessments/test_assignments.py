@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from accounts.standing import soft_delete
 from assessments import authoring, submissions
 from assessments.models import Accepts, Submission
 from courses.authoring import content
@@ -127,3 +128,12 @@ def test_no_file_is_left_behind(sam, lesson, root, settings, tmp_path, django_ca
     with django_capture_on_commit_callbacks(execute=True):
         content.delete_lesson(lesson, actor=root)
     assert list(Path(tmp_path, "submissions").iterdir()) == []
+
+
+def test_a_deleted_students_work_leaves_the_queue(pages, sam, student, teacher, lesson, root, mailbox):
+    hand_in(sam, make_assignment(lesson))
+    soft_delete(student, actor=root)
+    for marker in map(pages, (teacher, root)):
+        assert "Nothing to mark" in marker.get("/teach/marking/").text
+        assert mark(marker, Submission.objects.get(), "7").status_code == 404
+    assert not mailbox.all()
