@@ -1,5 +1,7 @@
 """Making a payment: a transfer that awaits review, a coupon that covers it all, or cash at the desk."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from django.core.files import File
@@ -9,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core.errors import Forbidden, Invalid, TooLarge
-from core.files import IMAGE_MAX_BYTES, check_size, clean_image
+from core.files import IMAGE_MAX_BYTES, check_size, clean_image, delete_on_commit
 from core.lookups import lock, validate
 from core.text import one_line
 from courses.models import Course
@@ -39,10 +41,10 @@ def submit_payment(
     student = item.student if isinstance(item, Due) else actor
     if isinstance(item, Due) and not may_pay(actor, item):
         raise Forbidden
-    proof = _clean_proof(transfer.proof) if transfer.proof else None
-    with transaction.atomic():
+    with _stored(transfer.proof) as proof, transaction.atomic():
         offer = _locked_quote(student, item, coupon_code, renewing)
         if not offer.total:
+            delete_on_commit(proof)
             payment = _create(offer, student, Transfer(), method=Method.COUPON, payer=actor, actor=actor)
             return review.settle(payment, actor=None)
         if not transfer.payer_name.strip():
@@ -81,7 +83,7 @@ def _create(
     method: Method,
     payer: User,
     actor: User,
-    proof: File | None = None,
+    proof: str = "",
 ) -> Payment:
     payment = Payment(
         kind=offer.kind,
@@ -109,6 +111,20 @@ def _create(
     payment.save()
     review.record(payment, "PAYMENT_SUBMITTED", "was submitted", actor=actor)
     return payment
+
+
+@contextmanager
+def _stored(upload: File | None) -> Iterator[str]:
+    """A proof is stored first, so that no lock is held while it is copied. If the payment fails, it goes again."""
+    proof = Payment().proof
+    if upload:
+        cleaned = _clean_proof(upload)
+        proof.save(cleaned.name or "proof", cleaned, save=False)
+    try:
+        yield proof.name or ""
+    except BaseException:
+        proof.delete(save=False)
+        raise
 
 
 def _clean_proof(upload: File) -> File:

@@ -1,7 +1,9 @@
 import os
+from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
+from django.core.files.storage import FileSystemStorage
 from django.db import connection
 from django.test import Client
 from django.utils import timezone
@@ -77,6 +79,23 @@ def bunny(settings, monkeypatch):
         for name, value in stand_in.environment.items():
             setattr(settings, name, value)
         yield stand_in
+
+
+@pytest.fixture
+def stores(db, settings, tmp_path, monkeypatch):
+    """Whether each file was stored inside one of the product's transactions, and which files are left."""
+    settings.MEDIA_ROOT = tmp_path
+    depth, save, in_transaction = len(connection.atomic_blocks), FileSystemStorage.save, []
+
+    def watched(*arguments, **options):
+        in_transaction.append(len(connection.atomic_blocks) > depth)
+        return save(*arguments, **options)
+
+    def kept():
+        return [path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()]
+
+    monkeypatch.setattr(FileSystemStorage, "save", watched)
+    return SimpleNamespace(in_transaction=in_transaction, kept=kept)
 
 
 @pytest.fixture

@@ -11,7 +11,10 @@ from django.shortcuts import render
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_safe
 
+from accounts.downloads import with_reader
+from accounts.models import User, Visitor
 from core.admin import actor_of
+from core.errors import NotSignedIn
 from core.files import serve_file
 from core.lookups import fetch
 from payments.errors import PaymentNotFound
@@ -44,16 +47,16 @@ def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
     return receipt_of(paid).download(f"receipt-{paid.receipt_number}.pdf")
 
 
-@login_required
 @require_safe
+@with_reader
 @xframe_options_sameorigin
 @csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})  # type: ignore[arg-type]
-def proof(request: HttpRequest, payment_id: UUID) -> HttpResponseBase:
+def proof(request: HttpRequest, reader: Visitor, payment_id: UUID) -> HttpResponseBase:
     """For the payer and staff alone: a student does not see a guardian's bank slip. Admin frames a PDF."""
-    user = actor_of(request)
-    shown = fetch(
-        Payment.objects.filter(payer=user) | Payment.objects.managed_by(user), PaymentNotFound, uuid=payment_id
-    )
+    if not isinstance(reader, User):
+        raise NotSignedIn
+    theirs = Payment.objects.filter(payer=reader) | Payment.objects.managed_by(reader)
+    shown = fetch(theirs, PaymentNotFound, uuid=payment_id)
     name = shown.proof.name or ""
     return serve_file(request, name, filename=f"proof-{shown.pk}{PurePosixPath(name).suffix}")
 

@@ -3,15 +3,18 @@
 import io
 from datetime import timedelta
 from decimal import Decimal
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import OperationalError
 from django.utils import timezone
 from pypdf import PdfReader
 
 from courses.access import access_to
 from courses.authoring.courses import delete_course
 from payments.banks import bank_details
+from payments.errors import PaymentAlreadyPending
 from payments.models import Payment
 from payments.review import refund_payment, reject_payment
 from tests.support.factories import make_course, make_user, picture
@@ -143,7 +146,7 @@ def test_a_limited_course_can_be_renewed(pages, student, course, time_machine, d
 
 
 @pytest.mark.parametrize("kind", ["image/webp", "application/pdf"])
-def test_a_proof_is_for_the_payer_and_staff_alone(pages, student, root, course, kind):
+def test_a_proof_is_for_the_payer_and_staff_alone(pages, api, student, root, course, kind):
     proof = picture() if kind == "image/webp" else SimpleUploadedFile("slip.html", b"%PDF-1.7 slip")
     pages(student).post(PAGE, {**FORM, "proof": proof})
     payment = Payment.objects.get()
@@ -152,6 +155,20 @@ def test_a_proof_is_for_the_payer_and_staff_alone(pages, student, root, course, 
         for address in (payment.proof_url, payment.get_absolute_url(), f"{payment.get_absolute_url()}receipt.pdf"):
             assert pages(outsider).get(address).status_code == 404
     assert pages(root).get(payment.proof.url).status_code == 404
+    assert [api(user).get(payment.proof_url).status_code for user in (root, make_user())] == [200, 404]
+    assert pages().get(payment.proof_url).url.startswith("/sign-in")
+
+
+def test_a_proof_is_stored_outside_the_transaction_and_never_left_behind(student, course, stores, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("core.audit.record", Mock(side_effect=OperationalError))
+        with pytest.raises(OperationalError):
+            submit(student, course, proof=picture())
+    payment = submit(student, course, proof=picture())
+    with pytest.raises(PaymentAlreadyPending):
+        submit(student, course, proof=picture())
+    assert stores.in_transaction == [False] * 3
+    assert stores.kept() == [payment.proof.name]
 
 
 def test_history_and_receipt_outlive_the_course(pages, student, root, course):
