@@ -12,7 +12,7 @@ from core.errors import DomainError, Invalid
 from core.files import SHOWN_INLINE
 from core.lookups import fetch
 from courses.admin.base import PartAdmin
-from courses.authoring import content
+from courses.authoring.files import attach_file, detach_file
 from courses.errors import CourseNotFound, LessonNotFound
 from courses.models import Course, CourseFile
 
@@ -35,7 +35,7 @@ class CourseFileAdmin(PartAdmin):
             )
             if not (uploads := request.FILES.getlist("file")):
                 raise Invalid(_("Choose a file."))
-            attached = content.attach_file(course, lesson, uploads[0], actor=actor_of(request))
+            attached = attach_file(course, lesson, uploads[0], actor=actor_of(request))
         except DomainError as error:
             return JsonResponse({"error": error.message}, status=error.status)
         kind = mimetypes.guess_type(attached.name)[0] or ""
@@ -43,7 +43,7 @@ class CourseFileAdmin(PartAdmin):
         return JsonResponse({"name": attached.name, "url": attached.url, "isPicture": is_picture}, status=201)
 
     def remove(self, request: HttpRequest, row: CourseFile) -> None:
-        content.detach_file(row, actor=actor_of(request))
+        detach_file(row, actor=actor_of(request))
 
     def way_back(self, part: CourseFile) -> str:
         if part.lesson_id:

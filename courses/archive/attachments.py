@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 
 from core.errors import Invalid
 from courses.archive.trees import Tree, check_total
-from courses.authoring.content import check_file
 from courses.authoring.drafts import Draft
+from courses.authoring.files import check_file
 from courses.models import FILES_PATH, Lesson
 
 _ELSEWHERE = re.compile(rf"[a-z][a-z0-9+.-]+:|//|#|\?|{FILES_PATH}|$", re.IGNORECASE)

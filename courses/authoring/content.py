@@ -1,12 +1,10 @@
-"""Making, changing, ordering and deleting modules, lessons and their files."""
+"""Making, changing, ordering and deleting modules and lessons."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import PurePath
 from typing import Any
 from uuid import UUID
 
-from django.core.files import File
 from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
@@ -14,8 +12,8 @@ from django.utils.translation import gettext as _
 from accounts.admission import require_platform_admin
 from accounts.models import User
 from core import audit
-from core.errors import Invalid, TooLarge
-from core.files import MB, delete_on_commit
+from core.errors import Invalid
+from core.files import delete_on_commit
 from core.lookups import assign, lock, validate
 from courses import outline
 from courses.bunny import tracking
@@ -26,7 +24,6 @@ from courses.models import Course, CourseFile, Lesson, Module
 
 MODULE_FIELDS = ["title", "description", "order", "opens_at", "opens_after_days"]
 LESSON_FIELDS = [field.name for field in Lesson._meta.fields if field.editable]
-FILE_MAX_BYTES = 100 * MB
 
 
 @contextmanager
@@ -93,41 +90,6 @@ def reorder_lessons(module: Module, orders: Mapping[UUID, int], *, actor: User) 
         _reorder(module.lessons.all(), orders)
         audit.record("LESSONS_REORDERED", f"The lessons of {module} were reordered", actor=actor, target=module)
     return list(module.lessons.all())
-
-
-@transaction.atomic
-def attach_file(course: Course, lesson: Lesson | None, upload: File, *, actor: User) -> CourseFile:
-    require_platform_admin(actor)
-    attached = store_file(CourseFile(course=course, lesson=lesson), upload)
-    attached.save()
-    owner = lesson or course
-    audit.record("FILE_ATTACHED", f"{attached} was attached to {owner}", actor=actor, target=owner)
-    return attached
-
-
-def check_file(name: str, size: int) -> None:
-    if size > FILE_MAX_BYTES:
-        message = _("%(name)s is larger than the limit of %(limit)d MB.")
-        raise TooLarge(message % {"name": name, "limit": FILE_MAX_BYTES // MB}, "file")
-    if name.lower().endswith((".svg", ".svgz")):
-        raise Invalid(_("%(name)s: SVG pictures can carry script. Save it as a PNG.") % {"name": name}, "file")
-
-
-def store_file(attached: CourseFile, upload: File) -> CourseFile:
-    """Check an upload and put it in storage. The row is left for the caller to save."""
-    attached.name = PurePath(upload.name or "file").name[-200:]
-    check_file(attached.name, upload.size)
-    attached.file.save(attached.name, upload, save=False)
-    return attached
-
-
-@transaction.atomic
-def detach_file(attached: CourseFile, *, actor: User) -> None:
-    require_platform_admin(actor)
-    owner = attached.lesson or attached.course
-    audit.record("FILE_REMOVED", f"{attached} was removed from {owner}", actor=actor, target=owner)
-    delete_on_commit(attached.file.name)
-    attached.delete()
 
 
 def _next_order(siblings: QuerySet[Any]) -> int:

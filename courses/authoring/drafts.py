@@ -14,8 +14,8 @@ from accounts.admission import require_platform_admin
 from accounts.models import User
 from core import audit
 from courses import outline
-from courses.authoring.content import store_file
 from courses.authoring.courses import create_course
+from courses.authoring.files import store_file
 from courses.authoring.links import page_address
 from courses.models import Course, CourseFile, Lesson, Module
 from courses.models.catalog import RESERVED_SLUGS

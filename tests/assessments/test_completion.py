@@ -2,8 +2,8 @@ import pytest
 
 from assessments import authoring
 from assessments.models import Submission
-from courses.authoring import content
 from courses.authoring.copying import duplicate_course
+from courses.authoring.files import attach_file
 from courses.enrollment import withdraw
 from courses.models import LessonProgress
 from tests.support.assessments import hand_in, make_assignment, make_quiz, mark, sit
@@ -84,7 +84,7 @@ def test_work_is_still_marked_after_access_ends(pages, sam, student, teacher, le
 
 
 def test_a_duplicate_has_the_work_and_none_of_the_results(sam, lesson, root):
-    drawing = content.attach_file(lesson.course, lesson, picture(), actor=root)
+    drawing = attach_file(lesson.course, lesson, picture(), actor=root)
     quiz = make_quiz(lesson, f"[markdown]![A map]({drawing.url}) Is it north? {{T}}", is_required=True, minutes=5)
     sit(sam, quiz, {"choice-1": "0"})
     hand_in(sam, make_assignment(lesson, instructions=f"[See]({drawing.url})"))

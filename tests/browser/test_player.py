@@ -6,7 +6,8 @@ import pytest
 from django.core.files.base import ContentFile
 from playwright.sync_api import expect
 
-from courses.authoring.content import attach_file, update_lesson
+from courses.authoring.content import update_lesson
+from courses.authoring.files import attach_file
 from courses.enrollment import enroll
 from courses.models import BunnyVideo, LessonProgress
 from lms import demo

@@ -9,6 +9,7 @@ from courses.access import access_to
 from courses.authoring import content
 from courses.authoring.copying import duplicate_course
 from courses.authoring.courses import update_course
+from courses.authoring.files import attach_file
 from courses.enrollment import enroll, grant_course
 from courses.models import LessonProgress
 from courses.passes import grant_pass
@@ -42,7 +43,7 @@ def test_every_door_is_shut_until_the_rule_is_met(api, pages, student, root, clo
     of_course, of_lesson, reason, mobile_code = RULES[rule]
     enroll(student, course := make_course(lessons=[{}, of_lesson], **of_course))
     first, lesson = course.lessons.all()
-    sheet = content.attach_file(course, lesson, SimpleUploadedFile("sheet.txt", b"Sums"), actor=root)
+    sheet = attach_file(course, lesson, SimpleUploadedFile("sheet.txt", b"Sums"), actor=root)
     page, body = lesson.get_absolute_url(), {"courseId": course.slug}
 
     def replies():

@@ -10,8 +10,8 @@ from accounts import sign_ins
 from accounts.models import Role, SignIn
 from accounts.tokens import ACCESS_COOKIE, access_token
 from courses.assignments import assign_course
-from courses.authoring.content import attach_file
 from courses.authoring.courses import update_course
+from courses.authoring.files import attach_file
 from courses.enrollment import grant_course
 from courses.models import LessonProgress
 from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user

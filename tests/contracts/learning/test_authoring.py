@@ -3,6 +3,7 @@ from uuid import uuid4
 import pytest
 
 from courses.authoring import content
+from courses.authoring.files import attach_file
 from courses.models import Course, Lesson, LessonProgress
 from courses.progress import record_progress
 from institutions.models import MemberRole
@@ -186,7 +187,7 @@ def test_lessons(admin, lessons):
 
 def test_file_links_sent_back_are_stored_relative(admin, course, lessons, root):
     lesson = course.lessons.first()
-    url = content.attach_file(course, lesson, picture(), actor=root).url
+    url = attach_file(course, lesson, picture(), actor=root).url
     whole = f"http://testserver{url}"
     body = {"content": f"![]({whole})", "videoUrl": whole, "resources": [{"title": "Ray", "url": whole}]}
     assert admin.patch(f"{lessons}/{lesson.pk}", body).json()["lesson"].items() >= body.items()

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from courses.assignments import assign_course, unassign_course
 from courses.authoring import content, courses
+from courses.authoring.files import attach_file
 from courses.enrollment import enroll, grant_course
 from courses.models import AccessPass, LessonProgress
 from institutions.models import MemberRole, Plan
@@ -94,7 +95,7 @@ def test_a_lesson_with_its_curriculum_and_neighbours(buyer, course, ids, root):
 
 def test_links_to_course_files_are_absolute(api, course, root):
     lesson = course.lessons.first()
-    url = content.attach_file(course, lesson, picture(), actor=root).url
+    url = attach_file(course, lesson, picture(), actor=root).url
     text = '![Ray]({0}) <img src="{0}"> https://example.org{1} and /learn/files/ alone'
     values = {
         "content": text.format(url, url),
