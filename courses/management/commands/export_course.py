@@ -12,7 +12,7 @@ from courses.models import Course
 
 
 class Command(AuthoringCommand):
-    help = "Write a course out as Markdown files that import_course reads."
+    help = "Write a course out as Markdown files that import_course reads. Quizzes and assignments are left out."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("slug", help="The last part of the course's address.")
@@ -30,3 +30,4 @@ class Command(AuthoringCommand):
         else:
             export_to_folder(course, target, actor=actor)
         self.stdout.write(f"Exported “{course}” to {target}.")
+        self.stdout.write("Quizzes and assignments are left out of an export.")

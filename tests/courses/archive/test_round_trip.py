@@ -27,8 +27,9 @@ def test_through_admin(staff, course):
 
 
 @pytest.mark.parametrize("name", ["folder", "course.zip"])
-def test_through_the_commands(course, tmp_path, name):
+def test_through_the_commands(course, tmp_path, name, capsys):
     call_command("export_course", course.slug, tmp_path / name)
+    assert "Quizzes and assignments are left out" in capsys.readouterr().out
     call_command("import_course", tmp_path / name)
     assert snapshot(Course.objects.get(slug="maps-more-2")) == snapshot(course)
     with pytest.raises(CommandError, match="already exists"):
