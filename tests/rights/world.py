@@ -16,7 +16,7 @@ from accounts.models import Purpose, SignIn
 from assessments import attempts, submissions
 from core.models import AuditEvent, Job
 from courses import assignments, certificates, passes, progress, questions, reviews
-from courses.authoring import content
+from courses.authoring.files import attach_file
 from institutions import credentials, rosters, suspension
 from institutions.imports import runs
 from institutions.models import Guardianship, Import, MemberRole, WardEnrollment
@@ -230,7 +230,7 @@ class World:
             "module": lesson.module,
             "lesson": lesson,
             "preview": preview,
-            "file": content.attach_file(course, lesson, picture(), actor=self.root),
+            "file": attach_file(course, lesson, picture(), actor=self.root),
             "given": given[0],
             "enrollment": student.enrollments.get(course=course),
             "certificate": certificate,
@@ -258,7 +258,7 @@ class World:
             "draft": draft,
             "draft_slug": draft.slug,
             "draft_lesson": draft.lessons.first(),
-            "draft_file": content.attach_file(draft, None, picture(), actor=self.root),
+            "draft_file": attach_file(draft, None, picture(), actor=self.root),
             "category": free.category,
             "graded_slug": self.graded.slug,
             "quiz": self.quiz,
