@@ -5,7 +5,6 @@ from allauth.account.forms import LoginForm
 from django import forms
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -134,12 +133,6 @@ class ProfileForm(forms.Form):
     gender = forms.ChoiceField(label=_("Gender"), required=False, choices=[("", _("Not given")), *Gender.choices])
     address = User._meta.get_field("address").formfield(widget=forms.TextInput({"autocomplete": "street-address"}))
     bio = User._meta.get_field("bio").formfield(label=_("About you"), widget=forms.Textarea({"rows": 3}))
-
-    def clean_date_of_birth(self) -> Any:
-        born = self.cleaned_data["date_of_birth"]
-        if born and born > timezone.localdate():
-            raise ValidationError(_("A date of birth cannot be in the future."))
-        return born
 
 
 class PhotoForm(forms.Form):

@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ObjectDoesNotExist, ValidationError
+from django.db import IntegrityError, transaction
 from django.db.models import Count, Manager, Model, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from core.errors import Invalid, NotFound
+from core.errors import DomainError, Invalid, NotFound
 
 M = TypeVar("M", bound=Model)
 
@@ -38,6 +39,15 @@ def validate(row: Model, only: Collection[str] | None = None) -> None:
     except ValidationError as error:
         field, messages = next(iter(error.message_dict.items()))
         raise Invalid(messages[0], None if field == NON_FIELD_ERRORS else field) from None
+
+
+def save_unique(row: Model, taken: DomainError) -> None:
+    """Save a row, and let its unique constraint settle a race between two claims. The transaction stays usable."""
+    try:
+        with transaction.atomic():
+            row.save()
+    except IntegrityError:
+        raise taken from None
 
 
 def assign(row: Model, values: Mapping[str, Any], allowed: Collection[str]) -> dict[str, Any]:

@@ -26,7 +26,6 @@ from institutions.models import Institution, MemberRole, Membership
 MAX_ADMINS = 10
 #: How long a registration whose address is unproven keeps its place from someone who needs it.
 PLACE_KEPT = timedelta(hours=24)
-INVITATION_LIFETIME = timedelta(days=7)
 
 
 @transaction.atomic
@@ -138,7 +137,7 @@ def _ask_for_approval(institution: Institution, user: User) -> None:
 
 def _welcome(membership: Membership, note: str = "") -> None:
     user, names = membership.user, {"institution": membership.institution, "site": settings.SITE_NAME}
-    link = None if user.has_usable_password() else passwords.reset_link(user, INVITATION_LIFETIME)
+    link = None if user.has_usable_password() else passwords.reset_link(user, passwords.INVITATION_LIFETIME)
     queue_mail(
         Mail(
             to=str(user.email),

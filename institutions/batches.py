@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import assign, lock, validate
+from core.lookups import assign, lock, save_unique, validate
 from institutions import seats
 from institutions.authority import require_admin
+from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
 
 EDITABLE = ["name", "capacity", "is_active"]
@@ -30,7 +31,7 @@ def create_batch(institution: Institution, values: dict[str, Any], *, actor: Use
 @transaction.atomic
 def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
     require_admin(actor, batch.institution)
-    if before := assign(lock(batch), values, EDITABLE):
+    if before := assign(_lock_existing(batch), values, EDITABLE):
         if batch.capacity is not None and batch.capacity < (taken := batch.seats.open().count()):
             raise Invalid(
                 _("Seats already taken: %(count)d. The limit cannot be lower.") % {"count": taken}, "capacity"
@@ -47,7 +48,7 @@ def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
 def delete_batch(batch: Batch, *, actor: User) -> None:
     """Close a batch and its seats, and keep its history."""
     require_admin(actor, batch.institution)
-    lock(batch).deleted_at = timezone.now()
+    _lock_existing(batch).deleted_at = timezone.now()
     batch.is_active = False
     batch.save()
     seats.close_seats(batch.seats.all(), batch.institution, actor=actor)
@@ -56,10 +57,12 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
     )
 
 
+def _lock_existing(batch: Batch) -> Batch:
+    if lock(batch).deleted_at:
+        raise BatchNotFound
+    return batch
+
+
 def _save(batch: Batch) -> None:
     validate(batch)
-    try:
-        with transaction.atomic():
-            batch.save()
-    except IntegrityError:
-        raise Conflict(_("There is already a batch with this name."), "name") from None
+    save_unique(batch, Conflict(_("There is already a batch with this name."), "name"))

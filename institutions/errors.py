@@ -25,6 +25,11 @@ class BatchFull(Invalid):
     default_message = _("This batch is full.")
 
 
+class BatchClosed(Invalid):
+    def __init__(self, batch: object) -> None:
+        super().__init__(_("The batch %(batch)s is closed.") % {"batch": batch}, "batch")
+
+
 class AlreadySeated(Conflict):
     default_message = _("The student is already in this batch.")
 

@@ -1,11 +1,13 @@
-"""Seats in batches. Every way in locks the batch, then asks `free_seats`."""
+"""Seats in batches. Every way in locks the student, then the batch, and then asks `free_seats`.
+
+A change of membership holds the same student's lock, so nobody is seated while they are being removed.
+"""
 
 from collections.abc import Iterable
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Count, QuerySet, Value
-from django.db.models.functions import Greatest
+from django.db.models import Count, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -13,7 +15,7 @@ from core import audit
 from core.errors import Invalid
 from core.lookups import lock
 from institutions.authority import require_admin
-from institutions.errors import AlreadySeated, BatchFull, BatchNotFound, NotSeated
+from institutions.errors import AlreadySeated, BatchClosed, BatchFull, BatchNotFound, NotSeated
 from institutions.models import Batch, Institution, MemberRole, Seat
 from institutions.signals import members_changed
 
@@ -23,7 +25,7 @@ def claim_room(batch: Batch) -> int | None:
     if lock(batch).deleted_at:
         raise BatchNotFound
     if not batch.is_active:
-        raise Invalid(_("The batch %(batch)s is closed.") % {"batch": batch}, "batch")
+        raise BatchClosed(batch)
     return free_seats([batch]).get(batch.pk)
 
 
@@ -39,7 +41,7 @@ def take_seat(batch: Batch, student: User, *, actor: User | None) -> Seat:
     """Seat a student of the batch's institution. `actor` is None where another rule has already granted the seat."""
     if actor:
         require_admin(actor, batch.institution)
-    return _seat(batch, student, actor)
+    return _seat(batch, lock(student), actor)
 
 
 @transaction.atomic
@@ -50,10 +52,13 @@ def leave_seat(batch: Batch, student: User, *, actor: User) -> None:
 
 
 @transaction.atomic
-def move_seat(student: User, source: Batch, target: Batch, *, actor: User) -> Seat:
-    """Move a student, all or nothing. The caller has established that `actor` may decide this."""
+def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_agreed: bool = False) -> Seat:
+    """Move a student, all or nothing. It takes an admin, unless the teachers of both batches have agreed."""
+    if not is_agreed:
+        require_admin(actor, source.institution)
     if source == target or source.institution_id != target.institution_id:
         raise Invalid(_("Choose another batch of the same institution."), "batch")
+    lock(student)
     # One order for both locks, so that two moves in opposite directions cannot deadlock.
     for batch in sorted((source, target), key=lambda batch: batch.pk):
         lock(batch)
@@ -65,9 +70,7 @@ def move_seat(student: User, source: Batch, target: Batch, *, actor: User) -> Se
 def close_seats(seats: QuerySet[Seat], institution: Institution, *, actor: User | None) -> int:
     """End the open ones among these seats today."""
     closing = list(seats.filter(ended_on=None).select_related("student", "batch").select_for_update(of=["self"]))
-    # A change of time zone can put today before the day on which a seat began.
-    today = Greatest("started_on", Value(institution.today()))
-    Seat.objects.filter(pk__in=[seat.pk for seat in closing]).update(ended_on=today)
+    Seat.objects.filter(pk__in=[seat.pk for seat in closing]).end_on(institution.today())
     for seat in closing:
         audit.record(
             "SEAT_LEFT", f"{seat.student} left {seat.batch}", actor=actor, target=seat, institution=institution

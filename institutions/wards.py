@@ -35,7 +35,8 @@ def update_enrollment(enrollment: WardEnrollment, values: dict[str, Any], *, act
         enrollment.save()
         action = "WARD_STATUS_CHANGED" if "status" in before else "WARD_UPDATED"
         _record(action, f"The enrolment of {enrollment} was changed", enrollment, actor, before=before)
-        _after_change(enrollment)
+        if "status" in before:
+            _after_change(enrollment)
     return enrollment
 
 

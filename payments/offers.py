@@ -2,14 +2,14 @@
 
 from typing import Any, TypeVar
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.admission import require_platform_admin
 from accounts.models import User
 from core import audit
 from core.errors import Conflict
-from core.lookups import assign, lock, validate
+from core.lookups import assign, lock, save_unique, validate
 from payments.models import Coupon, PassPlan
 
 Offer = TypeVar("Offer", Coupon, PassPlan)
@@ -52,8 +52,4 @@ def delete_offer(offer: Coupon | PassPlan, *, actor: User) -> None:
 
 def _save(offer: Coupon | PassPlan) -> None:
     validate(offer)
-    try:
-        with transaction.atomic():
-            offer.save()
-    except IntegrityError:
-        raise Conflict(_("There is already a coupon with this code."), "code") from None
+    save_unique(offer, Conflict(_("There is already a coupon with this code."), "code"))

@@ -1,40 +1,33 @@
 """Announcements to batches or to a whole institution."""
 
 import mimetypes
-import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q, QuerySet
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.errors import Forbidden, Invalid
+from core.errors import Invalid
 from core.files import MB, check_size
 from core.lookups import assign, lock, validate
-from core.mail import Mail, queue_mail, site_link
-from core.markup import clean_html, plain_text
+from core.markup import clean_html
 from institutions.authority import is_admin
-from institutions.errors import NotYours
-from institutions.models import Batch, Guardianship, Institution, MemberRole, Seat
-from institutions.models.scopes import TEACHING_ROLES, teaching_memberships
-from scheduling.authority import require_manager, require_teacher
-from scheduling.models import Announcement, Attachment, Audience, ReadMark, Timetable, Urgency
+from institutions.models import Batch, Institution
+from scheduling import audiences
+from scheduling.authority import refusal_of, require_manager, require_teacher
+from scheduling.models import Announcement, Attachment, ReadMark, Urgency
 
 EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
 AT_FIRST = [*EDITABLE, "urgency", "audience", "is_broadcast"]
 LINK_FIELDS = ["kind", "url", "filename", "mime_type", "size"]
 MOST_ATTACHMENTS = 10
 UPLOAD_MAX_BYTES = 10 * MB
-_BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")
 
 
-@transaction.atomic
 def announce(
     institution: Institution,
     values: dict[str, Any],
@@ -60,14 +53,20 @@ def announce(
         raise Invalid(_("An announcement can have %(count)d attachments.") % {"count": MOST_ATTACHMENTS}, "uploads")
     # All are checked before any is stored, so that a refusal leaves no file behind.
     attachments = [*map(_linked, links), *map(_uploaded, uploads)]
-    _save(announcement)
-    announcement.batches.set(batches)
+    _clean(announcement)
+    # Stored before the transaction, because storage may be across the network.
     for attachment in attachments:
-        attachment.announcement = announcement
-        attachment.save()
-    _record("ANNOUNCEMENT_CREATED", "published", announcement, actor)
-    if announcement.urgency in (Urgency.HIGH, Urgency.URGENT) and not announcement.is_expired:
-        _mail(announcement)
+        if attachment.file:
+            attachment.file.save(attachment.filename, attachment.file.file, save=False)
+    with transaction.atomic():
+        announcement.save()
+        announcement.batches.set(batches)
+        for attachment in attachments:
+            attachment.announcement = announcement
+            attachment.save()
+        _record("ANNOUNCEMENT_CREATED", "published", announcement, actor)
+        if announcement.urgency in (Urgency.HIGH, Urgency.URGENT) and not announcement.is_expired:
+            audiences.send(announcement)
     return announcement
 
 
@@ -76,7 +75,8 @@ def update_announcement(announcement: Announcement, values: dict[str, Any], *, a
     """Change the wording, pin or expiry. Nobody is mailed again."""
     _require_owner(actor, announcement)
     if assign(lock(announcement), values, EDITABLE):
-        _save(announcement)
+        _clean(announcement)
+        announcement.save()
         _record("ANNOUNCEMENT_UPDATED", "changed", announcement, actor)
     return announcement
 
@@ -99,31 +99,18 @@ def may_change(actor: User, announcement: Announcement) -> bool:
     return own.exists() or is_admin(actor, announcement.institution)
 
 
-def recipients(announcement: Announcement) -> QuerySet[User]:
-    """The people for whom `addressed_to` holds this announcement, less its author."""
-    students, teachers = Q(role=MemberRole.STUDENT), Q(role__in=TEACHING_ROLES)
-    if not announcement.is_broadcast:
-        batches = announcement.batches.existing()
-        students &= Q(user__in=Seat.objects.open().filter(batch__in=batches).values("student"))
-        teachers &= Q(user__in=Timetable.objects.filter(batch__in=batches).values("teacher"))
-    wanted: dict[str, Q] = {Audience.STUDENTS: students, Audience.TEACHERS: teachers, Audience.ALL: students | teachers}
-    members = announcement.institution.memberships.live().filter(wanted[announcement.audience])
-    return User.objects.active().filter(pk__in=members.values("user")).exclude(pk=announcement.author_id)
-
-
 def _require_owner(actor: User, announcement: Announcement) -> None:
     if not may_change(actor, announcement):
-        raise NotYours if teaching_memberships(actor).exists() else Forbidden
+        raise refusal_of(actor)
 
 
-def _save(announcement: Announcement) -> None:
+def _clean(announcement: Announcement) -> None:
     announcement.title = announcement.title.strip()
     longest = Announcement._meta.get_field("body").max_length or 0
     if len(announcement.body) > longest:
         raise Invalid(_("A message can have %(count)d characters.") % {"count": longest}, "body")
     announcement.body = (clean_html(announcement.body) if announcement.is_html else announcement.body).strip()
     validate(announcement)
-    announcement.save()
 
 
 def _linked(values: Mapping[str, Any]) -> Attachment:
@@ -147,25 +134,6 @@ def _uploaded(upload: File) -> Attachment:
     family = mime_type.partition("/")[0]
     kind = family if family in Attachment.Kind.values else Attachment.Kind.DOCUMENT
     return Attachment(kind=kind, file=upload, filename=name[-255:], mime_type=mime_type, size=upload.size)
-
-
-def _mail(announcement: Announcement) -> None:
-    text = plain_text(_BLOCK_END.sub("\n", announcement.body)) if announcement.is_html else announcement.body
-    people = recipients(announcement)
-    guardians = Guardianship.objects.current().filter(ward__in=people.filter(email=None))
-    addresses = {*people.values_list("email", flat=True), *guardians.values_list("guardian__email", flat=True)}
-    queue_mail(
-        *(
-            Mail(
-                to=address,
-                subject=announcement.title,
-                paragraphs=[line.strip() for line in text.splitlines() if line.strip()],
-                facts=[(_("From"), f"{announcement.author}, {announcement.institution}")],
-                button=(_("Open the announcement"), site_link(reverse("announcement", args=[announcement.pk]))),
-            )
-            for address in sorted(filter(None, addresses))
-        )
-    )
 
 
 def _record(action: str, what: str, announcement: Announcement, actor: User) -> None:

@@ -5,3 +5,6 @@ from django.utils.translation import gettext_lazy as _
 class SchedulingConfig(AppConfig):
     name = "scheduling"
     verbose_name = _("Classes")
+
+    def ready(self) -> None:
+        from scheduling import feeds  # noqa: F401  (connects the receiver of credentials_dropped)

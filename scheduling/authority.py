@@ -16,10 +16,15 @@ def attends(user: User, batch: Batch) -> bool:
     return batches_attended_by(user).filter(pk=batch.pk).exists()
 
 
+def refusal_of(actor: User) -> Forbidden:
+    """A teacher is told that the thing is someone else's, and anyone else that they lack the right."""
+    return NotYours() if teaching_memberships(actor).exists() else Forbidden()
+
+
 def require_teacher(actor: User, batch: Batch) -> None:
     """The batch's own teacher, or an admin of its institution."""
     if not (teaches(actor, batch) or is_admin(actor, batch.institution)):
-        raise NotYours if teaching_memberships(actor).exists() else Forbidden
+        raise refusal_of(actor)
     if batch.deleted_at:
         raise BatchNotFound
 

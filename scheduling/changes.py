@@ -1,6 +1,6 @@
 """Moving a student to another batch, at their request or by an admin's hand."""
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
@@ -8,14 +8,12 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.errors import Forbidden
-from core.lookups import lock, validate
+from core.lookups import lock, save_unique, validate
 from core.mail import Mail, queue_mail, site_link
 from institutions import seats
 from institutions.errors import AlreadySeated, NotSeated, NotYours
 from institutions.models import Batch, Seat
-from institutions.models.scopes import teaching_memberships
-from scheduling.authority import attends, require_manager, teaches
+from scheduling.authority import attends, refusal_of, require_manager, teaches
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
 
@@ -36,11 +34,7 @@ def request_change(source: Batch, target: Batch, reason: str = "", *, actor: Use
         raise InvalidBatchChange(_("Choose another open batch of the same institution."), "target")
     change = ChangeRequest(student=actor, source=source, target=target, reason=reason.strip())
     validate(change)
-    try:
-        with transaction.atomic():
-            change.save()
-    except IntegrityError:
-        raise ChangeAlreadyRequested from None
+    save_unique(change, ChangeAlreadyRequested())
     _record("BATCH_CHANGE_REQUESTED", "requested", change, actor)
     return change
 
@@ -58,13 +52,13 @@ def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> C
     """Answer for each of the two batches that the actor teaches. The second approval moves the student."""
     sides = [side for side in ("source", "target") if teaches(actor, getattr(change, side))]
     if not sides:
-        raise NotYours if teaching_memberships(actor).exists() else Forbidden
+        raise refusal_of(actor)
     _lock_pending(change)
     if not approve:
         return _end(change, Status.REJECTED, actor)
     for side in sides:
         setattr(change, f"{side}_approved_by", actor)
-    if change.source_approved_by_id and change.target_approved_by_id:
+    if change.is_agreed:
         return _grant(change, actor)
     change.save()
     _record("BATCH_CHANGE_REVIEWED", "approved by one teacher", change, actor)
@@ -83,7 +77,8 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
     """Move a student without a request. One that they had made for this seat ends here."""
     require_manager(actor, source.institution)
     require_manager(actor, target.institution)
-    # Locked before the batches, in the order that a review takes them.
+    # The student, the request, then the batches: the order in which a review takes them.
+    lock(student)
     waiting = list(ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update())
     seat = _move(student, source, target, actor)
     for change in waiting:
@@ -94,15 +89,16 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
 
 
 def _lock_pending(change: ChangeRequest) -> None:
+    lock(change.student)
     if lock(change).status != Status.PENDING:
         raise ChangeAlreadyDecided
 
 
-def _move(student: User, source: Batch, target: Batch, actor: User) -> Seat:
+def _move(student: User, source: Batch, target: Batch, actor: User, *, is_agreed: bool = False) -> Seat:
     if source == target or source.institution_id != target.institution_id:
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     try:
-        return seats.move_seat(student, source, target, actor=actor)
+        return seats.move_seat(student, source, target, actor=actor, is_agreed=is_agreed)
     except NotSeated:
         raise InvalidBatchChange(_("%(name)s is not in %(batch)s.") % {"name": student, "batch": source}) from None
     except AlreadySeated:
@@ -110,7 +106,7 @@ def _move(student: User, source: Batch, target: Batch, actor: User) -> Seat:
 
 
 def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
-    _move(change.student, change.source, change.target, actor)
+    _move(change.student, change.source, change.target, actor, is_agreed=change.is_agreed)
     return _end(change, Status.APPROVED, actor)
 
 

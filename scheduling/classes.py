@@ -10,6 +10,7 @@ from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
 from core.lookups import assign, lock, validate
+from institutions.errors import BatchClosed
 from institutions.models import Batch
 from scheduling import schedule
 from scheduling.authority import require_teacher
@@ -26,7 +27,7 @@ def locked_timetable(batch: Batch, actor: User) -> Timetable:
     """Changes to a batch's classes and registers take turns, because most classes have no row of their own to lock."""
     require_teacher(actor, lock(batch))
     if not batch.is_active:
-        raise Invalid(_("The batch %(batch)s is closed.") % {"batch": batch}, "batch")
+        raise BatchClosed(batch)
     return timetable_of(batch)
 
 

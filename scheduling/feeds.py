@@ -1,10 +1,12 @@
 """Each person's private iCalendar feed."""
 
 from datetime import UTC, timedelta
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
@@ -12,6 +14,7 @@ from icalendar import Calendar, Event
 
 from accounts.admission import Allow, admit
 from accounts.models import User
+from accounts.signals import credentials_dropped
 from core import audit
 from core.errors import DomainError, NotFound
 from core.lookups import fetch, lock
@@ -36,6 +39,11 @@ def renew_feed(user: User) -> CalendarFeed:
 def revoke_feed(user: User) -> None:
     if CalendarFeed.objects.filter(user=user).delete()[0]:
         audit.record("CALENDAR_FEED_REVOKED", f"{user} revoked their calendar address", actor=user, target=user)
+
+
+@receiver(credentials_dropped)
+def revoke_strangers_feed(user: User, **_kwargs: Any) -> None:
+    revoke_feed(user)
 
 
 def address_of(feed: CalendarFeed) -> str:

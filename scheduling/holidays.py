@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
 from core.errors import Invalid, NotFound
-from core.lookups import lock, validate
+from core.lookups import lock, save_unique, validate
 from institutions.authority import is_admin
 from institutions.errors import NotYours
 from institutions.models import Batch, Institution
@@ -79,11 +79,7 @@ def _save(holiday: Holiday) -> None:
     if holiday.first_day.year < 1900:
         raise Invalid(_("Check the year of this date."), "first_day")
     validate(holiday)
-    try:
-        with transaction.atomic():
-            holiday.save()
-    except IntegrityError:
-        raise HolidayExists from None
+    save_unique(holiday, HolidayExists())
 
 
 def _record(action: str, what: str, holiday: Holiday, actor: User) -> None:

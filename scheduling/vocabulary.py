@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from datetime import time
 from typing import Any, TypeVar
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import lock, validate
+from core.lookups import lock, save_unique, validate
 from core.text import fold, one_line
 from institutions.models import Institution
 from scheduling.authority import require_manager
@@ -45,11 +45,7 @@ def rename_subject(subject: Subject, name: str, *, actor: User) -> Subject:
     before = {"name": lock(subject).name}
     subject.name, subject.key = one_line(name), fold(one_line(name))
     validate(subject)
-    try:
-        with transaction.atomic():
-            subject.save()
-    except IntegrityError:
-        raise Conflict(_("There is already a subject with this name."), "name") from None
+    save_unique(subject, Conflict(_("There is already a subject with this name."), "name"))
     description = f"The subject {subject} was renamed"
     audit.record(
         "SUBJECT_UPDATED", description, actor=actor, target=subject, institution=subject.institution, before=before

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from core.files import RandomName
@@ -146,6 +147,8 @@ class User(NumberedModel, AbstractBaseUser):
 
     def clean(self) -> None:
         self.normalize()
+        if self.date_of_birth and self.date_of_birth > timezone.localdate():
+            raise ValidationError({"date_of_birth": _("A date of birth cannot be in the future.")})
 
     def get_username(self) -> str:
         return self.email or self.username or self.name

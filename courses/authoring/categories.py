@@ -1,13 +1,13 @@
 """Making, renaming and deleting categories."""
 
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.admission import require_platform_admin
 from accounts.models import User
 from core import audit
 from core.errors import Conflict
-from core.lookups import lock, validate
+from core.lookups import lock, save_unique, validate
 from courses.models import Category
 
 
@@ -41,9 +41,5 @@ def delete_category(category: Category, *, actor: User) -> None:
 def _save(category: Category, name: str) -> Category:
     category.name = name.strip()
     validate(category)
-    try:
-        with transaction.atomic():
-            category.save()
-    except IntegrityError:
-        raise Conflict(_("There is already a category with this name."), "name") from None
+    save_unique(category, Conflict(_("There is already a category with this name."), "name"))
     return category

@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 from uuid import UUID
 
-from django.db.models import Value
-from django.db.models.functions import Greatest
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, User
 from core import audit
 from institutions import seats
+from institutions.errors import BatchClosed
 from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentRecord
 from institutions.models.batches import batch_key
 from institutions.signals import members_changed
@@ -31,11 +31,12 @@ class RosterWrites:
         self.left: dict[UUID, int] = {}
 
     def load(self, emails: Collection[str], records: Iterable[StudentRecord], *, locking: bool) -> None:
+        claimants = {record.claimed_by_id for record in records if record.claimed_by_id}
         # Anyone can sign up with someone else's address, so only a verified one is taken as the student's.
-        owners = User.objects.existing().filter(email__in=emails).exclude(email_verified_at=None).order_by("pk")
-        owners = owners.select_for_update(no_key=True) if locking else owners
-        self.accounts: dict[str, int] = dict(owners.values_list("email", "pk"))
-        people = {*self.accounts.values(), *(record.claimed_by_id for record in records if record.claimed_by_id)}
+        owners = Q(email__in=emails, email_verified_at__isnull=False, deleted_at=None)
+        users = User.objects.filter(owners | Q(pk__in=claimants)).order_by("pk")
+        people = list((users.select_for_update(no_key=True) if locking else users).values_list("pk", flat=True))
+        self.accounts: dict[str, int] = dict(User.objects.filter(owners, pk__in=people).values_list("email", "pk"))
         existing = self.institution.batches.existing().order_by("pk")
         batches = list(existing.select_for_update(no_key=True) if locking and people else existing)
         self.batches = {batch.key: batch for batch in batches}
@@ -61,7 +62,7 @@ class RosterWrites:
         """Why a record, and the student to be seated with it, cannot go into this batch."""
         needs_seat = student is not None and (student, batch.pk) not in self.seats
         if not batch.is_active and (needs_seat or is_new_to_it):
-            return _("The batch %(batch)s is closed.") % {"batch": batch}
+            return BatchClosed(batch).message
         if needs_seat and self.is_full(batch):
             return _("The batch %(batch)s is full.") % {"batch": batch}
         return ""
@@ -139,7 +140,7 @@ class RosterWrites:
 
     def _move(self) -> None:
         today = self.institution.today()
-        Seat.objects.filter(pk__in=self.left).update(ended_on=Greatest("started_on", Value(today)))
+        Seat.objects.filter(pk__in=self.left).end_on(today)
         Seat.objects.bulk_create(
             Seat(student_id=student, batch_id=batch, started_on=today) for student, batch in dict.fromkeys(self.taken)
         )

@@ -13,7 +13,7 @@ from core import audit
 from institutions import credentials, guardians, ward_mail, wards
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
-from institutions.models import Guardianship, Institution, Membership, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, MemberRole, Membership, WardEnrollment, WardStatus
 
 _CORRECTABLE: dict[Any, list[str]] = {
     User: ["email", "gender", "phone", "address", "search_text"],
@@ -77,7 +77,9 @@ class WardWrites:
             self.receipts[step.row.line] = Receipt(enrollment, user.uuid, guardian, secret.code if secret else None)
         ward_mail.send(self.institution, letters)
         if returning:
-            self.institution.memberships.filter(user__in=returning).update(ended_at=None)
+            # One who had gone on to be staff, and left, does not get those rights back.
+            left = self.institution.memberships.filter(user__in=returning).exclude(ended_at=None)
+            left.update(ended_at=None, role=MemberRole.STUDENT, is_confirmed=True)
             wards.align_access(self.institution, returning)
         audit.record(
             "WARDS_ENROLLED",

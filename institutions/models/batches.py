@@ -4,6 +4,7 @@ from typing import Any, Self
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Greatest
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
@@ -66,6 +67,10 @@ class SeatQuerySet(models.QuerySet["Seat"]):
     def held_on(self, day: date) -> Self:
         """Seats held on a day, counting the days on which they began and ended."""
         return self.filter(Q(ended_on=None) | Q(ended_on__gte=day), started_on__lte=day)
+
+    def end_on(self, day: date) -> int:
+        # A change of time zone can put today before the day on which a seat began.
+        return self.open().update(ended_on=Greatest("started_on", models.Value(day)))
 
 
 class Seat(UUIDModel):

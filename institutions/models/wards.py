@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User
+from accounts.models import Status, User
 from core.models import UUIDModel
 from core.text import name_key
 from institutions.models.institutions import Institution
@@ -36,6 +36,15 @@ class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
     def current(self) -> Self:
         """Links to children who still have an account and an enrolment."""
         return self.filter(ward__deleted_at=None, ward__in=WardEnrollment.objects.existing().values("student"))
+
+    def reachable(self) -> Self:
+        """Those whose guardian may be mailed. One who has never signed in may: the school gave the address."""
+        return self.current().filter(
+            institution__is_active=True,
+            guardian__deleted_at=None,
+            guardian__email__isnull=False,
+            guardian__status__in=[Status.ACTIVE, Status.PENDING],
+        )
 
     def held_by(self, user: User) -> Self:
         """The links that give this person a guardian's rights: none until they have proved their address."""

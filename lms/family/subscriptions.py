@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from accounts.models import Status, User
+from accounts.models import User
 from core import audit
 from core.errors import NotFound
 from core.lookups import assign, fetch, lock
@@ -33,13 +33,8 @@ def choose(guardian: User, wanted: Mapping[str, bool]) -> None:
 
 
 def subscribed(topic: Topic) -> QuerySet[Guardianship]:
-    """The links whose guardian is mailed this. One who has never signed in is too: the school gave the address."""
-    links = Guardianship.objects.current().filter(
-        institution__is_active=True,
-        guardian__deleted_at=None,
-        guardian__email__isnull=False,
-        guardian__status__in=[Status.ACTIVE, Status.PENDING],
-    )
+    """The links whose guardian is mailed this."""
+    links = Guardianship.objects.reachable()
     return links.exclude(guardian__in=FamilyMail.objects.filter(**{topic.value: False}).values("user"))
 
 

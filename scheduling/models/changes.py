@@ -75,3 +75,8 @@ class ChangeRequest(UUIDModel):
 
     def __str__(self) -> str:
         return f"{self.student}: {self.source} → {self.target}"
+
+    @property
+    def is_agreed(self) -> bool:
+        """The teachers of both batches have approved it."""
+        return bool(self.source_approved_by_id and self.target_approved_by_id)

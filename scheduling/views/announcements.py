@@ -17,7 +17,7 @@ from core.forms import errors_on
 from core.lookups import fetch
 from institutions.guards import teachers_only
 from institutions.models.scopes import batches_taught_by
-from scheduling import announcements
+from scheduling import announcements, audiences
 from scheduling.forms import AnnouncementForm
 from scheduling.models import Announcement, Attachment
 
@@ -41,7 +41,7 @@ def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpRespons
     announcements.mark_read(row, request.user)
     context: dict[str, object] = {"announcement": row}
     if announcements.may_change(request.user, row):
-        sent_to = announcements.recipients(row)
+        sent_to = audiences.recipients(row)
         context |= {
             "may_change": True,
             "sent": sent_to.count(),

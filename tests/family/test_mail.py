@@ -4,18 +4,20 @@ from decimal import Decimal
 import pytest
 from django.conf import settings
 
+from accounts import standing
 from accounts.models import Status, User
 from assessments import authoring, submissions
 from assessments.models import Assignment
 from core.models import Job
 from courses.assignments import assign_course
 from courses.progress import record_progress
-from institutions.models import Guardianship
+from institutions import memberships
+from institutions.models import Guardianship, MemberRole
 from lms.tasks import queue_weekly_summaries
 from scheduling import attendance
 from scheduling.announcements import announce
 from scheduling.models import Mark
-from tests.support.factories import make_course, make_user
+from tests.support.factories import make_course, make_institution, make_user
 from tests.support.families import mark, seat_ward
 from tests.support.payments import make_fee
 from tests.support.school import make_timetabled_batch, take_register
@@ -162,3 +164,29 @@ def test_the_link_in_a_mail_stops_that_mail_only_and_only_by_a_post(school, page
     make_fee(school.batch)
     assert len(summaries(MONDAY + timedelta(weeks=1))) == 1
     assert program.get("/family/").status_code == 302
+
+
+STORM = {"title": "Storm", "body": "Stay home", "urgency": "urgent"}
+
+
+def told_of_the_storm(mailbox):
+    return {message.to[0]: message.body for message in mailbox.all() if message.subject == "Storm"}
+
+
+def test_an_urgent_announcement_takes_each_guardian_to_a_page_that_they_can_open(school, pages, mailbox):
+    seat_ward(school.office, school.batch, "New Child", "new@example.org", active=False)
+    seat_ward(school.office, school.other, "Other Child", "other@example.org", active=False)
+    standing.soft_delete(school.lio.guardian_links.get().guardian, actor=school.admin)
+    announce(school.institution, STORM, batches=[school.batch], actor=school.teacher)
+    told = told_of_the_storm(mailbox)
+    assert set(told) == {"noor@example.org", "new@example.org"}
+    page = f"/family/{school.mina.uuid}/announcements/"
+    assert page in told["noor@example.org"]
+    assert "Stay home" in pages(school.noor).get(page).text
+
+
+def test_a_guardian_is_not_mailed_by_an_institution_that_does_not_know_them(school, mailbox, root):
+    club = make_institution()
+    memberships.add_member(club, school.mina, MemberRole.STUDENT, actor=root)
+    announce(club, {**STORM, "is_broadcast": True}, actor=root)
+    assert told_of_the_storm(mailbox) == {}

@@ -1,14 +1,16 @@
 from contextlib import suppress
 from functools import partial
-from threading import Barrier, BrokenBarrierError
+from threading import Barrier, BrokenBarrierError, Event
 
+import pytest
 from django.test import Client
 
-from institutions import seats
-from institutions.models import MemberRole
+from accounts.models import User
+from institutions import memberships, seats
+from institutions.models import MemberRole, Seat
 from scheduling import changes
 from scheduling.models import Attendance
-from tests.support.factories import make_institution, make_member
+from tests.support.factories import make_batch, make_institution, make_member
 from tests.support.school import make_timetabled_batch, take_register
 
 
@@ -62,3 +64,27 @@ def test_a_register_sent_several_times_at_once_leaves_one_mark(at_once):
     )
     assert {reply.status_code for reply in replies} == {200}
     assert Attendance.objects.count() == 1
+
+
+@pytest.mark.parametrize(("is_locked", "left_open"), [(True, 0), (False, 1)])
+def test_a_student_who_is_removed_while_being_seated_keeps_no_seat(at_once, monkeypatch, is_locked, left_open):
+    school = make_institution()
+    admin, student, batch = make_member(school, MemberRole.ADMIN), make_member(school), make_batch(school)
+    checked, removed = Event(), Event()
+    save, lock = Seat.save, seats.lock
+
+    def wait_then_save(seat, **options):
+        checked.set()
+        removed.wait(1 if is_locked else 30)
+        save(seat, **options)
+
+    def remove():
+        checked.wait(30)
+        memberships.remove_member(school.memberships.get(user=student), actor=admin)
+        removed.set()
+
+    monkeypatch.setattr(Seat, "save", wait_then_save)
+    if not is_locked:
+        monkeypatch.setattr(seats, "lock", lambda row: row if isinstance(row, User) else lock(row))
+    at_once([partial(seats.take_seat, batch, student, actor=admin), remove])
+    assert batch.seats.open().count() == left_open

@@ -1,5 +1,7 @@
 import pytest
 
+from core.errors import Forbidden
+from institutions import seats
 from scheduling.models import ChangeRequest
 from tests.support.factories import make_member
 from tests.support.school import give_timetable
@@ -70,3 +72,10 @@ def test_one_request_at_a_time_and_only_within_the_school(school, outside, pages
     asha.post(f"/classes/change/{change.pk}/withdraw/")
     assert "valid choice" in asha.post("/classes/change/", {**values, "target": outside.batch.pk}).text
     assert asha.post("/classes/change/", values).status_code == 302
+
+
+def test_only_an_admin_moves_a_student_without_a_request(school, outside):
+    for actor in (school.teacher, school.asha, outside.admin):
+        with pytest.raises(Forbidden):
+            seats.move_seat(school.asha, school.batch, school.morning, actor=actor)
+    assert seated_in(school.asha) == ["Evening"]

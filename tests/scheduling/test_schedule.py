@@ -3,11 +3,12 @@ from datetime import UTC, date, datetime, time
 import pytest
 from icalendar import Calendar
 
-from accounts.models import Status
+from accounts import verification
+from accounts.models import Reach, Status
 from institutions import batches, people, seats
 from scheduling import classes, holidays
 from scheduling.models import Holiday
-from tests.support.factories import make_institution
+from tests.support.factories import make_institution, make_user
 from tests.support.school import (
     class_url,
     give_timetable,
@@ -166,3 +167,11 @@ def test_a_senseless_date_shows_the_present(school, pages, nonsense):
     assert week_of(asha, nonsense) == WEEK
     assert asha.get("/classes/attendance/", {"month": nonsense}).context["month"].first == date(2026, 3, 1)
     assert pages(school.teacher).get(class_url(school.batch, nonsense)).status_code == 404
+
+
+def test_a_feed_ends_when_the_owner_of_the_address_takes_the_account_over(pages):
+    squatted = make_user(verified=False, unverified_reach=Reach.EVERYTHING)
+    address = feed_address(pages(squatted))
+    assert pages().get(address).status_code == 200
+    verification.hand_to_owner(squatted)
+    assert pages().get(address).status_code == 404
