@@ -25,9 +25,16 @@ def tell_payer(payment: Payment) -> None:
             subject % {"title": payment.title},
             [text],
             facts=[(label, value) for label, value in facts if value],
-            button=(_("See the payment"), site_link(payment.get_absolute_url())),
+            button=(_("See the payment"), site_link(_page(payment))),
         )
     )
+
+
+def _page(payment: Payment) -> str:
+    """A guardian may have no password, and the family pages let them in without one."""
+    if payment.kind == Kind.FEE and (payment.payer != payment.student or not payment.payer.email):
+        return f"/family/{payment.student.uuid}/fees/"
+    return payment.get_absolute_url()
 
 
 def _guardians_address(payment: Payment) -> str | None:

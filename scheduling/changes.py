@@ -117,11 +117,16 @@ def _end(change: ChangeRequest, status: Status, actor: User) -> ChangeRequest:
     if status != Status.WITHDRAWN and change.student.email:
         approved = status == Status.APPROVED
         news = _("You have moved to %(batch)s") if approved else _("Your move to %(batch)s was not approved")
+        detail = (
+            _("Your seat is now in %(target)s. Your attendance in %(source)s is kept.")
+            if approved
+            else _("Your request to leave %(source)s for %(target)s was turned down, so nothing has changed.")
+        )
         queue_mail(
             Mail(
                 to=change.student.email,
                 subject=news % {"batch": change.target},
-                paragraphs=[_("Your request to change batch has been decided.")],
+                paragraphs=[detail % {"source": change.source, "target": change.target}],
                 button=(_("See my classes"), site_link(reverse("classes"))),
             )
         )

@@ -51,7 +51,7 @@ class LinkForm(forms.Form):
     meeting_link = LinkField(
         label=_("Standing meeting link"),
         required=False,
-        help_text=_("Used for every class that has no link of its own."),
+        help_text=_("It starts with https://, and is used for every class that has no link of its own."),
     )
 
 
@@ -78,7 +78,7 @@ class BatchesForm(forms.Form):
 
 
 class HolidayForm(BatchesForm):
-    batch = forms.ModelChoiceField(Batch.objects.none(), label=_("Batch"))
+    batch = forms.ModelChoiceField(Batch.objects.none(), label=_("Batch"), empty_label=_("Choose a batch"))
     first_day = DayField(label=_("First day"))
     last_day = DayField(label=_("Last day"), required=False, help_text=_("Leave empty for a single day."))
     reason = forms.CharField(label=_("Reason"), max_length=500)

@@ -74,6 +74,9 @@
     for (const form of document.querySelectorAll("form[aria-busy]")) form.removeAttribute("aria-busy");
   });
 
+  // A refused form may be far down the page that comes back.
+  document.querySelector("main [aria-invalid=true]")?.focus();
+
   const outline = document.querySelector(".player > details.sheet");
   if (outline && matchMedia("(min-width: 60rem)").matches) {
     if (!CSS.supports("selector(::details-content)")) outline.open = true;

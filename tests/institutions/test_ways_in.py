@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from institutions import wards
 from institutions.models import WardEnrollment
-from tests.support.factories import make_batch, make_member, make_user
+from tests.support.factories import make_batch, make_institution, make_member, make_user
 from tests.support.rosters import NEW_PASSWORD, temporary_credentials
 
 JOIN, FIRST, CHOOSE = "/account/institution/", "/first-sign-in", "/first-sign-in/username"
@@ -72,3 +72,8 @@ def test_a_half_finished_first_sign_in_ends_after_an_hour(proved, time_machine):
 def test_new_credentials_end_a_half_finished_first_sign_in(proved, office):
     wards.resend_credentials(WardEnrollment.objects.get(), actor=office.admin)
     assert proved.post(CHOOSE, {"username": "mina", "password": NEW_PASSWORD}).url == FIRST
+
+
+def test_an_empty_dashboard_offers_joining_to_those_who_have_not(pages, student):
+    assert "an enrolment id?" in pages(student).get("/dashboard/").text
+    assert "an enrolment id?" not in pages(make_member(make_institution())).get("/dashboard/").text

@@ -94,7 +94,9 @@ def test_a_guardian_pays_for_their_ward_and_nobody_else_can(pages, school, mailb
     seen = [pages(user).get(payment.proof_url).status_code for user in (guardian, school.admin, school.student)]
     assert seen == [200, 200, 404]
     decide(pages(school.admin), "approve", payment)
-    assert len(mailbox.to(guardian.email)) == 1
+    (mail,) = mailbox.to(guardian.email)
+    assert (page := f"/family/{school.student.uuid}/fees/") in mail.body
+    assert payment.get_absolute_url() in pages(guardian).get(page).text
 
     school.student.email = None
     school.student.save()
