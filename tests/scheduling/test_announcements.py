@@ -109,3 +109,9 @@ def test_refusals_keep_what_was_typed(school, pages):
             school.institution, {"title": "T", "body": "B", "is_broadcast": True}, actor=school.teacher
         )
     assert not Announcement.objects.exists()
+
+
+@pytest.mark.parametrize("page", ["/teach/announcements/new/", "/teach/holidays/"])
+def test_a_teacher_with_no_batch_is_told_so_in_place_of_the_form(school, pages, page):
+    newcomer = make_member(school.institution, MemberRole.TEACHER)
+    assert ["no batches yet" in pages(user).get(page).text for user in (newcomer, school.teacher)] == [True, False]
