@@ -18,6 +18,8 @@ from core.forms import errors_on
 
 #: Where the session keeps the address that the "check your mail" page speaks of.
 UNCONFIRMED = "unconfirmed_email"
+#: Where it keeps the page that a newcomer was on the way to, which the mailed link knows nothing of.
+ONWARD = "after_sign_up"
 
 VERIFIED = _("Your email address is confirmed.")
 LINK_ERRORS = {
@@ -38,6 +40,13 @@ class SignInView(allauth.LoginView):
         elif error := ERRORS.get(self.request.GET.get("error", "")):
             messages.error(self.request, error)
         return super().get_authenticated_redirect_url()
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"login": self.request.session.get(UNCONFIRMED)}
+
+    def get_next_url(self) -> str | None:
+        onward = self.request.session.pop(ONWARD, None)
+        return super().get_next_url() or onward
 
     def form_invalid(self, form: SignInForm) -> HttpResponse:
         if form.needs_verification:
@@ -69,7 +78,7 @@ class SignUpView(allauth.SignupView):
             except EmailTaken:
                 # Only the owner of the address learns that it has an account.
                 passwords.remind_of_account(email)
-            self.request.session[UNCONFIRMED] = email
+            self.request.session.update({UNCONFIRMED: email, ONWARD: self.get_next_url()})
             return redirect("account_check_mail")
         return self.form_invalid(form)
 

@@ -111,6 +111,17 @@ def test_a_bad_sign_up_is_explained_and_makes_nothing(pages, change, field):
     assert not User.objects.exists()
 
 
+@pytest.mark.parametrize(
+    ("wanted", "reached"), [("/checkout/tides/", "/checkout/tides/"), ("https://elsewhere.example/", "/dashboard/")]
+)
+def test_a_newcomer_goes_on_to_the_page_that_made_them_sign_up(pages, mailbox, wanted, reached):
+    browser = pages()
+    browser.post("/sign-up", {**AMINA, "next": wanted})
+    assert 'value="amina@example.org"' in browser.get(mailbox.link("amina@example.org"), follow=True).text
+    sign_in(browser, "amina@example.org", "mistyped")
+    assert sign_in(browser, "amina@example.org").url == reached
+
+
 @pytest.mark.parametrize("verified", [True, False])
 def test_signing_up_with_a_taken_address_tells_only_its_owner(pages, mailbox, verified):
     owner = make_user(email="amina@example.org", verified=verified)
