@@ -34,6 +34,8 @@ def pytest_runtest_setup(item):
         pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
     if item.get_closest_marker("processes") and on_postgresql:
         pytest.skip("runs in the SQLite pass: unset TEST_DATABASE_URL")
+    if item.get_closest_marker("one_pass") and on_postgresql:
+        pytest.skip("is slow, and the same on either database: unset TEST_DATABASE_URL")
 
 
 def pytest_collection_modifyitems(items):
