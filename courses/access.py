@@ -17,6 +17,7 @@ from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Gro
 from courses.outline import OutlineLesson, outline_of
 from courses.pacing import Pace
 from institutions.models import Membership, Plan, Seat
+from institutions.models.scopes import batches_taught_by
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,9 @@ def memberships_opening(user_id: int, course_id: UUID | OuterRef) -> QuerySet[Me
     there = {"institution": OuterRef("institution"), "course": course_id}
     batches = Seat.objects.open().filter(student=user_id).values("batch")
     assigned = CourseAssignment.objects.reaching(batches).filter(**there)
+    taught = CourseAssignment.objects.filter(batch__in=batches_taught_by(user_id), **there)
     enrolled = Enrollment.objects.kept().filter(user=user_id, **there)
-    opens_it = Q(institution__plan=Plan.CATALOGUE) | Exists(enrolled) | Exists(assigned)
+    opens_it = Q(institution__plan=Plan.CATALOGUE) | Exists(enrolled) | Exists(assigned) | Exists(taught)
     return Membership.objects.entitling().filter(opens_it, user=user_id)
 
 

@@ -14,6 +14,7 @@ from courses.progress import progress_in, record_progress, studies_of
 from institutions import memberships
 from institutions.models import Institution, MemberRole, Plan
 from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user
+from tests.support.school import give_timetable
 
 pytestmark = pytest.mark.django_db
 
@@ -128,3 +129,11 @@ def test_a_draft_is_for_its_authors_alone(root, student, course):
     assert list(map(is_author, [root, teacher, colleague, student, AnonymousUser()])) == [True, True, *[False] * 3]
     teacher.role = Role.STUDENT
     assert not is_author(teacher)
+
+
+def test_a_teacher_opens_the_courses_of_the_batches_that_they_teach(pages, course, root):
+    school = make_institution()
+    own, other = give_timetable(make_batch(school)), give_timetable(make_batch(school))
+    assign_course(school, course, own.batch, actor=root)
+    address = course.lessons.first().get_absolute_url()
+    assert [pages(each.teacher).get(address).status_code for each in (own, other)] == [200, 403]
