@@ -45,6 +45,7 @@ def main_links(user: User, ties: Ties) -> dict[str, bool]:
         "teach": teaches,
         "classes": ties.is_member and not (teaches or user.is_staff),
         "family": ties.is_guardian,
+        "admin": user.is_staff,
     }
 
 
@@ -56,7 +57,6 @@ def account_links(user: User, ties: Ties) -> dict[str, bool]:
         "certificates": True,
         "card": ties.has_card,
         "join": not (ties.is_member or user.is_staff),
-        "admin": user.is_staff,
     }
 
 

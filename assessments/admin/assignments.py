@@ -10,6 +10,7 @@ from assessments.models import Assignment
 
 @admin.register(Assignment)
 class AssignmentAdmin(WorkAdmin):
+    empty_hint = _("An assignment belongs to a lesson. Students hand in work, and a teacher marks it.")
     form = AssignmentForm
     list_display = ["title", "course", "lesson", "due", "is_required", "is_published"]
     fieldsets = [

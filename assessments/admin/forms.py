@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.core.validators import ProhibitNullCharactersValidator
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelect2Widget, UnfoldAdminSelectWidget
 
@@ -58,12 +57,8 @@ class AssignmentForm(forms.ModelForm):
         help_texts = {
             "is_required": REQUIRED_HELP,
             "allows_resubmission": _("If not, the teacher can still allow it for one student."),
+            "due_at": _("Later work is taken, and flagged as late."),
         }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        zone = timezone.get_current_timezone_name()
-        self.fields["due_at"].help_text = _("In %(zone)s. Later work is taken, and flagged as late.") % {"zone": zone}
 
 
 class ChoiceRows(forms.Widget):

@@ -30,6 +30,7 @@ def questions_url(quiz_id: UUID) -> str:
 
 @admin.register(Quiz)
 class QuizAdmin(WorkAdmin):
+    empty_hint = _("A quiz belongs to a lesson, and is marked as soon as it is handed in.")
     form = QuizForm
     list_display = ["name", "course", "lesson", "question_count", "is_required", "is_published"]
     list_display_links = None

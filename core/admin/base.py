@@ -1,18 +1,22 @@
 """The base of every admin page. Admin never saves a row itself: it calls the operation, like any other door."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Model, QuerySet
+from django.db.models import DateTimeField, Model, QuerySet
 from django.forms import ModelForm
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
+from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
+from django_stubs_ext import StrOrPromise
 from unfold.admin import ModelAdmin
 
+from core.admin.moments import zoned_columns
 from core.errors import DomainError, Forbidden
 from core.forms import show_error
 from core.text import matching
@@ -29,6 +33,9 @@ class OperationAdmin(ModelAdmin):
     list_per_page = 50
     show_full_result_count = False
     warn_unsaved_form = True
+    change_form_outer_before_template = "admin/heading.html"
+    #: What an empty list says: where its rows come from, or what to do next.
+    empty_hint: StrOrPromise = ""
 
     def allows(self, request: HttpRequest) -> bool:
         return getattr(request.user, "is_platform_admin", False)
@@ -112,6 +119,29 @@ class OperationAdmin(ModelAdmin):
         # The operation decides what may go with a row, not the admin permissions of each related model.
         listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
         return listed, counts, set(), protected
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        return self._zoned(super().get_list_display(request))
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], **kwargs: Any) -> Any:
+        page = context["adminform"]
+        page.readonly_fields = self._zoned(page.readonly_fields)
+        page.fieldsets = [
+            (title, {**options, "fields": self._zoned(options["fields"], unless=page.form.fields)})
+            for title, options in page.fieldsets
+        ]
+        return super().render_change_form(request, context, **kwargs)
+
+    def _zoned(self, names: Iterable[Any], unless: Container[str] = ()) -> list[Any]:
+        columns = zoned_columns(self.model)
+        return [columns.get(name, name) if isinstance(name, str) and name not in unless else name for name in names]
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and isinstance(db_field, DateTimeField):
+            zone = _("In %(zone)s.") % {"zone": timezone.get_current_timezone_name()}
+            field.help_text = f"{zone} {field.help_text}".strip()
+        return field
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         rows = super().get_changelist_instance(request)

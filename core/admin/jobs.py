@@ -20,6 +20,7 @@ TONES = {
 
 @admin.register(Job)
 class JobAdmin(ReadOnlyMixin, OperationAdmin):
+    empty_hint = _("Mail, imports and other background work show here, with any error.")
     list_display = ["label", "state", "attempts", "error", "created_at"]
     list_filter = ["status", "kind"]
     search_fields = ["label"]

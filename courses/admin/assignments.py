@@ -30,6 +30,7 @@ class AssignmentForm(forms.ModelForm):
 
 @admin.register(CourseAssignment)
 class AssignmentAdmin(InstitutionScopedAdmin):
+    empty_hint = _("Give a course to a batch or a whole institution, and its students are enrolled.")
     form = AssignmentForm
     list_display = ["course", "given_to", "institution", "created_at"]
     list_filter = [("batch", ScopedFilter), ("institution", ScopedFilter)]

@@ -5,7 +5,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -37,8 +36,6 @@ class AuthoringAdmin(OperationAdmin):
             # Beside a course's teacher, a bin looks like "remove from the course" and would delete the person.
             field.widget.can_delete_related = field.widget.can_change_related = field.widget.can_view_related = False
             field.widget.can_add_related = db_field.name == "category"
-        if field and db_field.name == "opens_at":
-            field.help_text = _("In the time zone %(zone)s.") % {"zone": timezone.get_current_timezone_name()}
         return field
 
     @staticmethod

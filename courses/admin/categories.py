@@ -12,6 +12,7 @@ from courses.models import Category
 
 @admin.register(Category)
 class CategoryAdmin(OperationAdmin):
+    empty_hint = _("Categories let students narrow the catalogue.")
     list_display = ["name", "course_count"]
     search_fields = ["name"]
     fields = ["name"]

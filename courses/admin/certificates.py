@@ -34,6 +34,7 @@ class ReasonForm(forms.Form):
 
 @admin.register(Certificate)
 class CertificateAdmin(ListExportMixin, InstitutionScopedAdmin):
+    empty_hint = _("A student earns one by completing a course that gives certificates.")
     list_display = ["name", "course_title", "state", "completed_on", "code", "issuer"]
     list_filter = [
         ("revoked_at", admin.EmptyFieldListFilter),

@@ -21,6 +21,7 @@ from courses.models import Course, Enrollment, Lesson
 
 @admin.register(Course)
 class CourseAdmin(OutlinePages, ArchivePages):
+    empty_hint = _("A title is enough to begin. Or choose Import, if you have a course in Markdown.")
     list_display = ["name", "state", "category", "instructor", "lesson_count", "students_count", "cost"]
     list_display_links = None
     list_filter = ["is_published", "is_featured", "category"]

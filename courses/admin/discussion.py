@@ -47,6 +47,7 @@ class PostAdmin(ReadOnlyMixin, OperationAdmin):
 
 @admin.register(Review)
 class ReviewAdmin(PostAdmin):
+    empty_hint = _("Students' reviews of courses show here, where you can hide any.")
     list_display = ["opening", "rating", "course", "author", "state", "created_at"]
     list_filter = [HIDDEN, "rating", ("course", admin.RelatedOnlyFieldListFilter)]
     list_select_related = ["course", "author"]
@@ -69,6 +70,7 @@ class WaitingFilter(admin.SimpleListFilter):
 
 @admin.register(LessonQuestion)
 class LessonQuestionAdmin(PostAdmin):
+    empty_hint = _("Questions asked under lessons show here, where you can hide any.")
     list_display = ["opening", "lesson", "author", "state", "created_at"]
     list_filter = [WaitingFilter, HIDDEN, ("lesson__course", admin.RelatedOnlyFieldListFilter)]
     list_select_related = ["lesson", "author"]
@@ -80,6 +82,7 @@ class LessonQuestionAdmin(PostAdmin):
 
 @admin.register(LessonAnswer)
 class LessonAnswerAdmin(PostAdmin):
+    empty_hint = _("Answers to students' questions show here, where you can hide any.")
     list_display = ["opening", "author", "by_teacher", "state", "created_at"]
     list_filter = [HIDDEN, "by_teacher"]
     list_select_related = ["author"]

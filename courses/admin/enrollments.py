@@ -99,6 +99,7 @@ class GrantedAdmin(ReadOnlyMixin, OperationAdmin):
 
 @admin.register(Enrollment)
 class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
+    empty_hint = _("Students show here when they join, buy or are assigned a course.")
     list_display = ["user", "course", "through", "progress", "state", "created_at", "expires_at"]
     list_filter = [StateFilter, "ground", ("course", admin.RelatedOnlyFieldListFilter), ("institution", ScopedFilter)]
     resource_classes = [columns(EXPORT)]

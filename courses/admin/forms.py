@@ -49,6 +49,8 @@ class NewCourseForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["slug"].required = False
+        if "currency" not in self.fields:
+            self.fields["price"].label = _("Price in %(currency)s") % {"currency": self.instance.currency}
         teachers = User.objects.active().filter(role__in=[Role.TEACHER, Role.PLATFORM_ADMIN])
         choices = User.objects.filter(Q(pk__in=teachers) | Q(pk=self.instance.instructor_id)).order_by("name")
         cast("forms.ModelChoiceField[User]", self.fields["instructor"]).queryset = choices

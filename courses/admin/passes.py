@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from core.admin import actor_of
@@ -12,6 +13,7 @@ from courses.models import AccessPass
 
 @admin.register(AccessPass)
 class AccessPassAdmin(GrantedAdmin):
+    empty_hint = _("A pass opens every published course. Give one here, or sell them under Pass plans.")
     list_display = ["user", "state", "created_at", "expires_at"]
     list_filter = [StateFilter]
 

@@ -16,6 +16,7 @@ from institutions.models import Batch
 
 @admin.register(Batch)
 class BatchAdmin(InstitutionScopedAdmin):
+    empty_hint = _("A batch is a group of students who share a timetable, courses and a fee.")
     list_display = ["name", "institution", "students", "is_active", "links"]
     list_filter = [("institution", ScopedFilter), "is_active"]
     list_select_related = ["institution"]

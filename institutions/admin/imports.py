@@ -49,6 +49,7 @@ def figures(counts: Mapping[str, int], labels: Mapping[Outcome, Any]) -> list[tu
 
 @admin.register(Import)
 class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
+    empty_hint = _("Choose Import to bring in a spreadsheet of students, or of children and their guardians.")
     list_display = ["file_name", "kind", "institution", "actor", "created_at", "rows_total", "state"]
     list_filter = ["kind", ("institution", ScopedFilter)]
     search_fields = ["file_name"]

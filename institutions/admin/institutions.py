@@ -25,6 +25,7 @@ class InstitutionForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance._state.adding:
+            self.initial.setdefault("time_zone", self.instance.time_zone)
             for name in {"slug", "code"} & set(self.fields):
                 self.fields[name].required = False
                 self.fields[name].widget.attrs["placeholder"] = _("Leave empty to make one from the name")

@@ -226,6 +226,7 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
 
 @admin.register(StudentMembership)
 class StudentAdmin(MemberAdmin):
+    empty_hint = _("Add students one by one, or bring a spreadsheet of them under Imports.")
     role, details = MemberRole.STUDENT, ["department", "year"]
     list_display = ["full_name", "address", "card_id", "batches", "institution", "badge"]
     list_filter = [StateFilter, BatchFilter, ("institution", ScopedFilter)]
@@ -253,6 +254,7 @@ class StudentAdmin(MemberAdmin):
 
 @admin.register(TeacherMembership)
 class LecturerAdmin(MemberAdmin):
+    empty_hint = _("Lecturers are the teachers who can be given a batch. Each is mailed an invitation.")
     role, details = MemberRole.TEACHER, ["honorific", "department", "specialization"]
     list_display = ["full_name", "address", "card_id", "department", "institution", "badge"]
     resource_classes = [columns({**EXPORT, "department": _("Department"), "specialization": _("Specialisation")})]
@@ -260,6 +262,7 @@ class LecturerAdmin(MemberAdmin):
 
 @admin.register(AdminMembership)
 class AdminAdmin(MemberAdmin):
+    empty_hint = _("An admin runs one institution, and sees no other. Each is mailed an invitation.")
     role = MemberRole.ADMIN
     list_display = ["full_name", "address", "last_sign_in", "institution", "badge"]
     actions = ["approve", *ACTIONS]

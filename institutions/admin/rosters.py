@@ -27,6 +27,7 @@ class JoinedFilter(admin.SimpleListFilter):
 
 @admin.register(StudentRecord)
 class StudentRecordAdmin(ListExportMixin, InstitutionScopedAdmin):
+    empty_hint = _("Import a roster, and each student on it can join by entering their enrolment id.")
     list_display = ["name", "enrollment_id", "email", "batch", "institution", "state"]
     list_filter = [JoinedFilter, ("batch", ScopedFilter), ("institution", ScopedFilter)]
     search_fields = ["search_text"]

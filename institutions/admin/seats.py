@@ -56,6 +56,7 @@ class OpenFilter(admin.SimpleListFilter):
 
 @admin.register(Seat)
 class SeatAdmin(ListExportMixin, InstitutionScopedAdmin):
+    empty_hint = _("A seat is a student's place in a batch. To seat many at once, tick them under Students.")
     institution_path = "batch__institution"
     list_display = ["student", "batch", "started_on", "ended_on"]
     list_display_links = None

@@ -82,6 +82,7 @@ class GuardianForm(forms.ModelForm):
 
 @admin.register(WardEnrollment)
 class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
+    empty_hint = _("A ward is a child whose sign-in goes to a guardian. Add one, or import a list.")
     list_display = ["student", "username", "grade_level", "academic_year", "guardian", "institution", "state"]
     list_filter = ["status", "academic_year", "grade_level", ("institution", ScopedFilter)]
     search_fields = ["student__search_text"]
@@ -166,6 +167,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
 
 @admin.register(Guardianship)
 class GuardianAdmin(InstitutionScopedAdmin):
+    empty_hint = _("Guardians are added with their children, under Wards.")
     form = GuardianForm
     list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
     list_filter = ["relation", ("institution", ScopedFilter)]

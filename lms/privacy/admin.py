@@ -40,6 +40,7 @@ class DeclineForm(forms.Form):
 
 @admin.register(ErasureRequest)
 class ErasureRequestAdmin(OperationAdmin):
+    empty_hint = _("When someone asks for their personal data to be erased, the request waits here.")
     list_display = ["user", "state", "created_at", "decided_by", "decided_at"]
     list_filter = ["status"]
     list_select_related = ["user", "decided_by"]

@@ -6,13 +6,11 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from django.apps import apps
-from django.contrib import admin
+from django.conf import settings
 from django.core.cache import cache
 from django.db.models import Aggregate, Count, DateField, Q, QuerySet, Sum
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -23,6 +21,7 @@ from institutions.admin.members import TO_APPROVE
 from institutions.authority import institution_managed_by
 from institutions.models import Institution
 from lms.attention import concerns
+from lms.staff.sidebar import list_url, page_of
 
 MONTHS = 6
 
@@ -55,6 +54,13 @@ class Step(NamedTuple):
     done: Q = Q()
 
 
+SCHOOL_STEPS = [
+    Step(_("Add your teachers"), "institutions.TeacherMembership"),
+    Step(_("Add or import your students"), "institutions.StudentMembership"),
+    Step(_("Make a batch, if you teach live classes"), "institutions.Batch"),
+    Step(_("Seat your students in it"), "institutions.Seat"),
+    Step(_("Give it a timetable"), "scheduling.Timetable"),
+]
 PLATFORM_STEPS = [
     Step(_("Write or import a course, and publish it"), "courses.Course", Q(is_published=True)),
     Step(
@@ -62,14 +68,13 @@ PLATFORM_STEPS = [
         "payments.BankAccount",
         Q(account_number__gt="", institution=None),
     ),
-    Step(_("Add your teachers and students"), "accounts.User", ~Q(role="platform_admin")),
-    Step(_("Make a batch, if you teach live classes"), "institutions.Batch"),
+    *SCHOOL_STEPS,
 ]
 INSTITUTION_STEPS = [
-    Step(_("Make a batch"), "institutions.Batch"),
-    Step(_("Seat your students in it"), "institutions.Batch", Q(seats__isnull=False)),
+    *SCHOOL_STEPS,
     Step(_("Enter the bank details that fees are paid to"), "payments.BankAccount", Q(account_number__gt="")),
     Step(_("Set the batch’s fee, if it has one"), "payments.BatchFee"),
+    Step(_("Give the batch a course"), "courses.CourseAssignment"),
 ]
 
 
@@ -95,6 +100,7 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "queues": [*_queues(request), *_attention(request)],
         "charts": charts,
         "steps": _steps(request) if is_new else [],
+        "mail_is_unsent": actor_of(request).is_platform_admin and hasattr(settings, "EMAIL_FILE_PATH"),
     }
 
 
@@ -102,7 +108,7 @@ def _queues(request: HttpRequest) -> list[dict[str, Any]]:
     return [
         {"label": label, "count": _rows(request, model).filter(**lookups).count(), "url": _link(model, lookups)}
         for label, model, lookups in QUEUES
-        if _page(model).has_view_permission(request)
+        if page_of(model).has_view_permission(request)
     ]
 
 
@@ -158,14 +164,10 @@ def _start_of(day: date) -> datetime:
     return datetime.combine(day, time.min, timezone.get_current_timezone())
 
 
-def _page(model: str) -> admin.ModelAdmin:
-    return admin.site.get_model_admin(apps.get_model(model))
-
-
 def _rows(request: HttpRequest, model: str) -> QuerySet[Any]:
-    return _page(model).get_queryset(request)
+    return page_of(model).get_queryset(request)
 
 
 def _link(model: str, lookups: Mapping[str, Any]) -> str:
-    address = reverse(f"admin:{model.lower().replace('.', '_')}_changelist")
+    address = list_url(model)
     return f"{address}?{urlencode(lookups)}" if lookups else address

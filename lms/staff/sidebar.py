@@ -1,6 +1,6 @@
 """Admin's sidebar. An entry shows only to someone who may open its page."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.contrib import admin
@@ -8,77 +8,112 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
-#: Each section's models, with their Material Symbols icon.
-SECTIONS = {
-    _("Courses"): {
-        "courses.Course": "menu_book",
-        "assessments.Quiz": "quiz",
-        "assessments.Assignment": "edit_note",
-        "courses.Category": "category",
-        "courses.Enrollment": "how_to_reg",
-        "courses.AccessPass": "all_inclusive",
-        "courses.Certificate": "workspace_premium",
-    },
-    _("Moderation"): {
-        "courses.Review": "reviews",
-        "courses.LessonQuestion": "contact_support",
-        "courses.LessonAnswer": "forum",
-    },
-    _("Money"): {
-        "payments.PendingPayment": "fact_check",
-        "payments.Payment": "receipt_long",
-        "payments.Statement": "rule",
-        "payments.Due": "pending_actions",
-        "payments.BatchFee": "request_quote",
-        "payments.Coupon": "sell",
-        "payments.PassPlan": "confirmation_number",
-        "payments.BankAccount": "account_balance_wallet",
-    },
-    _("People"): {
-        "accounts.User": "person",
-        "accounts.DeviceLimit": "devices",
-        "lms.ErasureRequest": "person_remove",
-    },
-    _("Institutions"): {
-        "institutions.Institution": "account_balance",
-        "institutions.StudentMembership": "school",
-        "institutions.TeacherMembership": "co_present",
-        "institutions.AdminMembership": "shield_person",
-        "institutions.Batch": "groups",
-        "institutions.Seat": "event_seat",
-        "courses.CourseAssignment": "assignment_add",
-    },
-    _("Rosters"): {
-        "institutions.StudentRecord": "list_alt",
-        "institutions.WardEnrollment": "child_care",
-        "institutions.Guardianship": "family_restroom",
-        "institutions.Import": "upload_file",
-    },
-    _("Classes"): {
-        "scheduling.Timetable": "calendar_month",
-        "scheduling.Attendance": "fact_check",
-        "lms.Attention": "flag",
-        "scheduling.Holiday": "event_busy",
-        "scheduling.ChangeRequest": "swap_horiz",
-        "scheduling.Guest": "person_add",
-        "scheduling.Announcement": "campaign",
-        "scheduling.Subject": "label",
-    },
-    _("System"): {"core.AuditEvent": "history", "core.Job": "sync"},
+
+class Section(NamedTuple):
+    title: StrOrPromise
+    #: A name from Material Symbols.
+    icon: str
+    models: list[str]
+
+
+SECTIONS = [
+    Section(
+        _("Courses"),
+        "menu_book",
+        [
+            "courses.Course",
+            "assessments.Quiz",
+            "assessments.Assignment",
+            "courses.Category",
+            "courses.CourseAssignment",
+            "courses.Enrollment",
+            "courses.AccessPass",
+            "courses.Certificate",
+        ],
+    ),
+    Section(
+        _("Students and staff"),
+        "groups",
+        [
+            "institutions.StudentMembership",
+            "institutions.TeacherMembership",
+            "institutions.AdminMembership",
+            "institutions.Import",
+            "institutions.StudentRecord",
+            "institutions.WardEnrollment",
+            "institutions.Guardianship",
+            "accounts.User",
+        ],
+    ),
+    Section(
+        _("Classes"),
+        "calendar_month",
+        [
+            "institutions.Batch",
+            "institutions.Seat",
+            "scheduling.Timetable",
+            "scheduling.Attendance",
+            "lms.Attention",
+            "scheduling.Holiday",
+            "scheduling.ChangeRequest",
+            "scheduling.Guest",
+            "scheduling.Announcement",
+            "scheduling.Subject",
+        ],
+    ),
+    Section(
+        _("Money"),
+        "account_balance_wallet",
+        [
+            "payments.PendingPayment",
+            "payments.Payment",
+            "payments.Statement",
+            "payments.Due",
+            "payments.BatchFee",
+            "payments.Coupon",
+            "payments.PassPlan",
+            "payments.BankAccount",
+        ],
+    ),
+    Section(_("Moderation"), "forum", ["courses.Review", "courses.LessonQuestion", "courses.LessonAnswer"]),
+    Section(
+        _("Site"),
+        "settings",
+        ["institutions.Institution", "accounts.DeviceLimit", "lms.ErasureRequest", "core.AuditEvent", "core.Job"],
+    ),
+]
+#: Pages with no entry of their own, under the entry that leads to them.
+PARTS = {
+    "courses.Course": ["courses.Module", "courses.Lesson", "courses.CourseFile"],
+    "assessments.Quiz": ["assessments.Question"],
 }
 
 
 def sections(request: HttpRequest) -> list[dict[str, Any]]:
-    groups: list[dict[str, Any]] = [{"items": [{"title": _("Home"), "icon": "home", "link": reverse("admin:index")}]}]
-    groups[0]["items"].append({"title": _("Grades"), "icon": "grading", "link": reverse("teach_grades")})
-    for title, entries in SECTIONS.items():
-        pages = [(admin.site.get_model_admin(apps.get_model(label)), icon) for label, icon in entries.items()]
-        if items := [_item(page, icon) for page, icon in pages if page.has_module_permission(request)]:
-            groups.append({"title": title, "separator": True, "items": items})
+    top = [
+        {"title": _("Home"), "icon": "home", "link": reverse("admin:index")},
+        {"title": _("Grades"), "icon": "grading", "link": reverse("teach_grades")},
+    ]
+    groups: list[dict[str, Any]] = [{"items": top}]
+    for title, icon, models in SECTIONS:
+        pages = [page_of(model) for model in models]
+        if items := [_item(request, page) for page in pages if page.has_module_permission(request)]:
+            groups.append({"title": title, "icon": icon, "items": items})
     return groups
 
 
-def _item(page: admin.ModelAdmin, icon: str) -> dict[str, Any]:
-    link = reverse(f"admin:{page.opts.app_label}_{page.opts.model_name}_changelist")
-    return {"title": capfirst(page.opts.verbose_name_plural), "icon": icon, "link": link}
+def page_of(model: str) -> admin.ModelAdmin:
+    return admin.site.get_model_admin(apps.get_model(model))
+
+
+def list_url(model: str) -> str:
+    return reverse(f"admin:{model.lower().replace('.', '_')}_changelist")
+
+
+def _item(request: HttpRequest, page: admin.ModelAdmin) -> dict[str, Any]:
+    link = list_url(page.opts.label)
+    parts = map(list_url, PARTS.get(page.opts.label, []))
+    title = capfirst(page.opts.verbose_name_plural)
+    return {"title": title, "link": link, "active": request.path.startswith((link, *parts))}

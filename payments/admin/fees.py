@@ -39,6 +39,7 @@ class WaiverForm(forms.Form):
 
 @admin.register(BatchFee)
 class BatchFeeAdmin(InstitutionScopedAdmin):
+    empty_hint = _("A fee bills each student of a batch, once or every month.")
     institution_path = "batch__institution"
     list_display = ["name", "batch", "costs", "schedule", "unpaid", "is_active"]
     list_filter = [("batch__institution", ScopedFilter), "is_active"]
@@ -77,6 +78,7 @@ class BatchFeeAdmin(InstitutionScopedAdmin):
 
 @admin.register(Due)
 class DueAdmin(ListExportMixin, ReadOnlyMixin, InstitutionScopedAdmin):
+    empty_hint = _("What each student owes shows here, once their batch has a fee under Batch fees.")
     list_display = ["student", "title", "owed", "due_on", "state"]
     list_filter = ["status", ("fee__batch", ScopedFilter), ("institution", ScopedFilter)]
     list_before_template = "admin/payments/outstanding.html"

@@ -24,6 +24,7 @@ class OfferAdmin(OperationAdmin):
 
 @admin.register(Coupon)
 class CouponAdmin(OfferAdmin):
+    empty_hint = _("A coupon is a code that takes something off a course or a pass at checkout.")
     list_display = ["code", "takes_off", "good_for", "used", "expires_at", "is_active"]
     list_filter = ["is_active", "scope"]
     list_select_related = ["course"]
@@ -61,6 +62,7 @@ class CouponAdmin(OfferAdmin):
 
 @admin.register(PassPlan)
 class PassPlanAdmin(OfferAdmin):
+    empty_hint = _("A plan puts the all-access pass on sale, which opens every published course.")
     list_display = ["name", "costs", "access_days", "is_on_sale"]
     fields = ["name", ("price", "currency"), "access_days", "is_on_sale"]
     view_on_site = False

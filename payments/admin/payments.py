@@ -85,6 +85,7 @@ class ReviewQueueAdmin(ReviewingAdmin):
 
 @admin.register(Payment)
 class PaymentAdmin(ListExportMixin, ReviewingAdmin):
+    empty_hint = _("Transfers show here as students report them, and cash as you record it.")
     list_display = ["__str__", "student", "total", "state", "reference", "receipt", "submitted"]
     list_filter = ["status", "kind", "method", ("institution", ScopedFilter)]
     search_fields = ["search_text"]
@@ -93,7 +94,6 @@ class PaymentAdmin(ListExportMixin, ReviewingAdmin):
     resource_classes = [columns(EXPORT)]
 
     form = CashForm
-    change_form_outer_before_template = "admin/heading.html"
     fields = ["student", "course", "plan", "coupon_code", "notes"]
     autocomplete_fields = ["student"]
 

@@ -71,12 +71,12 @@ class LayoutForm(forms.Form):
 
 @admin.register(Statement)
 class StatementAdmin(InstitutionScopedAdmin):
+    empty_hint = _("Upload your bank's statement to match it with the payments under review.")
     institution_path = "account__institution"
     list_display = ["name", "account", "uploaded_by", "created_at"]
     list_select_related = ["account__institution", "uploaded_by"]
     ordering = ["-created_at"]
     form = UploadForm
-    change_form_outer_before_template = "admin/heading.html"
     fields = ["account", "file"]
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:

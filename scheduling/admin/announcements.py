@@ -5,7 +5,6 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminTextareaWidget
 
@@ -28,13 +27,10 @@ class AnnouncementForm(forms.ModelForm):
     )
     uploads = uploads_field()
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["expires_at"].help_text = _("In %(zone)s.") % {"zone": timezone.get_current_timezone_name()}
-
 
 @admin.register(Announcement)
 class AnnouncementAdmin(SchoolAdmin):
+    empty_hint = _("Write to the students or teachers of chosen batches, or of the whole institution.")
     form = AnnouncementForm
     list_display = ["title", "sent_to", "audience", "urgency", "author", "published"]
     list_filter = [("institution", ScopedFilter), ("batches", ScopedFilter), "urgency", "audience", "is_pinned"]

@@ -17,6 +17,7 @@ from scheduling.templatetags.class_tags import hours, local_moment
 
 @admin.register(Attendance)
 class AttendanceAdmin(SchoolAdmin):
+    empty_hint = _("Marks show here once a register is taken. To take one, open Timetables, then Week.")
     institution_path = "session__batch__institution"
     list_display = ["student", "batch", "when", "mark", "marked_by"]
     list_filter = [("session__batch", ScopedFilter), "status", ("session__day", RangeDateFilter)]

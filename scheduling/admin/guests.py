@@ -18,6 +18,7 @@ from scheduling.views.batches import warn_of_clashes
 
 @admin.register(Guest)
 class GuestAdmin(ReadOnlyMixin, QueueAdmin):
+    empty_hint = _("People who sign up through a school app wait here for you to make them students.")
     list_display = ["user", "contact", "institution", "decision"]
     list_display_links = None
     list_filter = [("institution", ScopedFilter)]

@@ -16,6 +16,7 @@ from scheduling.models import Holiday
 
 @admin.register(Holiday)
 class HolidayAdmin(QueueAdmin):
+    empty_hint = _("A holiday takes classes off the timetable. Those that teachers ask for wait for you here.")
     list_display = ["reason", "where", "first_day", "last_day", "declared_by", "state", "decision"]
     list_filter = ["status", ("institution", ScopedFilter), ("batch", ScopedFilter)]
     list_select_related = ["institution", "batch", "declared_by"]

@@ -34,6 +34,7 @@ class ReassignForm(forms.Form):
 
 @admin.register(ChangeRequest)
 class ChangeRequestAdmin(ReadOnlyMixin, QueueAdmin):
+    empty_hint = _("When a student asks to change batch, the request waits for you here.")
     institution_path = "source__institution"
     list_display = ["student", "source", "target", "reason", "state", "decision"]
     list_filter = ["status", ("source", ScopedFilter), ("target", ScopedFilter)]

@@ -61,6 +61,7 @@ class TimetableForm(forms.ModelForm):
 
 @admin.register(Timetable)
 class TimetableAdmin(SchoolAdmin):
+    empty_hint = _("A timetable gives a batch its teacher, days and times. Make the batch first.")
     institution_path = "batch__institution"
     form = TimetableForm
     list_display = ["batch", "subject", "teacher", "when", "mode", "links"]

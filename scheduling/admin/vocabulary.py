@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
 from institutions.admin.scope import ScopedFilter
@@ -12,6 +13,7 @@ from scheduling.models import Subject
 
 @admin.register(Subject)
 class SubjectAdmin(SchoolAdmin):
+    empty_hint = _("A subject is added when you first name it in a timetable.")
     list_display = ["name", "institution"]
     list_filter = [("institution", ScopedFilter)]
     list_select_related = ["institution"]
