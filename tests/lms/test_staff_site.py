@@ -1,8 +1,13 @@
+import re
+from datetime import UTC, datetime
+
 import pytest
+from django.utils.html import escape
 
 from core import audit
 from core.models import AuditEvent, Job
 from institutions.models import MemberRole
+from lms.staff.sidebar import SECTIONS, list_url, page_of
 from tests.support.factories import make_member
 
 
@@ -62,3 +67,47 @@ def test_retrying_leaves_finished_jobs_alone(pages, root, failed):
         ("A mail", "waiting", 0),
         ("Sent", "done", 1),
     }
+
+
+def test_times_name_their_zone_in_lists_pages_and_forms(pages, root, settings):
+    settings.TIME_ZONE = "Asia/Karachi"
+    event = audit.record("RENAMED", "A rename", actor=root)
+    AuditEvent.objects.filter(pk=event.pk).update(created_at=datetime(2020, 3, 1, 21, 30, tzinfo=UTC))
+    staff = pages(root)
+    for page in ("", f"{event.pk}/change/"):
+        assert "2 Mar 2020, 02:30 PKT" in staff.get(f"/staff/core/auditevent/{page}").text
+    assert staff.get("/staff/core/auditevent/?o=1").context["cl"].result_list[0] == event
+    assert "In Asia/Karachi." in staff.get("/staff/payments/coupon/add/").text
+
+
+def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root):
+    staff, hints = pages(root), {}
+    for model in (model for section in SECTIONS for model in section.models):
+        page = staff.get(list_url(model), follow=True)
+        if "staff-empty" in page.text:
+            hints[model] = escape(page_of(model).empty_hint)
+            assert hints[model], model
+            assert hints[model] in page.text
+    searched = staff.get("/staff/courses/course/?q=pottery").text
+    assert ("Nothing matches" in searched, hints["courses.Course"] in searched) == (True, False)
+    assert "There are no lessons yet" in staff.get("/staff/assessments/quiz/add/").text
+
+
+def test_the_sidebar_unfolds_only_the_section_of_the_page(pages, root):
+    text = pages(root).get("/staff/payments/coupon/add/").text
+    (unfolded,) = re.findall(r"<details open>.*?</details>", text, re.DOTALL)
+    assert '"/staff/payments/coupon/" class="active"' in unfolded
+
+
+def test_a_new_institution_starts_in_the_sites_zone(pages, root, settings):
+    settings.TIME_ZONE = "Asia/Karachi"
+    assert '<option value="Asia/Karachi" selected>' in pages(root).get("/staff/institutions/institution/add/").text
+
+
+def test_platform_admins_are_told_while_mail_goes_to_files(pages, root, home, settings, tmp_path):
+    warning = "This site sends no mail yet"
+    del settings.EMAIL_FILE_PATH
+    assert warning not in pages(root).get("/staff/").text
+    settings.EMAIL_FILE_PATH = tmp_path
+    assert warning in pages(root).get("/staff/").text
+    assert warning not in pages(make_member(home, MemberRole.ADMIN)).get("/staff/").text
