@@ -26,7 +26,8 @@ def test_checkout_approval_lesson_and_receipt(browse):
     desk.goto("/staff/")
     desk.get_by_role("link", name="1 Payments to review").click()
     expect(desk.get_by_alt_text("Proof of payment")).to_have_js_property("naturalWidth", 40)
-    desk.get_by_role("checkbox", name="Algebra").check()
+    desk.get_by_label("Tick all on this page").check()
+    expect(desk.get_by_role("checkbox", name="Algebra")).to_be_checked()
     desk.get_by_role("button", name="Approve the ticked ones").click()
     expect(desk.get_by_text("Payments approved: 1.")).to_be_visible()
 

@@ -2,6 +2,7 @@ import re
 from datetime import UTC, datetime
 
 import pytest
+import time_machine
 from django.utils.html import escape
 
 from core import audit
@@ -71,8 +72,8 @@ def test_retrying_leaves_finished_jobs_alone(pages, root, failed):
 
 def test_times_name_their_zone_in_lists_pages_and_forms(pages, root, settings):
     settings.TIME_ZONE = "Asia/Karachi"
-    event = audit.record("RENAMED", "A rename", actor=root)
-    AuditEvent.objects.filter(pk=event.pk).update(created_at=datetime(2020, 3, 1, 21, 30, tzinfo=UTC))
+    with time_machine.travel(datetime(2020, 3, 1, 21, 30, tzinfo=UTC), tick=False):
+        event = audit.record("RENAMED", "A rename", actor=root)
     staff = pages(root)
     for page in ("", f"{event.pk}/change/"):
         assert "2 Mar 2020, 02:30 PKT" in staff.get(f"/staff/core/auditevent/{page}").text
@@ -85,7 +86,7 @@ def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root):
     for model in (model for section in SECTIONS for model in section.models):
         page = staff.get(list_url(model), follow=True)
         if "staff-empty" in page.text:
-            hints[model] = escape(page_of(model).empty_hint)
+            hints[model] = escape(str(page_of(model).empty_hint))
             assert hints[model], model
             assert hints[model] in page.text
     searched = staff.get("/staff/courses/course/?q=pottery").text
