@@ -32,6 +32,7 @@ EXPORT = {
     "expires_at": _("Ends"),
     "withdrawn_at": _("Withdrawn"),
 }
+TERM = ["state_in_words", "created_at", "expires_at", "withdrawn_at"]
 STATE_TONES = {"open": "success", "ended": "warning", "withdrawn": "danger"}
 STATES = {"open": _("Open"), "ended": _("Ended"), "withdrawn": _("Withdrawn")}
 
@@ -96,6 +97,10 @@ class GrantedAdmin(ReadOnlyMixin, OperationAdmin):
         state = "withdrawn" if row.withdrawn_at else "open" if row.is_open else "ended"
         return state, STATES[state]
 
+    @admin.display(description=_("state"))
+    def state_in_words(self, row: Any) -> str:
+        return str(self.state(row)[1])
+
 
 @admin.register(Enrollment)
 class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
@@ -111,7 +116,7 @@ class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
         return rows.annotate(lessons_completed=Coalesce(Subquery(completed), 0))
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return [*self.list_display, "withdrawn_at"] if obj else ["user", "course", "days"]
+        return ["user", "course", "through", "progress", *TERM] if obj else ["user", "course", "days"]
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Enrollment:
         return enrollment.grant_term(values["user"], values["course"], values["days"], actor=actor_of(request))

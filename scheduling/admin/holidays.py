@@ -28,7 +28,9 @@ class HolidayAdmin(QueueAdmin):
         return rows.existing()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return self.list_display if obj else ["institution", "batch", "first_day", "last_day", "reason"]
+        if obj:
+            return ["reason", "where", "first_day", "last_day", "declared_by", "status", "decision"]
+        return ["institution", "batch", "first_day", "last_day", "reason"]
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

@@ -40,7 +40,7 @@ class ChangeRequestAdmin(ReadOnlyMixin, QueueAdmin):
     list_filter = ["status", ("source", ScopedFilter), ("target", ScopedFilter)]
     list_select_related = ["student", "source", "target"]
     search_fields = ["student__search_text"]
-    fields = [*list_display, "source_approved_by", "target_approved_by", "decided_by"]
+    fields = [*list_display[:4], "status", "decision", "source_approved_by", "target_approved_by", "decided_by"]
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("reassign/", self.reassign, "reassign", "GET", "HEAD", "POST"), *super().get_urls()]

@@ -7,9 +7,10 @@ from django.utils.html import escape
 
 from core import audit
 from core.models import AuditEvent, Job
+from courses.enrollment import grant_term
 from institutions.models import MemberRole
 from lms.staff.sidebar import SECTIONS, list_url, page_of
-from tests.support.factories import make_member
+from tests.support.factories import make_course, make_member
 
 
 @pytest.fixture
@@ -81,7 +82,7 @@ def test_times_name_their_zone_in_lists_pages_and_forms(pages, root, settings):
     assert "In Asia/Karachi." in staff.get("/staff/payments/coupon/add/").text
 
 
-def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root):
+def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root, home):
     staff, hints = pages(root), {}
     for model in (model for section in SECTIONS for model in section.models):
         page = staff.get(list_url(model), follow=True)
@@ -112,3 +113,8 @@ def test_platform_admins_are_told_while_mail_goes_to_files(pages, root, home, se
     settings.EMAIL_FILE_PATH = tmp_path
     assert warning in pages(root).get("/staff/").text
     assert warning not in pages(make_member(home, MemberRole.ADMIN)).get("/staff/").text
+
+
+def test_an_enrolments_page_gives_its_state_in_words(pages, root, student):
+    row = grant_term(student, make_course(), None, actor=root)
+    assert re.search(r">\s*Open\s*<", pages(root).get(f"/staff/courses/enrollment/{row.pk}/change/").text)

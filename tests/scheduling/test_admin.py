@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -136,3 +137,10 @@ def test_a_guest_is_told_to_wait_until_decided(school, pages):
         assert "is pending" in pages(user).get(url).text
     pages(school.admin).post(f"{BASE}guest/{user.memberships.get().pk}/decide/", {"decision": "reject"})
     assert "is pending" not in pages(user).get("/classes/").text
+
+
+@pytest.mark.parametrize("model", [Holiday, ChangeRequest])
+def test_a_requests_page_gives_its_status_in_words(school, pages, rows, model):
+    row = model.objects.first()
+    text = pages(school.admin).get(f"/staff/scheduling/{row._meta.model_name}/{row.pk}/change/").text
+    assert re.search(rf">\s*{row.get_status_display()}\s*<", text)
