@@ -14,6 +14,7 @@ import schemathesis
 from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler
 from django.db import close_old_connections, connection, transaction
+from django.http import HttpResponse, JsonResponse
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode
@@ -22,13 +23,14 @@ from schemathesis.core.control import SkipTest
 from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
+from lms.api.learning.health import HealthView
 from tests.fuzz.world import World
 from tests.support.api import GENERAL_STATUSES, token_for
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 SEED = os.environ.get("FUZZ_SEED", "1")
 SITE = "http://testserver"
-#: The share of operations that must succeed for some role. The rest need a cookie, a signature or a mailed secret.
+#: The share of operations that must succeed for some role. Most of the rest redirect, or need a cookie or a secret.
 REACH = 0.9
 #: How often a real value takes the place of a generated one, after each operation's first case.
 REALISM = 0.85
@@ -155,3 +157,19 @@ def test_every_reply_to_every_role_is_within_the_schema(schema, home, office, bu
     assert share >= REACH
     # A role whose token had stopped working would be one more visitor.
     assert [role for role in tokens if not reached[role] - reached["visitor"]] == ["visitor"]
+
+
+def test_the_checks_notice_a_reply_that_is_wrong(schema, monkeypatch):
+    case = schema["/health"]["GET"].Case()
+    sound = call(case, None).json()
+    wrong = {
+        "Server error": JsonResponse({"error": "Broken"}, status=500),
+        "Undeclared status": JsonResponse({"error": "Gone"}, status=410),
+        "Undocumented Content-Type": HttpResponse("<p>Well</p>"),
+        "is a required property": JsonResponse({}),
+        "Additional properties": JsonResponse({**sound, "secret": 1}),
+    }
+    for words, reply in wrong.items():
+        monkeypatch.setattr(HealthView, "dispatch", lambda *_, reply=reply: reply)
+        with pytest.raises(FailureGroup, match=words):
+            case.validate_response(call(case, None), checks=CHECKS)
