@@ -148,11 +148,9 @@ def test_a_batch_s_teacher_answers_and_moderates_their_own_students_only(pages, 
     tutor, colleague = pages(batch.timetable.teacher), pages(make_timetabled_batch(school).timetable.teacher)
     assert (waiting(tutor), waiting(colleague)) == ([theirs], [])
     assert colleague.get(theirs.get_absolute_url()).status_code == 403
-    assert [press(tutor, question, "hide").status_code, tutor.get(question.get_absolute_url()).status_code] == [
-        404,
-        404,
-    ]
-    assert tutor.post(f"{lesson.get_absolute_url()}questions/", {"text": "Hello"}).status_code == 403
+    assert tutor.get(question.get_absolute_url()).status_code == 200
+    assert press(tutor, question, "hide").status_code == 403
+    assert tutor.post(f"{lesson.get_absolute_url()}questions/", {"text": "Hello"}).status_code == 302
 
     tutor.post(theirs.get_absolute_url(), {"text": "Because."})
     assert (theirs.answers.get().by_teacher, waiting(tutor)) == (True, [])

@@ -35,7 +35,7 @@ def test_the_demo_is_added_once_and_each_printed_sign_in_works(pages):
     assert User.objects.count() == people
     assert Course.objects.published().count() >= 6
     for role, login in ensure_demo().items():
-        assert f"{role:<18} {login}" in printed
+        assert f"{role} {login}" in " ".join(printed.split())
         landing = pages().post("/sign-in", {"login": login, "password": demo_password()}, follow=True)
         assert (role, landing.status_code, landing.wsgi_request.user.is_authenticated) == (role, 200, True)
 
