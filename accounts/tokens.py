@@ -37,7 +37,7 @@ def presented_token(request: HttpRequest) -> str | None:
     return token.strip() if scheme.lower() == "bearer" else request.COOKIES.get(ACCESS_COOKIE)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def _read(raw: str) -> tuple[str, int]:
     """A client sends one token many times, and its signature needs checking once. A refusal is not kept."""
     try:

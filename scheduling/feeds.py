@@ -10,7 +10,6 @@ from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
-from icalendar import Calendar, Event
 
 from accounts.admission import Allow, admit
 from accounts.models import User
@@ -63,6 +62,9 @@ def owner_of(feed_id: UUID, signature: str) -> User:
 
 def calendar_of(user: User) -> bytes:
     """Meeting links are left out: a calendar keeps its copy after the student has left the batch."""
+    # Loaded on first use, to keep a web process small.
+    from icalendar import Calendar, Event
+
     now = timezone.now()
     calendar = Calendar(version="2.0", prodid="-//Lectern//Classes//EN")
     calendar.add("x-wr-calname", settings.SITE_NAME)

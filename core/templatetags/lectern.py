@@ -18,13 +18,6 @@ register.filter("markdown", render_markdown)
 register.filter("article", render_article)
 
 
-@register.simple_tag(name="static")
-@cache
-def static_url(path: str) -> str:
-    """Django's tag, looked up once."""
-    return static(path)
-
-
 @register.simple_tag
 @cache
 def icon(name: str, classes: str = "") -> SafeString:

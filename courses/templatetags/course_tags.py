@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 from accounts.models import User
 from core.fragments import fragment
 from courses.models import LEVELS, Course, LessonQuestion
+from courses.progress import CourseProgress
 
 COVER_PATTERNS = 6
 
@@ -25,6 +26,11 @@ def cover(course: Course, classes: str = "") -> SafeString:
         initial=next((letter for letter in course.title if letter.isalnum()), course.title[:1]).upper(),
         classes=classes,
     )
+
+
+@register.simple_tag
+def tally(progress: CourseProgress) -> SafeString:
+    return fragment("courses/tally.html", completed=progress.completed, total=progress.total, percent=progress.percent)
 
 
 @register.filter
