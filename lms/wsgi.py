@@ -7,5 +7,6 @@ application = get_wsgi_application()
 
 # Load every view now rather than in the first request, and keep the collector from walking all that code again.
 get_resolver().reverse_dict  # noqa: B018
+gc.collect()
 gc.freeze()
 gc.set_threshold(10_000)

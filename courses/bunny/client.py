@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 from uuid import UUID
 
-import httpx
 from django.conf import settings
 from django.utils.translation import gettext as _
 
@@ -53,11 +52,16 @@ def fetch_video(guid: UUID) -> Report:
 
 
 @cache
-def _client() -> httpx.Client:
+def _client() -> Any:
+    # Loaded on first use, to keep a web process small.
+    import httpx
+
     return httpx.Client()
 
 
 def _call(method: str, path: str, body: dict[str, str] | None = None) -> Any:
+    import httpx
+
     require_settings(*API_SETTINGS)
     url = f"{settings.BUNNY_API_URL}/library/{settings.BUNNY_LIBRARY_ID}/{path}"
     headers = {"AccessKey": settings.BUNNY_API_KEY, "Accept": "application/json"}
