@@ -19,7 +19,7 @@ class ConstantNode(Node):
 
     def __init__(self, inner: Node) -> None:
         self.inner = inner
-        self.rendered: dict[str, str] = {}
+        self.rendered: dict[str | None, str] = {}
 
     def render(self, context: template.Context) -> str:
         if (language := get_language()) not in self.rendered:
