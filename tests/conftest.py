@@ -1,3 +1,4 @@
+import gc
 import os
 from types import SimpleNamespace
 from uuid import uuid4
@@ -21,6 +22,7 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 MARKER_OF_FOLDER = {"browser": "browser", "fuzz": "fuzz", "processes": "processes", "races": "race"}
+SLOW_FOLDERS = {"faults", "fuzz", "processes", "rights"}
 
 
 def pytest_runtest_setup(item):
@@ -29,19 +31,28 @@ def pytest_runtest_setup(item):
         pytest.skip("needs PostgreSQL: set TEST_DATABASE_URL")
     if item.get_closest_marker("fuzz") and not (on_postgresql or os.environ.get("FUZZ_EXAMPLES")):
         pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL, or FUZZ_EXAMPLES")
-    # Real processes have databases of their own, so each such test belongs to just one of the two passes.
-    if item.get_closest_marker("cluster") and not on_postgresql:
-        pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
-    if item.get_closest_marker("processes") and on_postgresql:
+    if item.get_closest_marker("postgresql_pass"):
+        if not on_postgresql:
+            pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
+    # Real processes have databases of their own, so one pass is enough.
+    elif item.get_closest_marker("processes") and on_postgresql:
         pytest.skip("runs in the SQLite pass: unset TEST_DATABASE_URL")
-    if item.get_closest_marker("one_pass") and on_postgresql:
-        pytest.skip("is slow, and the same on either database: unset TEST_DATABASE_URL")
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
         if marker := MARKER_OF_FOLDER.get(item.path.parent.name):
             item.add_marker(marker)
+    # The longest files start first, so that no core is left to finish one alone.
+    longest = {item.path for item in items if item.get_closest_marker("postgresql_pass")}
+    items.sort(key=lambda item: (item.path.parent.name not in SLOW_FOLDERS, item.path not in longest))
+
+
+def pytest_collection_finish():
+    """With Python's defaults, a fifth of the run goes on searching long-lived objects for garbage."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 def missing(reason):

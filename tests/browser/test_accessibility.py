@@ -60,7 +60,7 @@ def send(page, button, **fields):
         page.locator("main").get_by_role("button", name=button).first.click()
 
 
-@pytest.mark.one_pass
+@pytest.mark.postgresql_pass
 def test_every_page_is_accessible(browse, root, home):
     ensure_demo()
     User.objects.exclude(password__startswith="!").update(password=make_password(PASSWORD))

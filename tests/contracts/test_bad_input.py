@@ -15,8 +15,9 @@ from core.files import MB
 from courses.enrollment import enroll
 from institutions.models import MemberRole
 from lms.api.reference import openapi_schema
+from lms.first_run import ensure_home_institution
 from tests.support.api import token_for
-from tests.support.factories import PASSWORD, make_batch, make_course, make_member
+from tests.support.factories import PASSWORD, make_batch, make_course, make_member, platform_admin
 from tests.support.school import give_timetable
 
 SCHEMA = openapi_schema()
@@ -85,7 +86,8 @@ def routes(having):
 class Site:
     """A little real data, and requests that are each rolled back."""
 
-    def __init__(self, root, home):
+    def __init__(self):
+        root, home, self.client = platform_admin(), ensure_home_institution(), Client()
         course, batch = make_course(lessons=1), make_batch(home)
         student, teacher = make_member(home, batch=batch), make_member(home, MemberRole.TEACHER)
         enroll(student, course)
@@ -135,8 +137,10 @@ class Site:
         ids = {name: self.named(name) or str(uuid4()) for name in route.parameters} | (ids or {})
         path = route.path.format_map({name: quote(value) for name, value in ids.items()})
         for token in self.tokens:
+            self.client.cookies.clear()
+            self.client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {token}"
             with transaction.atomic():
-                reply = Client(headers={"Authorization": f"Bearer {token}"}).generic(
+                reply = self.client.generic(
                     method or route.method, f"{path}?{urlencode(query or {})}", body, media, **environ
                 )
                 transaction.set_rollback(True)
@@ -151,9 +155,16 @@ class Site:
         return status
 
 
+@pytest.fixture(scope="module")
+def _site(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        yield Site()
+        transaction.set_rollback(True)
+
+
 @pytest.fixture
-def site(root, home, bunny):
-    return Site(root, home)
+def site(_site, db, bunny):
+    return _site
 
 
 def chunked(body, **environ):
@@ -216,6 +227,7 @@ def test_every_other_method_is_refused(site):
             assert site.send(route, method=method) == 405, (method, route.path)
 
 
-def test_a_chunked_body_is_read_where_the_server_marks_its_end(api, root):
+def test_a_chunked_body_is_read_where_the_server_marks_its_end(api, site):
     environ = chunked(b'{"title": "Optics", "slug": "optics"}', **{"wsgi.input_terminated": True})
-    assert api(root).post("/admin/courses", {}, **environ).json()["course"]["title"] == "Optics"
+    reply = api(token=site.tokens[0]).post("/admin/courses", {}, **environ)
+    assert reply.json()["course"]["title"] == "Optics"

@@ -12,7 +12,7 @@ from tests.support.cluster import WORKERS, Cluster
 from tests.support.rosters import ROSTER, as_csv, student_rows
 from tests.support.servers import Postgres, Redis, wait_until
 
-pytestmark = pytest.mark.cluster
+pytestmark = pytest.mark.postgresql_pass
 
 UNAVAILABLE = "The service is unavailable for a moment. Try again."
 ENVELOPES = {

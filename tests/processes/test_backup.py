@@ -39,6 +39,7 @@ def parsed(content):
     return {**content, **tables}
 
 
+@pytest.mark.postgresql_pass
 def test_a_site_moves_from_sqlite_and_files_to_postgresql_and_s3_and_back(source, postgres, tmp_path):
     original = rows_of(source)
     uploads = source.folder / "data/uploads"
