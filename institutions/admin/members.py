@@ -1,4 +1,4 @@
-"""An institution's students, lecturers and admins: one page for each, over the same memberships."""
+"""An institution's students, teachers and admins: one page for each, over the same memberships."""
 
 from collections.abc import Callable
 from functools import partial
@@ -253,8 +253,8 @@ class StudentAdmin(MemberAdmin):
 
 
 @admin.register(TeacherMembership)
-class LecturerAdmin(MemberAdmin):
-    empty_hint = _("Lecturers are the teachers who can be given a batch. Each is mailed an invitation.")
+class TeacherAdmin(MemberAdmin):
+    empty_hint = _("Teachers can be given a batch. Each is mailed an invitation.")
     role, details = MemberRole.TEACHER, ["honorific", "department", "specialization"]
     list_display = ["full_name", "address", "card_id", "department", "institution", "badge"]
     resource_classes = [columns({**EXPORT, "department": _("Department"), "specialization": _("Specialisation")})]

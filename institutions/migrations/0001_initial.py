@@ -383,8 +383,8 @@ class Migration(migrations.Migration):
             name="TeacherMembership",
             fields=[],
             options={
-                "verbose_name": "lecturer",
-                "verbose_name_plural": "lecturers",
+                "verbose_name": "teacher",
+                "verbose_name_plural": "teachers",
                 "proxy": True,
                 "indexes": [],
                 "constraints": [],

@@ -100,8 +100,8 @@ class StudentMembership(Membership):
 class TeacherMembership(Membership):
     class Meta:
         proxy = True
-        verbose_name = _("lecturer")
-        verbose_name_plural = _("lecturers")
+        verbose_name = _("teacher")
+        verbose_name_plural = _("teachers")
 
 
 class AdminMembership(Membership):

@@ -46,6 +46,7 @@ def test_a_transfer_waits_for_review_and_opens_nothing(pages, student, course):
     assert not access_to(student, course).is_entitled
     assert "Payment under review" in browser.get("/catalog/algebra/").text
     assert payment.get_absolute_url() in browser.get("/dashboard/").text
+    assert f"<span>Payment {payment.pk}</span>" in browser.get(payment.get_absolute_url()).text
     assert browser.get(f"{payment.get_absolute_url()}receipt.pdf").status_code == 404
 
 
