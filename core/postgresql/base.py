@@ -1,5 +1,6 @@
 """Django's PostgreSQL backend, less two costs that a busy site would pay on every request."""
 
+import select
 import time
 from functools import cached_property
 from typing import Any
@@ -18,9 +19,18 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def close_if_health_check_failed(self) -> None:
         """Django tries a kept connection with a query before each request. One that has just worked needs none."""
         now = time.monotonic()
-        self.health_check_done |= now - self.used_at < TRUSTED_SECONDS
+        if not self.health_check_done and now - self.used_at < TRUSTED_SECONDS:
+            self.health_check_done = self._is_quiet()
         self.used_at = now
         super().close_if_health_check_failed()
+
+    def _is_quiet(self) -> bool:
+        """A server that has gone away since then has left its farewell, or the end of the stream, to be read."""
+        if self.connection is None or self.connection.closed:
+            return False
+        waiting = select.poll()
+        waiting.register(self.connection.fileno(), select.POLLIN)
+        return not waiting.poll(0)
 
     @cached_property
     def _kept(self) -> WeakKeyDictionary[Any, psycopg.Cursor[Any]]:
