@@ -1,10 +1,10 @@
 """`python -m benchmarks.imports CASE ROWS` times one import, in a process of its own so that its memory can be read."""
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from uuid import uuid4
 
 import django
@@ -60,5 +60,7 @@ if __name__ == "__main__":
     started = time.perf_counter()
     if (written := write()) != count:
         raise SystemExit(f"{case}: {written} of {count} rows were written.")
-    seconds, kilobytes = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds = time.perf_counter() - started
+    # getrusage would give the parent's peak, which a new process inherits.
+    kilobytes = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
     print(json.dumps({"seconds": seconds, "megabytes": kilobytes / 1024}))

@@ -10,7 +10,7 @@ from tests.support import PASSWORD
 from tests.support.servers import listens, wait_until
 from tests.support.site import ADMIN, Site
 
-pytestmark = pytest.mark.processes
+pytestmark = pytest.mark.postgresql_pass
 
 
 def test_every_acknowledged_write_outlives_a_kill_of_the_whole_site(tmp_path):

@@ -9,6 +9,8 @@ import pytest
 from tests.support.s3 import s3_bucket
 from tests.support.site import Site
 
+pytestmark = pytest.mark.postgresql_pass
+
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
@@ -39,7 +41,6 @@ def parsed(content):
     return {**content, **tables}
 
 
-@pytest.mark.postgresql_pass
 def test_a_site_moves_from_sqlite_and_files_to_postgresql_and_s3_and_back(source, postgres, tmp_path):
     original = rows_of(source)
     uploads = source.folder / "data/uploads"

@@ -1,7 +1,11 @@
+import pytest
+
 from tests.support.bunny import KEYS, Bunny, webhook
 from tests.support.factories import PASSWORD
 from tests.support.servers import wait_until
 from tests.support.site import ADMIN, Site
+
+pytestmark = pytest.mark.postgresql_pass
 
 
 def test_a_hanging_video_host_holds_up_no_page_and_the_worker_catches_up(tmp_path):
