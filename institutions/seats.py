@@ -62,22 +62,26 @@ def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_ag
     # One order for both locks, so that two moves in opposite directions cannot deadlock.
     for batch in sorted((source, target), key=lambda batch: batch.pk):
         lock(batch)
-    if not close_seats(source.seats.filter(student=student), source.institution, actor=actor):
+    if not _close(source.seats.filter(student=student), source.institution, actor=actor):
         raise NotSeated
     return _seat(target, student, actor)
 
 
 def close_seats(seats: QuerySet[Seat], institution: Institution, *, actor: User | None) -> int:
     """End the open ones among these seats today."""
+    if closed := _close(seats, institution, actor=actor):
+        members_changed.send(Seat, institution=institution, user_ids=[seat.student_id for seat in closed])
+    return len(closed)
+
+
+def _close(seats: QuerySet[Seat], institution: Institution, *, actor: User | None) -> list[Seat]:
     closing = list(seats.filter(ended_on=None).select_related("student", "batch").select_for_update(of=["self"]))
     Seat.objects.filter(pk__in=[seat.pk for seat in closing]).end_on(institution.today())
     for seat in closing:
         audit.record(
             "SEAT_LEFT", f"{seat.student} left {seat.batch}", actor=actor, target=seat, institution=institution
         )
-    if closing:
-        members_changed.send(Seat, institution=institution, user_ids=[seat.student_id for seat in closing])
-    return len(closing)
+    return closing
 
 
 def _seat(batch: Batch, student: User, actor: User | None) -> Seat:

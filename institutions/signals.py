@@ -2,5 +2,5 @@ from django.dispatch import Signal
 
 #: Sent with `institution` and `user_ids` (None for all its members) when people join or leave it or one of its
 #: batches, when their membership's state changes, or when its plan does. `courses` brings their enrolments in line,
-#: in the same transaction.
+#: and `scheduling` their requests to move, in the same transaction.
 members_changed = Signal()

@@ -7,4 +7,4 @@ class SchedulingConfig(AppConfig):
     verbose_name = _("Classes")
 
     def ready(self) -> None:
-        from scheduling import feeds  # noqa: F401  (connects the receiver of credentials_dropped)
+        from scheduling import changes, feeds  # noqa: F401  (connects their receivers)

@@ -1,7 +1,10 @@
 """Moving a student to another batch, at their request or by an admin's hand."""
 
+from typing import Any
+
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,7 +15,8 @@ from core.lookups import lock, save_unique, validate
 from core.mail import Mail, queue_mail, site_link
 from institutions import seats
 from institutions.errors import AlreadySeated, NotSeated, NotYours
-from institutions.models import Batch, Seat
+from institutions.models import Batch, Institution, Seat
+from institutions.signals import members_changed
 from scheduling.authority import attends, refusal_of, require_manager, teaches
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
@@ -79,13 +83,24 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
     require_manager(actor, target.institution)
     # The student, the request, then the batches: the order in which a review takes them.
     lock(student)
-    waiting = list(ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update())
-    seat = _move(student, source, target, actor)
-    for change in waiting:
+    for change in ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update():
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
+    seat = _move(student, source, target, actor)
     description = f"{student} was moved from {source} to {target}"
     audit.record("STUDENT_REASSIGNED", description, actor=actor, target=seat, institution=source.institution)
     return seat
+
+
+@receiver(members_changed)
+def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
+    """A request ends with the seat that it would leave, whether a roster, a removal or an admin ended that."""
+    seated = Seat.objects.open().filter(student=OuterRef("student"))
+    waiting = ChangeRequest.objects.pending().filter(source__institution=institution)
+    overtaken = waiting.exclude(Exists(seated.filter(batch=OuterRef("source"))))
+    rows = overtaken.annotate(has_arrived=Exists(seated.filter(batch=OuterRef("target"))))
+    # A review locks the request before the batches, so waiting for one here could deadlock.
+    for change in rows.select_for_update(of=["self"], skip_locked=True):
+        _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, None)
 
 
 def _lock_pending(change: ChangeRequest) -> None:
@@ -106,11 +121,12 @@ def _move(student: User, source: Batch, target: Batch, actor: User, *, is_agreed
 
 
 def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
+    _end(change, Status.APPROVED, actor)
     _move(change.student, change.source, change.target, actor, is_agreed=change.is_agreed)
-    return _end(change, Status.APPROVED, actor)
+    return change
 
 
-def _end(change: ChangeRequest, status: Status, actor: User) -> ChangeRequest:
+def _end(change: ChangeRequest, status: Status, actor: User | None) -> ChangeRequest:
     change.status, change.decided_by, change.decided_at = status, actor, timezone.now()
     change.save()
     _record(f"BATCH_CHANGE_{status.name}", status.value, change, actor)
@@ -133,6 +149,6 @@ def _end(change: ChangeRequest, status: Status, actor: User) -> ChangeRequest:
     return change
 
 
-def _record(action: str, what: str, change: ChangeRequest, actor: User) -> None:
+def _record(action: str, what: str, change: ChangeRequest, actor: User | None) -> None:
     description = f"The move of {change.student} from {change.source} to {change.target} was {what}"
     audit.record(action, description, actor=actor, target=change, institution=change.source.institution)

@@ -64,6 +64,20 @@ def test_reassigning_settles_the_request(school, pages, change):
     assert (seated_in(school.asha), ChangeRequest.objects.get().status) == (["Morning"], "approved")
 
 
+@pytest.mark.parametrize(
+    ("action", "status", "mails"), [("move", "approved", ["You have moved to Morning"]), ("take_out", "withdrawn", [])]
+)
+def test_a_request_ends_with_its_seat(school, pages, change, mailbox, action, status, mails):
+    pages(school.ben).post("/classes/change/", {"source": school.batch.pk, "target": school.morning.pk})
+    values = {"action": action, "_selected_action": school.asha.seats.get().pk, "batch": school.morning.pk}
+    pages(school.admin).post("/staff/institutions/seat/", {**values, "confirmed": "yes"})
+    assert dict(ChangeRequest.objects.values_list("student", "status")) == {
+        school.asha.pk: status,
+        school.ben.pk: "pending",
+    }
+    assert [mail.subject for mail in mailbox.to(school.asha.email)] == mails
+
+
 def test_one_request_at_a_time_and_only_within_the_school(school, outside, pages, change):
     asha, values = pages(school.asha), {"source": school.batch.pk, "target": school.morning.pk}
     assert "already asked" in asha.post("/classes/change/", values).text
