@@ -7,4 +7,4 @@ class AssessmentsConfig(AppConfig):
     verbose_name = _("Assessment")
 
     def ready(self) -> None:
-        from assessments import copying, submissions  # noqa: F401  (connects their receivers)
+        from assessments import copying, links, submissions  # noqa: F401  (connects their receivers)

@@ -7,26 +7,25 @@ from uuid import UUID
 from django.dispatch import receiver
 
 from assessments.authoring import publish_work
+from assessments.links import readdress
 from assessments.models import Assignment, Question, Quiz, Work
 from courses.authoring.copying import unsaved_copy
-from courses.authoring.links import moved_to, replace_addresses
 from courses.models import Lesson
 from courses.signals import course_duplicated
 
 
 @receiver(course_duplicated)
 def copy_work(lessons: Mapping[UUID, Lesson], moves: Mapping[str, str], **_kwargs: Any) -> None:
-    moved = moved_to(moves)
     originals: list[Work] = [*Quiz.objects.filter(lesson__in=lessons), *Assignment.objects.filter(lesson__in=lessons)]
     for original in originals:
         twin = unsaved_copy(original)
-        twin.lesson, twin.instructions = lessons[original.lesson_id], replace_addresses(original.instructions, moved)
+        twin.lesson = lessons[original.lesson_id]
+        readdress([twin], moves)
         twin.save()
         if isinstance(original, Quiz):
             questions = list(map(unsaved_copy, original.questions.all()))
             for question in questions:
                 question.quiz_id = twin.pk
-                question.text = replace_addresses(question.text, moved)
-                question.explanation = replace_addresses(question.explanation, moved)
+            readdress(questions, moves)
             Question.objects.bulk_create(questions)
         publish_work(twin.lesson)

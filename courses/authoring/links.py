@@ -11,6 +11,7 @@ from markdown_it.common.utils import unescapeAll
 
 from core.markup import blocks_of
 from courses.models import Course, Lesson
+from courses.signals import course_readdressed
 
 _ADDRESS = re.compile(
     r"""
@@ -86,6 +87,7 @@ def follow_slug(course: Course, old_slug: str) -> None:
     ids = [None, *course.lessons.values_list("pk", flat=True)]
     old = f"/{old_slug}/"
     lessons = list(course.lessons.filter(Q(content__contains=old) | Q(notes__contains=old)))
-    if lessons or old in course.long_description:
-        readdress([course, *lessons], {page_address(old_slug, pk): page_address(course.slug, pk) for pk in ids})
-        Lesson.objects.bulk_update(lessons, ["content", "notes"])
+    moves = {page_address(old_slug, pk): page_address(course.slug, pk) for pk in ids}
+    readdress([course, *lessons], moves)
+    Lesson.objects.bulk_update(lessons, ["content", "notes"])
+    course_readdressed.send(Course, course=course, moves=moves)

@@ -3,6 +3,7 @@ import pytest
 from assessments import authoring
 from assessments.models import Submission
 from courses.authoring.copying import duplicate_course
+from courses.authoring.courses import update_course
 from courses.authoring.files import attach_file
 from courses.enrollment import withdraw
 from courses.models import LessonProgress
@@ -94,3 +95,15 @@ def test_a_duplicate_has_the_work_and_none_of_the_results(sam, lesson, root):
     assert twin.files.get().url in twin.assignment.instructions
     assert (twin.quiz.minutes, twin.quiz.attempts.count(), twin.assignment.submissions.count()) == (5, 0, 0)
     assert drawing.url in quiz.questions.get().text
+
+
+def test_links_in_the_work_follow_the_course_to_a_new_address(lesson, root):
+    link = f"[Read again]({lesson.get_absolute_url()}#top)"
+    quiz = make_quiz(lesson, "Is it north? {T}", instructions=link)
+    quiz.questions.update(text=link, explanation=link)
+    assignment = make_assignment(lesson, instructions=link)
+    update_course(lesson.course, {"slug": "elsewhere"}, actor=root)
+    for row in (quiz, assignment):
+        row.refresh_from_db()
+    texts = {quiz.instructions, assignment.instructions, *quiz.questions.values_list("text", "explanation").get()}
+    assert texts == {f"[Read again](/learn/elsewhere/{lesson.pk}/#top)"}

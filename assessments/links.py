@@ -1,0 +1,32 @@
+"""The links in quizzes and assignments follow a course to its new address."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.dispatch import receiver
+
+from assessments.models import Assignment, Question, Quiz, Work
+from courses.authoring.links import moved_to, replace_addresses
+from courses.models import Course
+from courses.signals import course_readdressed
+
+TEXTS = {Quiz: ["instructions"], Assignment: ["instructions"], Question: ["text", "explanation"]}
+
+
+def readdress(rows: Iterable[Work | Question], moves: Mapping[str, str]) -> list[Work | Question]:
+    """Point whatever leads to a key of `moves` at its value instead, in memory only. Gives the rows that changed."""
+    changed = []
+    for row in rows:
+        before = {name: getattr(row, name) for name in TEXTS[type(row)]}
+        after = {name: replace_addresses(text, moved_to(moves)) for name, text in before.items()}
+        if after != before:
+            vars(row).update(after)
+            changed.append(row)
+    return changed
+
+
+@receiver(course_readdressed)
+def follow_course(course: Course, moves: Mapping[str, str], **_kwargs: Any) -> None:
+    quizzes, assignments = (kind.objects.filter(lesson__course=course) for kind in (Quiz, Assignment))
+    for row in readdress([*quizzes, *assignments, *Question.objects.filter(quiz__in=quizzes)], moves):
+        row.save(update_fields=TEXTS[type(row)])
