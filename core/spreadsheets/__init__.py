@@ -6,7 +6,7 @@ from core.spreadsheets.dates import DateOrder, DateReader
 from core.spreadsheets.formats import CSV, EXPORT_FORMATS, XLSX
 from core.spreadsheets.headers import Column, simplify
 from core.spreadsheets.limits import MAX_BYTES, check_size
-from core.spreadsheets.reading import read_rows, read_sheets
+from core.spreadsheets.reading import read_sheets
 from core.spreadsheets.rows import Row, Sheet
 from core.spreadsheets.tables import CellError, MissingColumns, Record, Table, read_table
 from core.spreadsheets.writing import download, write_csv, write_xlsx
@@ -31,7 +31,6 @@ __all__ = [
     "read_email",
     "read_identifier",
     "read_phone",
-    "read_rows",
     "read_sheets",
     "read_table",
     "read_whole_number",

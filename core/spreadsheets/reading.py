@@ -49,12 +49,6 @@ def read_sheets(source: bytes | str) -> list[Sheet]:
     raise Invalid(_("The file is empty."))
 
 
-def read_rows(source: bytes | str) -> list[Row]:
-    """The rows of the fullest sheet, titles and header included."""
-    sheets = read_sheets(source)
-    return max(sheets, key=lambda sheet: sum(len(row.cells) for row in sheet.rows)).rows
-
-
 def _read_text(text: str) -> list[Row]:
     head = text[:4096].lstrip("\ufeff").rstrip("\x00\x1a").strip()
     for opening, message in _OTHER_TEXTS:

@@ -7,7 +7,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from core import spreadsheets
 from core.models import AuditEvent
 from courses.access import access_to
 from courses.authoring.courses import delete_course
@@ -26,6 +25,7 @@ from tests.support.payments import (
     status_of,
     submit,
 )
+from tests.support.spreadsheets import read_rows
 
 QUEUE = "/staff/payments/pendingpayment/"
 
@@ -155,7 +155,7 @@ def test_staff_grant_and_withdraw_access(pages, root, student, model):
 
 def export(client, listing, file_format=0):
     response = client.post(f"{listing}export/", {"format": file_format, "resource": 0})
-    header, *rows = spreadsheets.read_rows(response.content)
+    header, *rows = read_rows(response.content)
     return response.content, [dict(zip(header.cells, row.cells, strict=False)) for row in rows]
 
 

@@ -12,10 +12,10 @@ from core.spreadsheets import (
     read_email,
     read_identifier,
     read_phone,
-    read_rows,
     read_whole_number,
 )
 from tests.core.spreadsheets.files import as_xlsx
+from tests.support.spreadsheets import read_rows
 
 
 def read_amount(cell):

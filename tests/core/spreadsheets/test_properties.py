@@ -13,13 +13,13 @@ from core.spreadsheets import (
     read_email,
     read_identifier,
     read_phone,
-    read_rows,
     read_table,
     read_whole_number,
     write_csv,
     write_xlsx,
 )
 from tests.core.spreadsheets.files import as_csv, as_ods, as_xls, as_xlsx
+from tests.support.spreadsheets import read_rows
 
 quick = partial(settings, derandomize=True, deadline=None, database=None)
 

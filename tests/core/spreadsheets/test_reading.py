@@ -3,8 +3,9 @@ from datetime import date, datetime
 import pytest
 
 from core.errors import Invalid, TooLarge
-from core.spreadsheets import MAX_BYTES, read_rows, read_sheets
+from core.spreadsheets import MAX_BYTES, read_sheets
 from tests.core.spreadsheets.files import as_compound_file, as_csv, as_ods, as_xls, as_xlsx, as_zip
+from tests.support.spreadsheets import read_rows
 
 
 def lines(source):

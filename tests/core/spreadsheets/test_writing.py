@@ -10,7 +10,8 @@ from django.utils import timezone
 from import_export.admin import ExportMixin
 from openpyxl import load_workbook
 
-from core.spreadsheets import CSV, EXPORT_FORMATS, XLSX, download, read_rows, write_csv, write_xlsx
+from core.spreadsheets import CSV, EXPORT_FORMATS, XLSX, download, write_csv, write_xlsx
+from tests.support.spreadsheets import read_rows
 
 FORMULAS = ["=1+1", "==1+1", "+44 20", "-5", "@SUM(A1)", "\t=1", "\r=1", " =1", '="007"']
 

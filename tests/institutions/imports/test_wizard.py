@@ -3,11 +3,12 @@ from datetime import date
 
 import pytest
 
-from core.spreadsheets import MAX_BYTES, read_rows
+from core.spreadsheets import MAX_BYTES
 from institutions.models import Import, StudentRecord, WardEnrollment
 from tests.core.spreadsheets.files import as_xlsx
 from tests.support.mailbox import run_jobs
 from tests.support.rosters import ROSTER, WARDS, Office, as_csv, as_file, student_rows, ward_row
+from tests.support.spreadsheets import read_rows
 
 IMPORTS = "/staff/institutions/import"
 
