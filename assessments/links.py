@@ -27,6 +27,6 @@ def readdress(rows: Iterable[Work | Question], moves: Mapping[str, str]) -> list
 
 @receiver(course_readdressed)
 def follow_course(course: Course, moves: Mapping[str, str], **_kwargs: Any) -> None:
-    quizzes, assignments = (kind.objects.filter(lesson__course=course) for kind in (Quiz, Assignment))
+    quizzes, assignments = Quiz.objects.filter(lesson__course=course), Assignment.objects.filter(lesson__course=course)
     for row in readdress([*quizzes, *assignments, *Question.objects.filter(quiz__in=quizzes)], moves):
         row.save(update_fields=TEXTS[type(row)])
