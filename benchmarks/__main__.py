@@ -65,10 +65,15 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
     if options.tenfold:
         _callers, larger, larger_lists = measure(options.students * 10)
         rows = [
-            [name, f"{figures[name]['rate']:.0f}", f"{found['rate']:.0f}", f"{found['share']:.2f}"]
+            [
+                name,
+                f"{found['rate']:.0f}",
+                f"{found['share']:.2f}",
+                f"{found['share'] / figures[name]['share'] - 1:+.0%}",
+            ]
             for name, found in larger.items()
         ]
-        table(["Route", "Requests a second", "At ten times the data", "Share"], rows)
+        table(["At ten times the data", "Requests a second", "Share", "Change in share"], rows)
         rows = [
             [path, f"{lists[path]:.0f}", f"{ms:.0f}", f"{ms / lists[path] - 1:+.0%}"]
             for path, ms in larger_lists.items()
@@ -94,7 +99,7 @@ def run_imports(site: Site) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--students", type=int, default=10_000, help="each has 100 progress rows (default 10000)")
-    parser.add_argument("--seconds", type=int, default=4, help="for each route in each of three rounds (default 4)")
+    parser.add_argument("--seconds", type=int, default=2, help="for each route in each of seven rounds (default 2)")
     parser.add_argument(
         "--tenfold", action="store_true", help="measure again, with admin's lists, at ten times the data"
     )

@@ -6,7 +6,7 @@ import re
 import subprocess
 import time
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 import httpx
@@ -18,7 +18,7 @@ from benchmarks import routes
 from benchmarks.routes import BASELINE, LESSON_PAGE, ROUTES, Caller, Route
 
 CONNECTIONS = 16
-ROUNDS = 3
+ROUNDS = 7
 
 Figures = dict[str, float]
 
@@ -38,23 +38,29 @@ def drive(route: Route, callers: list[Caller], url: str, seconds: int, folder: P
 def measure_routes(
     callers: list[Caller], url: str, baseline_url: str, seconds: int, folder: Path
 ) -> dict[str, Figures]:
-    """Each route's median over several rounds. A round takes every route in turn, so that drift touches all alike."""
-    targets = [(BASELINE, baseline_url), *((route, url) for route in ROUTES)]
-    for route, address in targets:
-        drive(route, callers, address, 2, folder)
-    rounds = [{route.name: drive(route, callers, at, seconds, folder) for route, at in targets} for _ in range(ROUNDS)]
-    results = {
-        name: {figure: median(one[name][figure] for one in rounds) for figure in ("rate", "p50", "p99")}
-        for name in rounds[0]
+    """Medians over several rounds. A shared machine's speed drifts, so each run is set between two of the baseline."""
+
+    def run(route: Route) -> Figures:
+        return {"share": 1, **drive(route, callers, baseline_url if route is BASELINE else url, seconds, folder)}
+
+    for route in [BASELINE, *ROUTES]:
+        run(route)
+    runs = {BASELINE: [run(BASELINE)], **{route: [] for route in ROUTES}}
+    for route in ROUTES * ROUNDS:
+        figures = run(route)
+        runs[BASELINE].append(run(BASELINE))
+        runs[route].append({**figures, "share": figures["rate"] / mean(one["rate"] for one in runs[BASELINE][-2:])})
+    return {
+        route.name: {
+            **{name: median(one[name] for one in found) for name in ("rate", "share", "p50", "p99")},
+            "queries": 1 if route is BASELINE else routes.count_queries(route, callers[0]),
+        }
+        for route, found in runs.items()
     }
-    for route, _address in targets:
-        results[route.name]["share"] = results[route.name]["rate"] / results[BASELINE.name]["rate"]
-        results[route.name]["queries"] = 1 if route is BASELINE else routes.count_queries(route, callers[0])
-    return results
 
 
 def measure_admin_lists(client: httpx.Client) -> dict[str, float]:
-    """The median time of each admin list, in milliseconds."""
+    """The best time of each admin list, in milliseconds: other work on the machine only ever adds to it."""
     headers = {"Cookie": routes.cookie_for(User.objects.get(role=Role.PLATFORM_ADMIN))}
     paths = [reverse(f"admin:{m._meta.app_label}_{m._meta.model_name}_changelist") for m in admin.site._registry]
     times: dict[str, list[float]] = {path: [] for path in paths}
@@ -63,7 +69,7 @@ def measure_admin_lists(client: httpx.Client) -> dict[str, float]:
             started = time.perf_counter()
             client.get(path, headers=headers, follow_redirects=True).raise_for_status()
             times[path].append((time.perf_counter() - started) * 1000)
-    return {path: median(samples) for path, samples in times.items()}
+    return {path: min(samples) for path, samples in times.items()}
 
 
 def lesson_page_kilobytes(client: httpx.Client, callers: list[Caller]) -> float:
