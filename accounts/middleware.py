@@ -41,11 +41,14 @@ def open_during_two_factor_setup(view: View) -> View:
 
 
 class SignInMiddleware(AuthenticationMiddleware):
+    #: A subclass may annotate it with what else every page needs.
+    look_up = sign_ins.LOOK_UP
+
     def process_request(self, request: HttpRequest) -> None:
         sign_in = None
         if sign_in_id := request.session.get(SESSION_KEY):
             try:
-                sign_in = sign_ins.resume(sign_in_id, ON_PAGES)
+                sign_in = sign_ins.resume(sign_in_id, ON_PAGES, self.look_up)
             except DomainError:
                 request.session.flush()
         vars(request).update(sign_in=sign_in, user=sign_in.user if sign_in else AnonymousUser())

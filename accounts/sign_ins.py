@@ -91,9 +91,16 @@ def _open(user: User, kind: SignIn.Kind, device_id: str, *, temporary: bool) -> 
     return sign_in
 
 
-def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE) -> SignIn:
+def with_user(sign_in_id: UUID) -> QuerySet[SignIn]:
+    return SignIn.objects.select_related("user").filter(pk=sign_in_id).order_by()
+
+
+LOOK_UP = prepared(with_user)
+
+
+def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE, look_up: prepared[SignIn] = LOOK_UP) -> SignIn:
     """The sign-in that a session or an access token names, with its user, if it is still good."""
-    sign_in = _with_user.first(UUID(str(sign_in_id)))
+    sign_in = look_up.first(UUID(str(sign_in_id)))
     if sign_in is None:
         raise BadToken
     _check(sign_in, allow)
@@ -165,11 +172,6 @@ def end_all(user: User, *, keep: SignIn | None = None) -> None:
 
 def end(sign_ins: QuerySet[SignIn], ending: SignIn.Ending = SignIn.Ending.REVOKED) -> int:
     return sign_ins.filter(ended_at=None).update(ended_at=timezone.now(), ending=ending)
-
-
-@prepared
-def _with_user(sign_in_id: UUID) -> QuerySet[SignIn]:
-    return SignIn.objects.select_related("user").filter(pk=sign_in_id).order_by()
 
 
 def _check(sign_in: SignIn, allow: Allow) -> None:

@@ -14,7 +14,8 @@ from uuid import UUID
 
 from django.db import connections
 from django.db.models import Expression, Field, Model, QuerySet
-from django.db.models.query import ModelIterable, ValuesListIterable, get_related_populators
+from django.db.models.base import ModelState
+from django.db.models.query import ModelIterable, ValuesListIterable
 from django.utils import timezone
 
 from core.postgresql import base as postgresql
@@ -78,7 +79,9 @@ class Plan:
         self.compiler: Any = rows.query.get_compiler(self.alias)
         self.sql, self.parameters = self.compiler.as_sql()
         self.converters = self.compiler.get_converters([column for column, _sql, _alias in self.compiler.select])
-        self.make = _row_maker(self.compiler) if kind is ModelIterable else tuple
+        self.make: Callable[[Sequence[Any]], Any] = tuple
+        if kind is ModelIterable:
+            self.make = _row_maker(self.compiler, self.compiler.klass_info, self.compiler.annotation_col_map)
 
     def run(self, *arguments: Any) -> list[Any]:
         connection = connections[self.alias]
@@ -101,17 +104,28 @@ class Returning(Plan):
         self.parameters = list(map(Slot, range(statement.count("%s"))))
 
 
-def _row_maker(compiler: Any) -> Callable[[Sequence[Any]], Any]:
-    model, columns = compiler.klass_info["model"], compiler.klass_info["select_fields"]
+def _row_maker(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Callable[[Sequence[Any]], Any]:
+    """Rows are filled as unpickling fills them, without `__init__`, which would take three times as long."""
+    model, columns = shape["model"], shape["select_fields"]
     own = slice(columns[0], columns[-1] + 1)
     names = [column.target.attname for column, _sql, _alias in compiler.select[own]]
-    related = get_related_populators(compiler.klass_info, compiler.select, compiler.using)  # type: ignore[call-arg]
+    key = own.start + names.index(model._meta.pk.attname)
+    relations = [
+        (_row_maker(compiler, related, {}), related["local_setter"], related["remote_setter"])
+        for related in shape.get("related_klass_infos", [])
+    ]
 
     def make(values: Sequence[Any]) -> Any:
-        row = model.from_db(compiler.using, names, values[own])
-        for populator in related:
-            populator.populate(values, row)
-        for name, position in compiler.annotation_col_map.items():
+        if values[key] is None:
+            return None
+        row = model.__new__(model)
+        vars(row).update(zip(names, values[own], strict=True), _state=ModelState())
+        row._state.adding, row._state.db = False, compiler.using
+        for make_related, set_here, set_there in relations:
+            set_here(row, related := make_related(values))
+            if related is not None:
+                set_there(related, row)
+        for name, position in annotations.items():
             setattr(row, name, values[position])
         return row
 

@@ -62,8 +62,9 @@ def account_links(user: User, ties: Ties) -> dict[str, bool]:
 
 def site_context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
-    main = main_links(user, ties_of(request)) if isinstance(user, User) else {"catalog": True}
-    account = account_links(user, ties_of(request)) if isinstance(user, User) else {}
+    ties = ties_of(request)
+    main = main_links(user, ties) if isinstance(user, User) else {"catalog": True}
+    account = account_links(user, ties) if isinstance(user, User) else {}
     current = next((name for name in main if request.path.startswith(LINKS[name].url)), "")
     return {"site_name": settings.SITE_NAME, "navigation": _drawn(main, current), "account_menu": _drawn(account)}
 

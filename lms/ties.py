@@ -1,11 +1,14 @@
-"""What a person has to do with, in one query. It decides which links and panels to draw, and grants nothing."""
+"""What a person has to do with, read along with their sign-in. It decides which links to draw, and grants nothing."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
+from uuid import UUID
 
-from django.db.models import Exists, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 
-from accounts.models import User
+from accounts import sign_ins
+from accounts.middleware import SignInMiddleware
+from accounts.models import SignIn
 from core.prepared import prepared
 from institutions.models import Guardianship, MemberRole, Membership
 
@@ -17,20 +20,24 @@ class Ties(NamedTuple):
     is_guardian: bool = False
 
 
-def ties_of(request: HttpRequest) -> Ties:
-    if "ties" not in vars(request):
-        user = getattr(request, "user", None)
-        row = _ties.first(user.pk) if isinstance(user, User) else None
-        vars(request)["ties"] = Ties(*row or ())
-    return vars(request)["ties"]
-
-
 @prepared
-def _ties(user_id: int) -> QuerySet[User, Any]:
-    memberships = Membership.objects.filter(user=user_id)
-    return User.objects.filter(pk=user_id).values_list(
-        Exists(memberships.current()),
-        Exists(memberships.live()),
-        Exists(memberships.live().filter(role=MemberRole.TEACHER)),
-        Exists(Guardianship.objects.current().filter(guardian=user_id)),
+def _with_ties(sign_in_id: UUID) -> QuerySet[SignIn]:
+    memberships = Membership.objects.filter(user=OuterRef("user"))
+    return sign_ins.with_user(sign_in_id).annotate(
+        is_member=Exists(memberships.current()),
+        has_card=Exists(memberships.live()),
+        teaches=Exists(memberships.live().filter(role=MemberRole.TEACHER)),
+        is_guardian=Exists(Guardianship.objects.current().filter(guardian=OuterRef("user"))),
     )
+
+
+class SignInWithTiesMiddleware(SignInMiddleware):
+    look_up = _with_ties
+
+
+def ties_of(request: HttpRequest) -> Ties:
+    sign_in = getattr(request, "sign_in", None)
+    if sign_in and not hasattr(sign_in, "is_member"):
+        # It was started by this request.
+        sign_in = _with_ties.first(sign_in.pk)
+    return Ties(*(getattr(sign_in, name) for name in Ties._fields)) if sign_in else Ties()

@@ -10,7 +10,6 @@ from django.views.decorators.http import require_safe
 
 from accounts.models import User
 from core.errors import NotFound
-from core.fragments import fragment
 from courses.access import access_to
 from courses.certificates import certificates_of
 from courses.errors import LessonNotFound
@@ -63,8 +62,6 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         return render(request, "learn/waiting.html", {**context, "wait": refusal}, status=403)
     if refusal:
         return render(request, "learn/locked.html", {**context, "reason": refusal.message}, status=403)
-    if access.is_insider:
-        context["questions"] = fragment("questions/link.html", slug=slug, lesson_id=lesson.pk)
     context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
     context["is_held_back"] = is_held_back(request.user, lesson)
     mark = marks.get(lesson.pk)

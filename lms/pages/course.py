@@ -2,7 +2,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core.fragments import fragment
 from courses.access import access_to
 from courses.finding import find_course
 from courses.progress import summarise
@@ -22,9 +21,7 @@ def course(request: HttpRequest, slug: str) -> HttpResponse:
         "progress": progress,
         "action": action_for(access, progress),
         "outline": draw_outline(access),
-        "reviews": fragment(
-            "reviews/section.html", slug=slug, has_any=bool(course.reviews_count), is_student=bool(access.enrollment)
-        ),
+        "is_student": bool(access.enrollment),
         "trailer": video_at(course.intro_video_url),
     }
     return render(request, "courses/course.html", context)

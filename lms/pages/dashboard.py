@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
@@ -36,15 +36,20 @@ def learning(user: User) -> dict[str, Any]:
 
 
 def money(user: User) -> dict[str, Any]:
-    return {"unpaid_dues": _dues_to_pay(user.pk), "pending_payments": _payments_waiting(user.pk)}
+    """Most people have neither, which one light query tells."""
+    owes, waits = _has_money_matters.first(user.pk) or (False, False)
+    return {
+        "unpaid_dues": _dues_to_pay(user.pk) if owes else [],
+        "pending_payments": _payments_waiting(user.pk) if waits else [],
+    }
 
 
 @require_safe
 @login_required
 def dashboard(request: SignedInRequest) -> HttpResponse:
-    user = request.user
-    context = learning(user) | money(user) | (live_classes(user) if ties_of(request).is_member else {})
-    return render(request, "dashboard/dashboard.html", context)
+    user, ties = request.user, ties_of(request)
+    context = learning(user) | money(user) | (live_classes(user) if ties.is_member else {})
+    return render(request, "dashboard/dashboard.html", {**context, "ties": ties})
 
 
 def _recency(study: Study) -> float:
@@ -63,6 +68,12 @@ def _row(study: Study) -> SafeString:
         percent=progress.percent,
         is_completed=progress.is_completed,
     )
+
+
+@prepared
+def _has_money_matters(user_id: int) -> QuerySet[User, Any]:
+    dues, payments = Due.objects.unpaid().filter(student=user_id), Payment.objects.history_of(user_id).pending()
+    return User.objects.filter(pk=user_id).values_list(Exists(dues), Exists(payments))
 
 
 @prepared

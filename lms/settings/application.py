@@ -50,13 +50,13 @@ MIDDLEWARE = [
     "corsheaders.middleware.CorsMiddleware",
     # Contract routes are answered here. What follows is for pages and admin.
     "lms.api.middleware.ContractMiddleware",
-    "csp.middleware.CSPMiddleware",
+    "core.policy.PolicyMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "lms.errors.RefusalMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "accounts.middleware.SignInMiddleware",
+    "lms.ties.SignInWithTiesMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -74,7 +74,12 @@ TEMPLATES = [
         "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "core.templatetags.lectern", "core.templatetags.constants"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "core.templatetags.lectern",
+                "core.templatetags.cached",
+                "core.templatetags.constants",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -62,6 +62,14 @@
     true,
   );
 
+  // Such a form asks for a page that confirms. With today's token it need not, however long this tab has been open.
+  document.addEventListener("submit", ({ target: form }) => {
+    const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+    if (!token || !form.matches("[data-skips-confirmation]")) return;
+    form.method = "post";
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "csrfmiddlewaretoken", value: token }));
+  });
+
   // The form is marked rather than its button disabled, which would drop the button's value.
   document.addEventListener("submit", ({ target: form, defaultPrevented }) => {
     if (defaultPrevented || form.getAttribute("method")?.toLowerCase() !== "post") return;

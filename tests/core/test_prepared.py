@@ -31,6 +31,7 @@ def test_rows_are_the_orms_own_whatever_the_arguments(db, django_assert_num_quer
                 (found,) = query(lesson.pk, course.slug)
                 assert (fields(found), fields(found.course)) == (fields(expected), fields(expected.course))
                 assert found.course.category == expected.course.category
+                assert (found._state.adding, found._state.db) == (False, "default")
     assert query.first(lesson.pk, "' OR 1=1 --%s") is None
 
 
