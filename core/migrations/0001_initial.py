@@ -115,7 +115,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "audit event",
-                "verbose_name_plural": "audit log",
+                "verbose_name_plural": "audit events",
                 "ordering": ["-created_at"],
                 "indexes": [
                     models.Index(fields=["-created_at"], name="audit_by_time"),

@@ -60,7 +60,7 @@ class AuditEvent(UUIDModel):
 
     class Meta:
         verbose_name = _("audit event")
-        verbose_name_plural = _("audit log")
+        verbose_name_plural = _("audit events")
         ordering = ["-created_at"]
         indexes = [
             models.Index(fields=["-created_at"], name="audit_by_time"),
