@@ -81,8 +81,9 @@ class ChoosePasswordForm(LabelledForm):
     password = NewPasswordField(label=_("New password"))
 
 
-class ChangePasswordForm(LabelledForm):
-    current_password = PasswordField(label=_("Current password"), autocomplete="current-password")
+class PasswordTwiceForm(LabelledForm):
+    """For where a slip could not be mended by a reset link: not everyone has an address."""
+
     password = NewPasswordField(label=_("New password"))
     password_again = PasswordField(label=_("New password, again"), autocomplete="new-password")
 
@@ -91,6 +92,11 @@ class ChangePasswordForm(LabelledForm):
         if self.cleaned_data.get("password", again) != again:
             raise ValidationError(_("The two new passwords are not the same."))
         return again
+
+
+class ChangePasswordForm(PasswordTwiceForm):
+    current_password = PasswordField(label=_("Current password"), autocomplete="current-password")
+    field_order = ["current_password"]
 
 
 class OtpField(forms.CharField):

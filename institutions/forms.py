@@ -2,7 +2,7 @@ from allauth.account.fields import PasswordField
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from accounts.forms import LabelledForm, NewPasswordField
+from accounts.forms import LabelledForm, PasswordTwiceForm
 
 AS_TYPED = {"autocapitalize": "none", "spellcheck": "false", "autocomplete": "off", "dir": "ltr"}
 
@@ -21,11 +21,11 @@ class TemporaryCredentialsForm(LabelledForm):
     password = PasswordField(label=_("Temporary password"), autocomplete="one-time-code")
 
 
-class UsernameForm(LabelledForm):
+class UsernameForm(PasswordTwiceForm):
     username = forms.CharField(
         label=_("Username"),
         help_text=_("Letters and digits, with dots, hyphens or underscores if you like."),
         max_length=50,
         widget=forms.TextInput({**AS_TYPED, "autocomplete": "username"}),
     )
-    password = NewPasswordField(label=_("New password"))
+    field_order = ["username"]

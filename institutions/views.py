@@ -78,7 +78,9 @@ def choose_username(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         ratelimits.enforce(request, "choose-username", limits.GUESS, f"user {ward.pk}")
         with errors_on(form, BadTemporaryCredentials, NotAdmitted):
-            wards.replace_credentials(ward, proved, **form.cleaned_data)
+            wards.replace_credentials(
+                ward, proved, username=form.cleaned_data["username"], password=form.cleaned_data["password"]
+            )
             del request.session[PROVED]
             messages.success(request, _("From now on, sign in as %(username)s.") % {"username": ward.username})
             return perform_login(request, ward)

@@ -111,7 +111,8 @@ def test_a_ward_s_temporary_credentials_need_the_code_too(api, pages, mailbox):
     assert api().post("/api/auth/temp-login", {**body, "otp": app.code()}).status_code == 200
 
     browser.post("/first-sign-in", {"code": code, "password": password})
-    assert browser.post("/first-sign-in/username", {"username": "mina", "password": NEW_PASSWORD}).url == CODE_PAGE
+    chosen = {"username": "mina", "password": NEW_PASSWORD, "password_again": NEW_PASSWORD}
+    assert browser.post("/first-sign-in/username", chosen).url == CODE_PAGE
     assert not is_signed_in(browser)
     browser.post(CODE_PAGE, {"otp": app.recovery_codes[0]})
     assert is_signed_in(browser)

@@ -11,6 +11,10 @@ from tests.support.rosters import NEW_PASSWORD, temporary_credentials
 JOIN, FIRST, CHOOSE = "/account/institution/", "/first-sign-in", "/first-sign-in/username"
 
 
+def choosing(username, password):
+    return {"username": username, "password": password, "password_again": password}
+
+
 @pytest.fixture
 def ann(office):
     office.roster(("Ann", "ann@north.example", "007", "Year 1"))
@@ -58,20 +62,22 @@ def test_a_ward_chooses_a_username_and_is_signed_in(proved):
     make_user(username="taken")
     assert proved.get("/dashboard/").status_code == 302
     for username, password, wrong in (("Taken", NEW_PASSWORD, "username"), ("mina", "password", "password")):
-        assert list(proved.post(CHOOSE, {"username": username, "password": password}).context["form"].errors) == [wrong]
-    assert "sign in as mina" in proved.post(CHOOSE, {"username": "Mina", "password": NEW_PASSWORD}, follow=True).text
+        assert list(proved.post(CHOOSE, choosing(username, password)).context["form"].errors) == [wrong]
+    slip = {**choosing("Mina", NEW_PASSWORD), "password_again": f"{NEW_PASSWORD}x"}
+    assert "are not the same" in proved.post(CHOOSE, slip).text
+    assert "sign in as mina" in proved.post(CHOOSE, choosing("Mina", NEW_PASSWORD), follow=True).text
     assert proved.get("/dashboard/").status_code == 200
     assert WardEnrollment.objects.get().status == "active"
 
 
 def test_a_half_finished_first_sign_in_ends_after_an_hour(proved, time_machine):
     time_machine.move_to(timezone.now() + timedelta(minutes=61))
-    assert proved.post(CHOOSE, {"username": "mina", "password": NEW_PASSWORD}).url == FIRST
+    assert proved.post(CHOOSE, choosing("mina", NEW_PASSWORD)).url == FIRST
 
 
 def test_new_credentials_end_a_half_finished_first_sign_in(proved, office):
     wards.resend_credentials(WardEnrollment.objects.get(), actor=office.admin)
-    assert proved.post(CHOOSE, {"username": "mina", "password": NEW_PASSWORD}).url == FIRST
+    assert proved.post(CHOOSE, choosing("mina", NEW_PASSWORD)).url == FIRST
 
 
 def test_an_empty_dashboard_offers_joining_to_those_who_have_not(pages, student):
