@@ -119,7 +119,7 @@ class StatementAdmin(InstitutionScopedAdmin):
             "headers": [label for _index, label in table.choices],
             "rows": [[row.cell(index) for index, _label in table.choices] for row in table.rows[:PREVIEW_ROWS]],
         }
-        context = {"original": statement, "form": form, "preview": preview}
+        context = {"original": statement, "form": form, "preview": preview, "guesses": table.guesses}
         return admin_page(self, request, "admin/payments/columns.html", _("Choose the columns"), **context)
 
     def _approve(self, request: HttpRequest, statement: Statement) -> HttpResponse:

@@ -153,3 +153,9 @@ def test_an_institution_matches_only_its_own_fees(bank, pages):
     assert pages(other.admin).get(page.request["PATH_INFO"]).status_code == 404
     bank.approve_all(page)
     assert list(Payment.objects.paid()) == [fee]
+
+
+@pytest.mark.parametrize(("encoding", "is_warned"), [("utf-8", False), ("cp1252", True)])
+def test_a_guess_at_the_letters_is_said(bank, encoding, is_warned):
+    page = bank.upload((HEADER + LINE.replace("Sam", "Zoë Müller")).encode(encoding))
+    assert ("Zoë Müller" in page.text, "save it as CSV UTF-8" in page.text) == (True, is_warned)
