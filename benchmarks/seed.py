@@ -79,7 +79,7 @@ def seed_students(total: int) -> None:
 def _seat(people: list[User]) -> None:
     admin = User.objects.get(role=Role.PLATFORM_ADMIN)
     college = create_institution({"name": f"College {people[0].pk}"}, actor=admin)
-    batches = [Batch.objects.create(institution=college, name=f"Batch {number}") for number in range(30)]
+    batches = [Batch.objects.create(institution=college, name=f"Batch {number}") for number in range(50)]
     Membership.objects.bulk_create(Membership(institution=college, user=person) for person in people)
     Seat.objects.bulk_create(
         Seat(batch=batch, student=person, started_on=college.today()) for person, batch in zip(people, cycle(batches))

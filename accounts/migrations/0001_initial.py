@@ -127,7 +127,10 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "person",
                 "verbose_name_plural": "people",
-                "indexes": [models.Index(fields=["-created_at"], name="user_by_time")],
+                "indexes": [
+                    models.Index(fields=["-created_at"], condition=models.Q(("deleted_at", None)), name="user_by_time"),
+                    models.Index(fields=["name"], name="user_by_name"),
+                ],
                 "constraints": [
                     models.CheckConstraint(
                         condition=models.Q(

@@ -124,7 +124,10 @@ class User(NumberedModel, AbstractBaseUser):
     class Meta:
         verbose_name = _("person")
         verbose_name_plural = _("people")
-        indexes = [models.Index(fields=["-created_at"], name="user_by_time")]
+        indexes = [
+            models.Index(fields=["-created_at"], condition=Q(deleted_at=None), name="user_by_time"),
+            models.Index(fields=["name"], name="user_by_name"),
+        ]
         constraints = [
             models.CheckConstraint(name="email_is_lower_case", condition=Q(email=None) | Q(email=Lower("email"))),
         ]

@@ -10,6 +10,7 @@ from assessments import authoring
 from assessments.admin.forms import LessonPicker
 from assessments.models import Quiz, Work
 from core.admin import actor_of
+from core.admin.filters import InUseFilter
 from core.admin.pages import admin_page
 from core.lookups import fetch
 from courses.admin.base import AuthoringAdmin
@@ -33,7 +34,7 @@ class OnLessonAdmin(AuthoringAdmin):
 
 
 class WorkAdmin(OnLessonAdmin):
-    list_filter = [("lesson__course", admin.RelatedOnlyFieldListFilter), "is_required"]
+    list_filter = [("lesson__course", InUseFilter), "is_required"]
     list_select_related = ["lesson__course"]
     search_fields = ["title", "lesson__title", "lesson__course__title"]
     ordering = ["lesson__course__title", "lesson__module__order", "lesson__order"]

@@ -13,6 +13,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
+from core.admin.filters import InUseFilter
 from core.admin.pages import confirm_action, is_confirmed
 from courses import certificates
 from courses.models import Certificate
@@ -38,7 +39,7 @@ class CertificateAdmin(ListExportMixin, InstitutionScopedAdmin):
     list_display = ["name", "course_title", "state", "completed_on", "code", "issuer"]
     list_filter = [
         ("revoked_at", admin.EmptyFieldListFilter),
-        ("course", admin.RelatedOnlyFieldListFilter),
+        ("course", InUseFilter),
         ("institution", ScopedFilter),
     ]
     search_fields = ["name", "user__search_text", "course_title", "code"]

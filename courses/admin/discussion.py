@@ -12,6 +12,7 @@ from unfold.decorators import display
 
 from accounts.models import User
 from core.admin import OperationAdmin, ReadOnlyMixin, actor_of
+from core.admin.filters import InUseFilter
 from courses import questions, reviews
 from courses.models import LessonAnswer, LessonQuestion, Post, Review
 
@@ -49,7 +50,7 @@ class PostAdmin(ReadOnlyMixin, OperationAdmin):
 class ReviewAdmin(PostAdmin):
     empty_hint = _("Students' reviews of courses show here, where you can hide any.")
     list_display = ["opening", "rating", "course", "author", "state", "created_at"]
-    list_filter = [HIDDEN, "rating", ("course", admin.RelatedOnlyFieldListFilter)]
+    list_filter = [HIDDEN, "rating", ("course", InUseFilter)]
     list_select_related = ["course", "author"]
     fields = ["course", "author", "rating", "text", "created_at", "hidden_at"]
 
@@ -72,7 +73,7 @@ class WaitingFilter(admin.SimpleListFilter):
 class LessonQuestionAdmin(PostAdmin):
     empty_hint = _("Questions asked under lessons show here, where you can hide any.")
     list_display = ["opening", "lesson", "author", "state", "created_at"]
-    list_filter = [WaitingFilter, HIDDEN, ("lesson__course", admin.RelatedOnlyFieldListFilter)]
+    list_filter = [WaitingFilter, HIDDEN, ("lesson__course", InUseFilter)]
     list_select_related = ["lesson", "author"]
     fields = ["lesson", "author", "text", "created_at", "hidden_at"]
 

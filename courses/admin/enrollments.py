@@ -14,6 +14,7 @@ from unfold.widgets import UnfoldAdminIntegerFieldWidget
 from accounts.models import User
 from core.admin import OperationAdmin, ReadOnlyMixin, actor_of
 from core.admin.exports import ListExportMixin, columns
+from core.admin.filters import InUseFilter
 from core.admin.pages import confirm_action, is_confirmed
 from core.numbers import percent
 from courses import enrollment
@@ -106,7 +107,7 @@ class GrantedAdmin(ReadOnlyMixin, OperationAdmin):
 class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
     empty_hint = _("Students show here when they join, buy or are assigned a course.")
     list_display = ["user", "course", "through", "progress", "state", "created_at", "expires_at"]
-    list_filter = [StateFilter, "ground", ("course", admin.RelatedOnlyFieldListFilter), ("institution", ScopedFilter)]
+    list_filter = [StateFilter, "ground", ("course", InUseFilter), ("institution", ScopedFilter)]
     resource_classes = [columns(EXPORT)]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Enrollment]:

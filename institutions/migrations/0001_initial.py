@@ -569,6 +569,7 @@ class Migration(migrations.Migration):
                 fields=("institution", "name"), name="one_row_per_institution_and_domain"
             ),
         ),
+        migrations.AddIndex(model_name="batch", index=models.Index(fields=["name"], name="batch_by_name")),
         migrations.AddConstraint(
             model_name="batch",
             constraint=models.UniqueConstraint(

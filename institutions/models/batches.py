@@ -46,6 +46,7 @@ class Batch(UUIDModel):
         verbose_name = _("batch")
         verbose_name_plural = _("batches")
         ordering = ["name"]
+        indexes = [models.Index(fields=["name"], name="batch_by_name")]
         constraints = [
             models.UniqueConstraint(
                 fields=["institution", "key"], condition=Q(deleted_at=None), name="one_batch_per_institution_and_name"

@@ -277,3 +277,12 @@ def test_a_batchs_progress(pages, staff, ours, theirs, django_assert_max_num_que
     assert "1 of 4" in staff.get(address, {"course": course.pk}).text
     assert "progress-alder-batch.xlsx" in staff.get(f"{address}?download")["Content-Disposition"]
     assert pages(theirs.admin).get(address).status_code == 404
+
+
+def test_the_course_filter_offers_only_courses_that_the_admins_own_list_has(pages, root, ours, theirs):
+    for title, college in [("Algebra", ours), ("Botany", ours), ("Chemistry", theirs)]:
+        assign_course(college.institution, make_course(title), actor=root)
+    make_course("Drama")
+    filters = pages(ours.admin).get(url("courses_enrollment")).context["cl"].filter_specs
+    (offered,) = (each.lookup_choices for each in filters if each.title == "course")
+    assert sorted(title for _pk, title in offered) == ["Algebra", "Botany"]
