@@ -31,7 +31,8 @@ class CachedNode(Node):
 
     def render(self, context: template.Context) -> str:
         values = [expression.resolve(context) for expression in self.given.values()]
-        place = self.place_for(language_of(context), get_current_timezone(), *_content(values))
+        keys = [_row_key(value, context) if isinstance(value, Model) else value for value in values]
+        place = self.place_for(language_of(context), get_current_timezone(), *_content(keys))
         if not place:
             alone = template.Context(dict(zip(self.given, values, strict=True)), autoescape=context.autoescape)
             alone.template = alone.render_context.template = context.template
@@ -56,6 +57,20 @@ def language_of(context: template.Context) -> str | None:
     if "drawn_in" not in vars(context):
         vars(context)["drawn_in"] = get_language()
     return vars(context)["drawn_in"]
+
+
+def _row_key(row: Model, context: template.Context) -> object:
+    """A row is long to compare, so a page that names it in several tags compares it once."""
+    met = vars(context).setdefault("rows_met", {})
+    if id(row) not in met:
+        # Holding the row keeps its id from going to another.
+        met[id(row)] = row, _stand_in(_content(row))
+    return met[id(row)][1]
+
+
+@lru_cache(KEPT_PER_TAG)
+def _stand_in(_content: tuple[Hashable, ...]) -> object:
+    return object()
 
 
 def _content(holder: Any) -> tuple[Hashable, ...]:

@@ -42,6 +42,13 @@ def test_a_row_counts_by_its_columns_and_those_of_its_relations(db):
     assert draw(course=rows.get()) == "Music: Play"
 
 
+def test_rows_in_a_loop_are_told_apart(db):
+    for title in ("Algebra", "Botany"):
+        make_course(title)
+    draw = drawing("{% for course in courses %}{% cached course %}{{ course.title }} {% endcached %}{% endfor %}")
+    assert draw(courses=Course.objects.order_by("title")) == "Algebra Botany "
+
+
 def test_a_query_counts_by_every_value_of_a_name():
     draw = drawing("{% cached query %}{% querystring query %}{% endcached %}")
     assert [draw(query=QueryDict(text)) for text in ("a=1&a=3", "a=2&a=3")] == ["?a=1&amp;a=3", "?a=2&amp;a=3"]
