@@ -81,6 +81,8 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
     """Move a student without a request. One that they had made for this seat ends here."""
     require_manager(actor, source.institution)
     require_manager(actor, target.institution)
+    if source == target or source.institution_id != target.institution_id:
+        raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     # The student, the request, then the batches: the order in which a review takes them.
     lock(student)
     for change in ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update():
@@ -110,8 +112,6 @@ def _lock_pending(change: ChangeRequest) -> None:
 
 
 def _move(student: User, source: Batch, target: Batch, actor: User, *, is_agreed: bool = False) -> Seat:
-    if source == target or source.institution_id != target.institution_id:
-        raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     try:
         return seats.move_seat(student, source, target, actor=actor, is_agreed=is_agreed)
     except NotSeated:

@@ -34,5 +34,6 @@ def test_a_file_of_wards_leads_to_a_childs_first_sign_in(browse, office, mailbox
     family.get_by_role("button", name="Continue").click()
     family.get_by_label("Username").fill("mina")
     family.fill("[name=password]", NEW_PASSWORD)
+    family.fill("[name=password_again]", NEW_PASSWORD)
     family.get_by_role("button", name="Save and sign in").click()
     expect(family.get_by_role("heading", name="Hello, Mina")).to_be_visible()
