@@ -33,8 +33,8 @@ def pytest_runtest_setup(item):
     if item.get_closest_marker("fuzz") and not (on_postgresql or os.environ.get("FUZZ_EXAMPLES")):
         pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL, or FUZZ_EXAMPLES")
     if item.get_closest_marker("postgresql_pass"):
-        if not on_postgresql:
-            pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL")
+        if not (on_postgresql or any(item.path.name in argument for argument in item.config.args)):
+            pytest.skip("runs in the PostgreSQL pass: set TEST_DATABASE_URL, or name its file")
     # Real processes have databases of their own, so one pass is enough.
     elif item.get_closest_marker("processes") and on_postgresql:
         pytest.skip("runs in the SQLite pass: unset TEST_DATABASE_URL")

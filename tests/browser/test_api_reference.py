@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PHONE
 from tests.browser.inspection import Inspector
+
+pytestmark = pytest.mark.postgresql_pass
 
 
 def test_the_reference_renders_accessibly_from_this_site_alone(chromium, live_server):

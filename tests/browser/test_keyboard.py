@@ -9,6 +9,8 @@ from tests.browser.test_player import clip, lesson, report_of  # noqa: F401
 from tests.support.factories import make_institution
 from tests.support.school import make_timetabled_batch, seated_since_start
 
+pytestmark = pytest.mark.postgresql_pass
+
 #: The ring is drawn on the control, on the label that stands for it, or on its frame.
 SHOWS_FOCUS = """control => {
   const {left, top, width, height} = control.getBoundingClientRect();

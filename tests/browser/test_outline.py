@@ -5,6 +5,8 @@ from courses.authoring import content
 from tests.support.authoring import titles
 from tests.support.factories import make_course
 
+pytestmark = pytest.mark.postgresql_pass
+
 
 @pytest.fixture
 def course(root):

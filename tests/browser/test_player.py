@@ -14,6 +14,8 @@ from lms import demo
 from tests.browser.conftest import PHONE
 from tests.support.factories import make_course
 
+pytestmark = pytest.mark.postgresql_pass
+
 CLIP = Path(demo.__file__).parent / "courses/mechanics-motion-and-forces/01-motion/two-balls.webm"
 PLAY_SLOWLY = "video => { video.muted = true; video.playbackRate = 0.1; return video.play() }"
 

@@ -10,6 +10,8 @@ from tests.support.factories import make_course
 from tests.support.mailbox import run_jobs
 from tests.support.servers import wait_until
 
+pytestmark = pytest.mark.postgresql_pass
+
 FILM = random.Random(1).randbytes(3_000_000)
 
 

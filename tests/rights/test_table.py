@@ -10,6 +10,8 @@ from tests.rights.asking import ask
 from tests.rights.table import GROUPS, OUTSIDERS, ROLES, SECTIONS, make_row
 from tests.rights.world import SCHOOL_MARK, STUDENT_MARK
 
+pytestmark = pytest.mark.postgresql_pass
+
 #: The text that each role must never be shown.
 SECRETS = dict.fromkeys(OUTSIDERS, SCHOOL_MARK) | dict.fromkeys(["guest", "classmate", "colleague"], STUDENT_MARK)
 THEIRS = {role for role in ROLES if role.startswith("their-")}
