@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -9,6 +10,8 @@ from courses.enrollment import enroll
 from tests.browser.conftest import PHONE
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import make_course, make_user
+
+pytestmark = pytest.mark.postgresql_pass
 
 
 def press(page, name, role="button"):

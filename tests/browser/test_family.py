@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PHONE
@@ -7,6 +8,8 @@ from tests.support.families import seat_ward
 from tests.support.mailbox import Mailbox
 from tests.support.rosters import Office
 from tests.support.school import make_timetabled_batch
+
+pytestmark = pytest.mark.postgresql_pass
 
 NOOR = "noor@example.org"
 

@@ -1,8 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PHONE
 from tests.support.mailbox import run_jobs
 from tests.support.rosters import GUARDIAN, NEW_PASSWORD, WARDS, as_csv, temporary_credentials, ward_row
+
+pytestmark = pytest.mark.postgresql_pass
 
 
 def test_a_file_of_wards_leads_to_a_childs_first_sign_in(browse, office, mailbox):

@@ -1,9 +1,12 @@
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser.conftest import PHONE
 from tests.support.factories import make_user, picture, platform_admin
 from tests.support.payments import make_coupon, priced_course, publish_bank
+
+pytestmark = pytest.mark.postgresql_pass
 
 
 def test_checkout_approval_lesson_and_receipt(browse):

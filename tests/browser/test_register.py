@@ -5,6 +5,8 @@ from tests.browser.conftest import PHONE
 from tests.support.factories import make_institution
 from tests.support.school import make_timetabled_batch, seated_since_start
 
+pytestmark = pytest.mark.postgresql_pass
+
 
 @pytest.mark.parametrize("scripts", [True, False])
 def test_a_teacher_takes_the_register_on_a_phone_and_the_student_sees_it(browse, scripts):

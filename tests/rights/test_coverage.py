@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+import pytest
 from django.contrib import admin
 from django.test import RequestFactory
 from django.urls import get_resolver, reverse
@@ -9,6 +10,8 @@ from django.views.generic import RedirectView
 
 from tests.rights.asking import ask, route_of
 from tests.rights.table import ROWS
+
+pytestmark = pytest.mark.postgresql_pass
 
 #: HEAD goes as GET does.
 METHODS = {"GET", "POST", "PUT", "PATCH", "DELETE"}
