@@ -32,12 +32,14 @@ def _with_ties(sign_in_id: UUID) -> QuerySet[SignIn]:
 
 
 class SignInWithTiesMiddleware(SignInMiddleware):
-    look_up = _with_ties
+    def look_up(self, request: HttpRequest) -> prepared[SignIn]:
+        """Most writes, such as the player's reports, draw no page."""
+        return _with_ties if request.method == "GET" else super().look_up(request)
 
 
 def ties_of(request: HttpRequest) -> Ties:
     sign_in = getattr(request, "sign_in", None)
     if sign_in and not hasattr(sign_in, "is_member"):
-        # It was started by this request.
+        # This request is a write, or started the sign-in.
         sign_in = _with_ties.first(sign_in.pk)
     return Ties(*(getattr(sign_in, name) for name in Ties._fields)) if sign_in else Ties()
