@@ -15,10 +15,10 @@ TEXTS = {Quiz: ["instructions"], Assignment: ["instructions"], Question: ["text"
 
 def readdress(rows: Iterable[Work | Question], moves: Mapping[str, str]) -> list[Work | Question]:
     """Point whatever leads to a key of `moves` at its value instead, in memory only. Gives the rows that changed."""
-    changed = []
+    moved, changed = moved_to(moves), []
     for row in rows:
         before = {name: getattr(row, name) for name in TEXTS[type(row)]}
-        after = {name: replace_addresses(text, moved_to(moves)) for name, text in before.items()}
+        after = {name: replace_addresses(text, moved) for name, text in before.items()}
         if after != before:
             vars(row).update(after)
             changed.append(row)

@@ -105,7 +105,7 @@ class Returning(Plan):
 
 
 def _row_maker(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Callable[[Sequence[Any]], Any]:
-    """Rows are filled as unpickling fills them, without `__init__`, which would take three times as long."""
+    """Rows are filled as unpickling fills them, without the cost of `__init__`."""
     model, columns = shape["model"], shape["select_fields"]
     own = slice(columns[0], columns[-1] + 1)
     names = [column.target.attname for column, _sql, _alias in compiler.select[own]]

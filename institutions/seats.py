@@ -62,6 +62,7 @@ def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_ag
     # One order for both locks, so that two moves in opposite directions cannot deadlock.
     for batch in sorted((source, target), key=lambda batch: batch.pk):
         lock(batch)
+    # `_seat` sends the one signal, so that no receiver finds the student between batches.
     if not _close(source.seats.filter(student=student), source.institution, actor=actor):
         raise NotSeated
     return _seat(target, student, actor)

@@ -121,6 +121,7 @@ def _move(student: User, source: Batch, target: Batch, actor: User, *, is_agreed
 
 
 def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
+    """The request ends before the move, or `end_overtaken_requests` would end it in nobody's name."""
     _end(change, Status.APPROVED, actor)
     _move(change.student, change.source, change.target, actor, is_agreed=change.is_agreed)
     return change

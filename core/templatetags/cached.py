@@ -69,7 +69,7 @@ def _row_key(row: Model, context: template.Context) -> object:
 
 
 @lru_cache(KEPT_PER_TAG)
-def _stand_in(_content: tuple[Hashable, ...]) -> object:
+def _stand_in(_columns: tuple[Hashable, ...]) -> object:
     return object()
 
 
