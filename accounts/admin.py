@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from accounts import devices
+from accounts.authentication import devices
 from accounts.models import DeviceLimit
 from core.admin.base import OperationAdmin, actor_of
 

@@ -7,4 +7,5 @@ class AccountsConfig(AppConfig):
     verbose_name = _("People")
 
     def ready(self) -> None:
-        from accounts import google, middleware  # noqa: F401  (connects their signal receivers)
+        from accounts import middleware  # noqa: F401  (connects their signal receivers)
+        from accounts.credentials import google  # noqa: F401  (connects their signal receivers)

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib.auth.backends import BaseBackend
 from django.http import HttpRequest
 
-from accounts import sign_ins
+from accounts.authentication import sign_ins
 from accounts.errors import BadCredentials
 from accounts.models import User
 

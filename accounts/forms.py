@@ -8,10 +8,10 @@ from django.core.exceptions import ValidationError
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from accounts import passwords
-from accounts.admission import ON_PAGES, admit
+from accounts.credentials import passwords
 from accounts.errors import BadCredentials, BadNewPassword, EmailNotVerified, NotAdmitted
 from accounts.models import Gender, User
+from accounts.permissions import ON_PAGES, admit
 
 
 class NewPasswordField(SetPasswordField):

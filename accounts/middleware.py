@@ -1,4 +1,4 @@
-"""Ties a page session to a sign-in row, so that pages obey the same rules as tokens."""
+"""Roles a page session to a sign-in row, so that pages obey the same rules as tokens."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,9 +10,9 @@ from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from accounts import sign_ins
-from accounts.admission import ON_PAGES, lacks_two_factor
+from accounts.authentication import sign_ins
 from accounts.models import SignIn, User
+from accounts.permissions import ON_PAGES, lacks_two_factor
 from core.errors import DomainError
 from core.prepared import prepared
 

@@ -8,7 +8,8 @@ from django.db import transaction
 from accounts.models import User
 from core import audit
 from core.files import clean_image, delete_on_commit
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 
 PROFILE_FIELDS = ["name", "family_name", "phone", "gender", "date_of_birth", "address", "bio"]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db import IntegrityError, transaction
 
-from accounts import passwords, verification
+from accounts.credentials import passwords, verification
 from accounts.errors import EmailTaken, UsernameTaken
 from accounts.models import Reach, User
 from core import audit

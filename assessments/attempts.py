@@ -13,17 +13,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from assessments import marking
+from assessments import scoring
 from assessments.completion import report_result
 from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft, WorkNotFound
 from assessments.models import Answer, Attempt, Kind, Posed, Question, Quiz, Reveal
 from assessments.models.questions import LONGEST_ANSWER
-from assessments.models.scopes import enrollments_overseen_by
+from assessments.permissions import enrollments_overseen_by
 from core import audit
 from core.errors import Conflict, Forbidden, Invalid, NotFound
-from core.lookups import lock
-from courses.access import require_lesson
-from courses.progress import record_progress
+from core.locks import lock
+from courses.access.rules import require_lesson
+from courses.progress.recording import record_progress
 
 ASKED = [field.name for field in Posed._meta.fields if field.editable]
 _random = random.SystemRandom()
@@ -35,7 +35,7 @@ class Given(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Standing:
+class AttemptHistory:
     """Where one student is with one quiz."""
 
     quiz: Quiz
@@ -74,23 +74,23 @@ class Standing:
         return self.quiz.reveal == Reveal.EACH_ATTEMPT or self.refusal is not None
 
 
-def standing_in(quiz: Quiz, student: User) -> Standing:
+def attempt_history(quiz: Quiz, student: User) -> AttemptHistory:
     """An attempt whose time has run out is marked first, so nobody waits for the periodic task."""
     attempts = list(quiz.attempts.filter(student=student))
     for attempt in attempts:
         close_if_overdue(attempt)
-    return Standing(quiz, attempts)
+    return AttemptHistory(quiz, attempts)
 
 
 @transaction.atomic
 def start_attempt(quiz: Quiz, *, actor: User) -> Attempt:
     """A new attempt, or the one that is already under way."""
     record_progress(lock(actor), quiz.lesson)
-    standing = standing_in(quiz, actor)
-    if standing.current:
-        return standing.current
-    if standing.refusal:
-        raise standing.refusal
+    history = attempt_history(quiz, actor)
+    if history.current:
+        return history.current
+    if history.refusal:
+        raise history.refusal
     questions = list(quiz.questions.all())
     if not questions or not quiz.is_published:
         raise WorkNotFound
@@ -98,7 +98,7 @@ def start_attempt(quiz: Quiz, *, actor: User) -> Attempt:
         _random.shuffle(questions)
     attempt = quiz.attempts.create(
         student=actor,
-        number=len(standing.attempts) + 1,
+        number=len(history.attempts) + 1,
         out_of=sum(question.points for question in questions),
         deadline=timezone.now() + timedelta(minutes=quiz.minutes) if quiz.minutes else None,
     )
@@ -133,7 +133,7 @@ def submit_attempt(attempt: Attempt, *, actor: User) -> Attempt:
         return attempt
     if attempt.seconds_left != 0:
         for answer in attempt.answers.filter(kind=Kind.NUMERIC).exclude(typed=""):
-            if not marking.readings(answer.typed):
+            if not scoring.readings(answer.typed):
                 message = _("Question %(number)d needs a number, without words or units.")
                 raise Invalid(message % {"number": answer.number}, "answers")
     _finish(attempt, actor)
@@ -159,10 +159,10 @@ def close_all_overdue() -> None:
 def allow_another_attempt(quiz: Quiz, student: User, *, actor: User) -> None:
     if not enrollments_overseen_by(actor).filter(user=student, course=quiz.lesson.course_id).exists():
         raise Forbidden
-    standing = standing_in(quiz, lock(student))
-    if not standing.needs_another:
+    history = attempt_history(quiz, lock(student))
+    if not history.needs_another:
         raise Conflict(_("This student is not waiting for another attempt."))
-    counted = [attempt.pk for attempt in standing.attempts if not attempt.is_excused]
+    counted = [attempt.pk for attempt in history.attempts if not attempt.is_excused]
     # The limit may have been lowered since, leaving more than one to excuse.
     quiz.attempts.filter(pk__in=counted[(quiz.attempt_limit or 1) - 1 :]).update(is_excused=True)
     audit.record("QUIZ_ATTEMPT_ALLOWED", f"{student} was allowed another attempt at {quiz}", actor=actor, target=quiz)
@@ -199,7 +199,7 @@ def _check_fit(answer: Answer, chosen: list[int], typed: str) -> None:
 
 
 def _finish(attempt: Attempt, actor: User | None) -> None:
-    right = [answer for answer in attempt.answers.all() if marking.is_right(answer)]
+    right = [answer for answer in attempt.answers.all() if scoring.is_right(answer)]
     attempt.answers.update(is_right=False)
     attempt.answers.filter(pk__in=[answer.pk for answer in right]).update(is_right=True)
     attempt.award(Decimal(sum(answer.points for answer in right)), attempt.quiz.pass_mark)

@@ -12,11 +12,12 @@ from assessments.attempts import ASKED
 from assessments.models import Assignment, Kind, Question, Quiz, Work
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from core.models import Severity
 from courses.authoring.content import editing
 from courses.models import Lesson
-from courses.requirements import set_work
+from courses.progress.requirements import set_work
 
 MAX_QUESTIONS = 200
 W = TypeVar("W", Quiz, Assignment)

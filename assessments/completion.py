@@ -5,8 +5,8 @@ from contextlib import suppress
 from accounts.models import User
 from assessments.models import Quiz, Work
 from core.errors import Forbidden, NotFound
-from courses.progress import record_progress
-from courses.requirements import set_met
+from courses.progress.recording import record_progress
+from courses.progress.requirements import set_met
 
 
 def report_result(student: User, work: Work) -> None:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from assessments.models import Assignment, Attempt, Quiz, Submission, Work
-from assessments.models.scopes import enrollments_overseen_by
+from assessments.permissions import enrollments_overseen_by
 from core.numbers import round_half_up
 from courses.models import Course, Enrollment
 from institutions.models import Batch

@@ -21,11 +21,12 @@ from assessments.models import Accepts, Assignment, Submission
 from core import audit
 from core.errors import DomainError, Forbidden, Invalid
 from core.files import MB, check_size, delete_on_commit
-from core.lookups import lock, validate
+from core.locks import lock
+from core.lookups import validate
 from core.mail import Mail, queue_mail, site_link
-from courses.access import Access, require_lesson
+from courses.access.rules import Access, require_lesson
 from courses.errors import NotEnrolled
-from courses.progress import record_progress
+from courses.progress.recording import record_progress
 
 FILE_MAX_BYTES = 20 * MB
 MAX_SUBMISSIONS = 20

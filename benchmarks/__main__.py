@@ -27,7 +27,7 @@ def against(target: float, share: float) -> str:
 
 
 def start_baseline(site: Site, stack: ExitStack) -> str:
-    from lms.processes import web_command
+    from lms.management.processes import web_command
 
     port = free_port()
     command = [part.replace("lms.wsgi", "benchmarks.baseline") for part in web_command("127.0.0.1", port, None, 4)]

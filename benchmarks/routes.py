@@ -9,7 +9,7 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from accounts import sign_ins, tokens
+from accounts.authentication import sign_ins, tokens
 from accounts.models import Role, SignIn, User
 from benchmarks.seed import BIG_COURSE
 from courses.models import Lesson

@@ -47,9 +47,15 @@ class Conflict(DomainError):
 
 
 class Unavailable(DomainError):
-    """An outside service is down. Unlike other refusals it may pass, so a job that meets it is tried again."""
+    """Something that is needed is down or busy. That may pass, so a job that meets this is tried again."""
 
     status = 503
+
+
+class Busy(Unavailable):
+    """Another transaction held a lock for too long."""
+
+    default_message = _("Someone else is changing this at the moment. Nothing was saved: try again.")
 
 
 class TooManyRequests(DomainError):

@@ -1,4 +1,4 @@
-"""Fetching, locking and validating rows, with domain errors in place of Django's."""
+"""Fetching and validating rows, with domain errors in place of Django's."""
 
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
@@ -19,16 +19,6 @@ def fetch(rows: QuerySet[M] | Manager[M], missing: NotFound | type[NotFound] = N
         return rows.get(**lookup)
     except (ObjectDoesNotExist, ValidationError, ValueError, OverflowError):
         raise missing from None
-
-
-def lock(row: M) -> M:
-    """Lock a row until the transaction ends, and reload it in place so that checks see what is committed."""
-    rows = type(row)._base_manager.select_for_update(no_key=True)
-    try:
-        row.refresh_from_db(from_queryset=rows)
-    except ObjectDoesNotExist:
-        raise NotFound from None
-    return row
 
 
 def validate(row: Model, only: Collection[str] | None = None) -> None:

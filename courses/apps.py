@@ -7,4 +7,4 @@ class CoursesConfig(AppConfig):
     verbose_name = _("Courses")
 
     def ready(self) -> None:
-        from courses import assignments  # noqa: F401  (connects the receiver of members_changed)
+        from courses.access import assignments  # noqa: F401  (connects the receiver of members_changed)

@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import assign, lock, save_unique, validate
+from core.locks import lock
+from core.lookups import assign, save_unique, validate
 from institutions import seats
-from institutions.authority import require_admin
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
+from institutions.permissions import require_admin
 
 EDITABLE = ["name", "capacity", "is_active"]
 

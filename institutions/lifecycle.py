@@ -11,21 +11,22 @@ from django.db import IntegrityError, transaction
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.errors import Forbidden, Invalid
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from core.models import Severity
-from institutions.authority import require_admin
 from institutions.errors import CodeTaken, SlugTaken
 from institutions.models import EmailDomain, Institution
+from institutions.permissions import require_admin
 from institutions.signals import members_changed
 
 #: What an institution's own admins may change.
 DETAILS = ["name", "time_zone", "email", "phone", "address", "open_admin_registration"]
 #: What only a platform admin may. `domains` is a list of names.
-TERMS = ["slug", "code", "domains", "plan", "is_active", "contract_start", "contract_end"]
+PLATFORM_FIELDS = ["slug", "code", "domains", "plan", "is_active", "contract_start", "contract_end"]
 MAX_DOMAINS = 50
 
 
@@ -37,7 +38,7 @@ def create_institution(values: dict[str, Any], *, actor: User | None, awaits_fir
     values = dict(values)
     domains = clean_domains(values.pop("domains", []))
     institution = Institution(awaits_first_admin=awaits_first_admin)
-    assign(institution, values, [*DETAILS, *TERMS])
+    assign(institution, values, [*DETAILS, *PLATFORM_FIELDS])
     institution.slug = institution.slug or _first_free("slug", _slugs(institution.name))
     institution.code = institution.code or _first_free("code", _codes(institution.name))
     _save(institution)
@@ -50,11 +51,11 @@ def create_institution(values: dict[str, Any], *, actor: User | None, awaits_fir
 @transaction.atomic
 def update_institution(institution: Institution, values: dict[str, Any], *, actor: User) -> Institution:
     require_admin(actor, institution)
-    if not actor.is_platform_admin and set(values) & set(TERMS):
+    if not actor.is_platform_admin and set(values) & set(PLATFORM_FIELDS):
         raise Forbidden(_("Only a platform admin can change that."))
     values = dict(values)
     domains = clean_domains(values.pop("domains")) if "domains" in values else None
-    before = assign(lock(institution), values, [*DETAILS, *TERMS])
+    before = assign(lock(institution), values, [*DETAILS, *PLATFORM_FIELDS])
     after = {name: getattr(institution, name) for name in before}
     if domains is not None and domains != institution.domain_names:
         before["domains"], after["domains"] = institution.domain_names, domains
@@ -70,7 +71,7 @@ def update_institution(institution: Institution, values: dict[str, Any], *, acto
         actor=actor,
         target=institution,
         institution=institution,
-        severity=Severity.WARNING if set(before) & {*TERMS, "open_admin_registration"} else Severity.INFO,
+        severity=Severity.WARNING if set(before) & {*PLATFORM_FIELDS, "open_admin_registration"} else Severity.INFO,
         before=before,
         after=after,
     )

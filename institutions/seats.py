@@ -13,10 +13,10 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Invalid
-from core.lookups import lock
-from institutions.authority import require_admin
+from core.locks import lock
 from institutions.errors import AlreadySeated, BatchClosed, BatchFull, BatchNotFound, NotSeated
 from institutions.models import Batch, Institution, MemberRole, Seat
+from institutions.permissions import require_admin
 from institutions.signals import members_changed
 
 

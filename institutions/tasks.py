@@ -1,7 +1,7 @@
 from celery import shared_task
 
-from institutions import credentials
 from institutions.imports import runs
+from institutions.students import credentials
 
 
 @shared_task

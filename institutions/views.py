@@ -12,16 +12,17 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from accounts import limits, sign_ins
-from accounts.admission import admit
+from accounts import limits
+from accounts.authentication import sign_ins
 from accounts.errors import NotAdmitted
 from accounts.middleware import SignedInRequest
+from accounts.permissions import admit
 from core import ratelimits
 from core.forms import errors_on
-from institutions import credentials, rosters, wards
-from institutions.credentials import BadTemporaryCredentials
 from institutions.errors import NoInstitution
 from institutions.forms import JoinForm, TemporaryCredentialsForm, UsernameForm
+from institutions.students import credentials, rosters, wards
+from institutions.students.credentials import BadTemporaryCredentials
 
 #: Where the session keeps which credentials were shown, and when. It signs nobody in.
 PROVED = "temporary_credentials"

@@ -8,4 +8,3 @@ class LmsConfig(AppConfig):
 
     def ready(self) -> None:
         from lms import checks  # noqa: F401  (registers them)
-        from lms.family import absences  # noqa: F401  (connects the receiver of marked_absent)

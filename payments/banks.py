@@ -7,11 +7,12 @@ from django.db import transaction
 
 from accounts.models import User
 from core import audit
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from core.models import Severity
 from institutions.models import Institution
-from payments.authority import require_treasurer
 from payments.models import BankAccount
+from payments.permissions import require_treasurer
 
 EDITABLE = ["bank_name", "account_title", "account_number", "whatsapp", "instructions"]
 

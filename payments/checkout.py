@@ -12,12 +12,13 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core.errors import Forbidden, Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, check_size, clean_image, delete_on_commit
-from core.lookups import lock, validate
+from core.locks import lock
+from core.lookups import validate
 from core.text import one_line
 from courses.models import Course
 from payments import coupons, review
-from payments.authority import may_pay, require_treasurer
 from payments.models import Due, Method, PassPlan, Payment
+from payments.permissions import may_pay, require_treasurer
 from payments.quotes import Item, Quote, quote
 
 PROOF_LONGEST_SIDE = 2400

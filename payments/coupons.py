@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from core.lookups import lock
+from core.locks import lock
 from core.numbers import round_half_up
 from courses.models import Course
 from payments.errors import BadCoupon

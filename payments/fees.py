@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid, NotFound
-from core.lookups import assign, lock, validate
-from institutions.authority import require_admin
+from core.locks import lock, lock_query
+from core.lookups import assign, validate
 from institutions.models import Batch
+from institutions.permissions import require_admin
 from payments.errors import DueSettled
 from payments.models import BatchFee, Due, DueStatus, Payment, Schedule
 
@@ -50,7 +51,7 @@ def delete_fee(fee: BatchFee, *, actor: User) -> None:
     """Undo a fee that was made by mistake, with its dues."""
     require_admin(actor, fee.batch.institution)
     # Locking the dues waits for any payment that is being submitted.
-    if Payment.objects.filter(due__in=list(lock(fee).dues.select_for_update())).exists():
+    if Payment.objects.filter(due__in=lock_query(lock(fee).dues.all(), to_delete=True)).exists():
         raise Conflict(_("Payments have been made for this fee. Make it inactive instead."))
     _record(fee, "FEE_DELETED", f"The fee {fee} was deleted", actor)
     fee.delete()

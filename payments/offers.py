@@ -5,11 +5,12 @@ from typing import Any, TypeVar
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.errors import Conflict
-from core.lookups import assign, lock, save_unique, validate
+from core.locks import lock
+from core.lookups import assign, save_unique, validate
 from payments.models import Coupon, PassPlan
 
 Offer = TypeVar("Offer", Coupon, PassPlan)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from accounts.models import User
-from courses.access import access_to
+from courses.access.rules import access_to
 from courses.errors import AlreadyEnrolled, CourseNotPublished
 from courses.models import AccessPass, Course, Ground
 from institutions.models import Institution

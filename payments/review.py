@@ -7,12 +7,13 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import lock, validate
+from core.locks import lock
+from core.lookups import validate
 from institutions.models import Institution
-from payments import mails, terms
-from payments.authority import require_treasurer
+from payments import access_periods, mails
 from payments.errors import AlreadyDecided, NotRefundable
 from payments.models import Due, DueStatus, Kind, Payment, PaymentStatus, ReceiptSeries
+from payments.permissions import require_treasurer
 
 
 @transaction.atomic
@@ -48,7 +49,7 @@ def refund_payment(payment: Payment, reason: str = "", *, actor: User) -> Paymen
     if payment.kind == Kind.FEE:
         Due.objects.filter(payments=payment).update(status=DueStatus.UNPAID)
     else:
-        terms.take_back(payment, actor=actor)
+        access_periods.take_back(payment, actor=actor)
     record(payment, "PAYMENT_REFUNDED", "was refunded", actor=actor)
     mails.tell_payer(payment)
     return payment
@@ -59,7 +60,7 @@ def settle(payment: Payment, *, actor: User | None) -> Payment:
     if payment.kind == Kind.FEE:
         Due.objects.filter(payments=payment).update(status=DueStatus.PAID)
     else:
-        terms.grant(payment, actor=actor or payment.student)
+        access_periods.grant(payment, actor=actor or payment.student)
         User.objects.filter(pk=payment.student_id).update(has_purchased=True)
     payment.status, payment.paid_at, payment.decided_by = PaymentStatus.PAID, timezone.now(), actor
     payment.receipt_number = _next_receipt_number(payment.institution)

@@ -13,13 +13,13 @@ from accounts.models import User
 from core import audit
 from core.errors import Invalid
 from core.files import MB, check_size
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from core.markup import clean_html
-from institutions.authority import is_admin
 from institutions.models import Batch, Institution
 from scheduling import audiences
-from scheduling.authority import refusal_of, require_manager, require_teacher
-from scheduling.models import Announcement, Attachment, ReadMark, Urgency
+from scheduling.models import Announcement, AnnouncementRead, Attachment, Urgency
+from scheduling.permissions import require_announcement_owner, require_manager, require_teacher
 
 EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
 AT_FIRST = [*EDITABLE, "urgency", "audience", "is_broadcast"]
@@ -73,7 +73,7 @@ def announce(
 @transaction.atomic
 def update_announcement(announcement: Announcement, values: dict[str, Any], *, actor: User) -> Announcement:
     """Change the wording, pin or expiry. Nobody is mailed again."""
-    _require_owner(actor, announcement)
+    require_announcement_owner(actor, announcement)
     if assign(lock(announcement), values, EDITABLE):
         _clean(announcement)
         announcement.save()
@@ -83,7 +83,7 @@ def update_announcement(announcement: Announcement, values: dict[str, Any], *, a
 
 @transaction.atomic
 def delete_announcement(announcement: Announcement, *, actor: User) -> None:
-    _require_owner(actor, announcement)
+    require_announcement_owner(actor, announcement)
     if not lock(announcement).deleted_at:
         announcement.deleted_at = timezone.now()
         announcement.save(update_fields=["deleted_at"])
@@ -91,17 +91,9 @@ def delete_announcement(announcement: Announcement, *, actor: User) -> None:
 
 
 def mark_read(announcement: Announcement, reader: User) -> None:
-    ReadMark.objects.bulk_create([ReadMark(announcement=announcement, user=reader)], ignore_conflicts=True)
-
-
-def may_change(actor: User, announcement: Announcement) -> bool:
-    own = Announcement.objects.written_by(actor).filter(pk=announcement.pk)
-    return own.exists() or is_admin(actor, announcement.institution)
-
-
-def _require_owner(actor: User, announcement: Announcement) -> None:
-    if not may_change(actor, announcement):
-        raise refusal_of(actor)
+    AnnouncementRead.objects.bulk_create(
+        [AnnouncementRead(announcement=announcement, user=reader)], ignore_conflicts=True
+    )
 
 
 def _clean(announcement: Announcement) -> None:

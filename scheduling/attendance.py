@@ -13,17 +13,17 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Invalid
-from core.lookups import lock
-from institutions.authority import is_admin
+from core.locks import lock
 from institutions.models import Batch
+from institutions.permissions import is_admin
 from scheduling import classes, schedule
-from scheduling.authority import require_teacher
 from scheduling.errors import FutureClass, OnHoliday
-from scheduling.models import Attendance, ClassSession, Mark, Timetable
+from scheduling.models import Attendance, AttendanceStatus, ClassSession, Timetable
+from scheduling.permissions import require_teacher
 from scheduling.signals import marked_absent
 
 
-class Marked(NamedTuple):
+class RegisterResult(NamedTuple):
     records: list[Attendance]
     #: Those who have no seat in the batch, now or on that day.
     failed: list[UUID]
@@ -37,7 +37,7 @@ def roll(session: ClassSession) -> QuerySet[User]:
 
 
 @transaction.atomic
-def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor: User) -> Marked:
+def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor: User) -> RegisterResult:
     """Mark students, by their UUID, in that day's class. On a day without one, it is a make-up class."""
     timetable = classes.locked_timetable(batch, actor)
     if day > batch.institution.today():
@@ -47,12 +47,12 @@ def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor
     if session := _class_to_mark(timetable, day):
         return _mark(session, marks, actor)
     if not _markable(ClassSession(batch=batch, day=day), marks):
-        return Marked([], list(marks))
+        return RegisterResult([], list(marks))
     return _mark(classes.add_class(batch, day, timetable.times.starts, timetable.times.ends, actor=actor), marks, actor)
 
 
 @transaction.atomic
-def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User) -> Marked:
+def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User) -> RegisterResult:
     """Mark students in one class. Marking again corrects, and those left out keep the mark they have."""
     session = schedule.find_class(classes.locked_timetable(session.batch, actor), session.key)
     if session.is_future:
@@ -63,7 +63,7 @@ def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User)
 
 
 @transaction.atomic
-def correct_mark(record: Attendance, status: str, *, actor: User) -> Attendance:
+def correct_attendance(record: Attendance, status: str, *, actor: User) -> Attendance:
     batch = lock(record.session.batch)
     # An admin can still put the record right after the batch is deleted.
     if not is_admin(actor, batch.institution):
@@ -85,7 +85,7 @@ def _markable(session: ClassSession, marks: Mapping[UUID, str]) -> dict[UUID, Us
     return {student.uuid: student for student in roll(session) | seated_now if student.uuid in marks}
 
 
-def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Marked:
+def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> RegisterResult:
     for status in marks.values():
         _check_mark(status)
     students = _markable(session, marks)
@@ -110,11 +110,11 @@ def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Mark
             after={str(record.student.uuid): record.status for record in new},
         )
         _report_absences(session, new)
-    return Marked(records, [uuid for uuid in marks if uuid not in students])
+    return RegisterResult(records, [uuid for uuid in marks if uuid not in students])
 
 
 def _check_mark(status: str) -> None:
-    if status not in Mark.values:
+    if status not in AttendanceStatus.values:
         raise Invalid(_("Choose present or absent."), "status")
 
 
@@ -136,5 +136,5 @@ def _correct(record: Attendance, status: str, actor: User) -> None:
 
 
 def _report_absences(session: ClassSession, records: list[Attendance]) -> None:
-    if absent := [record for record in records if record.status == Mark.ABSENT]:
+    if absent := [record for record in records if record.status == AttendanceStatus.ABSENT]:
         marked_absent.send(Attendance, session=session, marks=absent)

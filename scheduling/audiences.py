@@ -10,7 +10,7 @@ from accounts.models import User
 from core.mail import Mail, queue_mail, site_link
 from core.markup import plain_text
 from institutions.models import Guardianship, MemberRole, Membership, Seat, WardStatus
-from institutions.models.scopes import TEACHING_ROLES
+from institutions.permissions import TEACHING_ROLES
 from scheduling.models import Announcement, Audience, Timetable
 
 _BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")

@@ -11,15 +11,16 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.lookups import lock, save_unique, validate
+from core.locks import lock, lock_query
+from core.lookups import save_unique, validate
 from core.mail import Mail, queue_mail, site_link
 from institutions import seats
 from institutions.errors import AlreadySeated, NotSeated, NotYours
 from institutions.models import Batch, Institution, Seat
 from institutions.signals import members_changed
-from scheduling.authority import attends, refusal_of, require_manager, teaches
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
+from scheduling.permissions import attends, refusal_of, require_manager, teaches
 
 Status = ChangeRequest.Status
 
@@ -85,7 +86,7 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     # The student, the request, then the batches: the order in which a review takes them.
     lock(student)
-    for change in ChangeRequest.objects.pending().filter(student=student, source=source).select_for_update():
+    for change in lock_query(ChangeRequest.objects.pending().filter(student=student, source=source)):
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
     seat = _move(student, source, target, actor)
     description = f"{student} was moved from {source} to {target}"
@@ -101,7 +102,7 @@ def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
     overtaken = waiting.exclude(Exists(seated.filter(batch=OuterRef("source"))))
     rows = overtaken.annotate(has_arrived=Exists(seated.filter(batch=OuterRef("target"))))
     # A review locks the request before the batches, so waiting for one here could deadlock.
-    for change in rows.select_for_update(of=["self"], skip_locked=True):
+    for change in lock_query(rows, skip_locked=True):
         _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, None)
 
 

@@ -9,13 +9,14 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from institutions.errors import BatchClosed
 from institutions.models import Batch
 from scheduling import schedule
-from scheduling.authority import require_teacher
 from scheduling.errors import OnHoliday
 from scheduling.models import ClassSession, Timetable
+from scheduling.permissions import require_teacher
 from scheduling.timetables import timetable_of
 
 WHEN = ["day", "starts", "ends", "is_cancelled"]

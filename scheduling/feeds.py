@@ -11,12 +11,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
-from accounts.admission import Allow, admit
 from accounts.models import User
+from accounts.permissions import Allow, admit
 from accounts.signals import credentials_dropped
 from core import audit
 from core.errors import DomainError, NotFound
-from core.lookups import fetch, lock
+from core.locks import lock
+from core.lookups import fetch
 from core.mail import site_link
 from core.secrets import digest
 from scheduling import schedule

@@ -11,12 +11,13 @@ from accounts import registration
 from accounts.models import Reach, Role, User
 from core import audit
 from core.errors import Invalid
-from core.lookups import lock
+from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
-from institutions import memberships, seats
+from institutions import seats
+from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole, Membership, Seat
-from scheduling.authority import require_manager
 from scheduling.errors import NotAGuest
+from scheduling.permissions import require_manager
 
 
 def waiting() -> QuerySet[Membership]:

@@ -9,14 +9,13 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Invalid, NotFound
-from core.lookups import lock, save_unique, validate
-from institutions.authority import is_admin
-from institutions.errors import NotYours
+from core.locks import lock
+from core.lookups import save_unique, validate
 from institutions.models import Batch, Institution
-from institutions.models.scopes import teaching_memberships
-from scheduling.authority import require_manager, require_teacher
+from institutions.permissions import is_admin
 from scheduling.errors import HolidayExists
 from scheduling.models import Holiday
+from scheduling.permissions import require_holiday_manager, require_manager
 
 
 @transaction.atomic
@@ -25,7 +24,7 @@ def declare_holiday(
 ) -> Holiday:
     """A teacher's holiday waits for approval; an admin's needs none."""
     batch, institution = (where, where.institution) if isinstance(where, Batch) else (None, where)
-    _require_right(actor, institution, batch)
+    require_holiday_manager(actor, institution, batch)
     holiday = Holiday(
         institution=institution,
         batch=batch,
@@ -54,7 +53,7 @@ def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
 
 @transaction.atomic
 def delete_holiday(holiday: Holiday, *, actor: User) -> None:
-    _require_right(actor, holiday.institution, holiday.batch)
+    require_holiday_manager(actor, holiday.institution, holiday.batch)
     _lock_existing(holiday).deleted_at = timezone.now()
     holiday.save(update_fields=["deleted_at"])
     _record("HOLIDAY_DELETED", "deleted", holiday, actor)
@@ -64,15 +63,6 @@ def _lock_existing(holiday: Holiday) -> Holiday:
     if lock(holiday).deleted_at:
         raise NotFound
     return holiday
-
-
-def _require_right(actor: User, institution: Institution, batch: Batch | None) -> None:
-    if batch:
-        require_teacher(actor, batch)
-    elif not is_admin(actor, institution) and teaching_memberships(actor).exists():
-        raise NotYours(_("Only its admins decide the holidays of a whole institution."))
-    else:
-        require_manager(actor, institution)
 
 
 def _save(holiday: Holiday) -> None:

@@ -7,20 +7,20 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from courses.models import Course, LessonProgress
-from courses.progress import CourseProgress
+from courses.progress.summaries import CourseProgress
 from institutions.models import Batch
 from scheduling import schedule
 from scheduling.models import Attendance, Tally, Timetable
 from scheduling.periods import Period
 
 
-class Standing(NamedTuple):
+class StudentReport(NamedTuple):
     student: User
     attendance: Tally
     courses: list[tuple[Course, CourseProgress]]
 
 
-def standings(batch: Batch) -> list[Standing]:
+def student_reports(batch: Batch) -> list[StudentReport]:
     students = list(User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk"))
     given = batch.institution.assignments.reaching([batch])
     courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by("title"))
@@ -29,7 +29,7 @@ def standings(batch: Batch) -> list[Standing]:
     completed = {(user, course): count for user, course, count in counts}
     tallies = Attendance.objects.filter(session__batch=batch).tally_by("student")
     return [
-        Standing(
+        StudentReport(
             student,
             tallies.get(student.pk, Tally()),
             [(each, CourseProgress(completed.get((student.pk, each.pk), 0), each.lesson_count)) for each in courses],

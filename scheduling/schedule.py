@@ -12,9 +12,9 @@ from accounts.models import User
 from core.lookups import fetch
 from institutions.errors import NotYours
 from institutions.models import Batch
-from scheduling.authority import attends
 from scheduling.errors import ClassNotFound
 from scheduling.models import Attendance, ClassSession, Holiday, Timetable
+from scheduling.permissions import attends
 from scheduling.timetables import timetable_of
 
 LOOK_AHEAD = timedelta(days=400)

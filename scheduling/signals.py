@@ -1,5 +1,5 @@
 from django.dispatch import Signal
 
 #: Students were marked absent, afresh or by a correction. Sent inside that transaction, with `session` and `marks`.
-#: `lms.family` arranges for their guardians to be told.
+#: `families` arranges for their guardians to be told.
 marked_absent = Signal()

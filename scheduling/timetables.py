@@ -9,14 +9,15 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Invalid
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from institutions import batches
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
-from institutions.models.scopes import teaching_memberships
-from scheduling.authority import require_manager, require_teacher
+from institutions.permissions import teaching_memberships
 from scheduling.errors import NoTimetable
 from scheduling.models import Timetable, WorkingTime
+from scheduling.permissions import require_manager, require_teacher
 
 EDITABLE = ["subject", "teacher", "days", "times", "mode", "first_day", "last_day", "meeting_link"]
 

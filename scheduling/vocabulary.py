@@ -10,11 +10,12 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict, Invalid
-from core.lookups import lock, save_unique, validate
+from core.locks import lock
+from core.lookups import save_unique, validate
 from core.text import fold, one_line
 from institutions.models import Institution
-from scheduling.authority import require_manager
 from scheduling.models import WEEKDAYS, Subject, WorkingDays, WorkingTime
+from scheduling.permissions import require_manager
 
 Term = TypeVar("Term", Subject, WorkingDays, WorkingTime)
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
 from core.jobs import JobKind
-from lms.first_run import ensure_home_institution
+from lms.management.first_run import ensure_home_institution
 from tests.support import factories
 from tests.support.api import ApiClient
 from tests.support.bunny import Bunny

@@ -119,6 +119,7 @@ class User(NumberedModel, AbstractBaseUser):
 
     objects: ClassVar[UserManager] = UserManager()
 
+    lock_order = 2
     USERNAME_FIELD = EMAIL_FIELD = "email"
 
     class Meta:

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from accounts import sign_ins
+from accounts.authentication import sign_ins
 from accounts.middleware import SignedInRequest
 from accounts.models import SignIn
 

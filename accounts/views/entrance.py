@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
-from accounts import google, limits, passwords, registration, verification
+from accounts import limits, registration
+from accounts.credentials import google, passwords, verification
 from accounts.errors import EmailTaken
 from accounts.forms import AddressForm, SignInForm, SignUpForm
 from core import ratelimits

@@ -11,7 +11,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from accounts import codes, limits, passwords
+from accounts import limits
+from accounts.credentials import codes, passwords
 from accounts.errors import BadCode
 from accounts.forms import AddressForm, ChangePasswordForm, ChoosePasswordForm
 from accounts.middleware import SignedInRequest

@@ -14,13 +14,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from accounts import limits, sign_ins, two_factor
+from accounts import limits
 from accounts.adapters import CodeStage
-from accounts.admission import ON_PAGES, must_have_two_factor
+from accounts.authentication import sign_ins
+from accounts.credentials import two_factor
 from accounts.errors import NotAdmitted, OtpRequired, TooManyOtps
 from accounts.forms import OtpForm, TwoFactorSetupForm
 from accounts.middleware import STARTED, SignedInRequest
 from accounts.models import SignIn
+from accounts.permissions import ON_PAGES, must_have_two_factor
 from core import ratelimits
 from core.forms import errors_on
 from core.secrets import decrypt, encrypt

@@ -13,7 +13,7 @@ from assessments import authoring, statistics
 from assessments.admin.base import WorkAdmin
 from assessments.admin.forms import ImportForm, QuizForm
 from assessments.importing import reading
-from assessments.importing.findings import Findings
+from assessments.importing.results import ParsedQuestions
 from assessments.models import Quiz
 from core.admin import actor_of
 from core.admin.pages import admin_page
@@ -62,34 +62,34 @@ class QuizAdmin(WorkAdmin):
     def upload(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         quiz = fetch(Quiz.objects, pk=pk)
         form = ImportForm(request.POST.copy(), request.FILES) if request.method == "POST" else ImportForm()
-        findings = None
+        parsed = None
         if form.is_valid():
             with errors_on(form):
                 given = form.cleaned_data
                 text, is_guess = reading.text_of(given["file"]) if given["file"] else (given["text"], False)
                 # A file comes back in the text box, so that its errors can be mended without choosing it again.
                 form.data["text"] = text  # type: ignore[index]
-                findings = reading.read_questions(text)
+                parsed = reading.read_questions(text)
                 if is_guess:
                     messages.warning(request, GUESSED)
-                elif not findings.errors or given["skips_errors"]:
-                    self._add(request, quiz, findings)
+                elif not parsed.errors or given["skips_errors"]:
+                    self._add(request, quiz, parsed)
                     return redirect(questions_url(pk))
-        return self._page(request, "import", quiz, form=form, findings=findings, tab="import")
+        return self._page(request, "import", quiz, form=form, parsed=parsed, tab="import")
 
     @admin.display(description=_("title"), ordering="title")
     def name(self, quiz: Quiz) -> str:
         return format_html('<a class="staff-link" href="{}">{}</a>', questions_url(quiz.pk), quiz.title)
 
-    def _add(self, request: HttpRequest, quiz: Quiz, findings: Findings) -> None:
-        added = len(authoring.add_questions(quiz, findings.questions, actor=actor_of(request)))
+    def _add(self, request: HttpRequest, quiz: Quiz, parsed: ParsedQuestions) -> None:
+        added = len(authoring.add_questions(quiz, parsed.questions, actor=actor_of(request)))
         done = ngettext("%(count)d question was added.", "%(count)d questions were added.", added)
         messages.success(request, done % {"count": added})
-        if known := len(findings.questions) - added:
+        if known := len(parsed.questions) - added:
             messages.info(request, _("Left out as already in the quiz: %(count)d.") % {"count": known})
-        for note in findings.notes[:NOTES_SHOWN]:
+        for note in parsed.notes[:NOTES_SHOWN]:
             messages.warning(request, _("Line %(line)d: %(message)s") % note._asdict())
-        if more := findings.notes[NOTES_SHOWN:]:
+        if more := parsed.notes[NOTES_SHOWN:]:
             lines = ", ".join(str(note.line) for note in more)
             messages.warning(request, _("Check the questions from these lines too: %(lines)s.") % {"lines": lines})
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from assessments.importing.findings import Findings, Remark, as_markdown
+from assessments.importing.results import ParsedQuestions, Remark, as_markdown
 from assessments.models import Kind
 from core.errors import Invalid
 from core.markup import plain_text
@@ -31,18 +31,18 @@ class Option(NamedTuple):
     feedback: str
 
 
-def read(text: str) -> Findings:
-    findings = Findings()
+def read(text: str) -> ParsedQuestions:
+    parsed = ParsedQuestions()
     for line, block in _blocks(text):
         notes: list[str] = []
         try:
             values = _question(re.sub(r"\\[~=#{}:\\n]", lambda escape: _ESCAPES[escape[0]], block), notes)
         except Invalid as error:
-            findings.refuse(line, error.message)
+            parsed.refuse(line, error.message)
         else:
-            findings.add(line, values)
-            findings.notes += [Remark(line, note) for note in notes]
-    return findings
+            parsed.add(line, values)
+            parsed.notes += [Remark(line, note) for note in notes]
+    return parsed
 
 
 def _blocks(text: str) -> Iterator[tuple[int, str]]:

@@ -8,7 +8,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from assessments.importing import aiken, gift
-from assessments.importing.findings import Findings
+from assessments.importing.results import ParsedQuestions
 from core.errors import Invalid
 from core.files import MB, check_size
 from core.spreadsheets.decoding import decode, is_guess
@@ -31,17 +31,17 @@ def text_of(upload: File) -> tuple[str, bool]:
     return text, is_guess(encoding)
 
 
-def read_questions(text: str) -> Findings:
+def read_questions(text: str) -> ParsedQuestions:
     text = unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|[\r\v\u2028]", "\n", text))
     text = re.sub("[\ufeff\x1a\u200b]", "", text).replace("\N{NO-BREAK SPACE}", " ")
     # Either format may quote the other's marks in a question, so the commoner decides.
     braces = len(re.findall(r"(?<!\\)\{\s*+(?:[=~#]|(?:T|F|TRUE|FALSE)\b)", text))
     is_aiken = len(aiken.ANSWER.findall(text)) > braces or (not braces and aiken.CHOICE.search(text))
-    findings = (aiken if is_aiken else gift).read(text)
-    if not (findings.questions or findings.errors):
+    parsed = (aiken if is_aiken else gift).read(text)
+    if not (parsed.questions or parsed.errors):
         raise Invalid(_("There are no questions in this."))
     lines = text.split("\n")
-    findings.errors = [
-        error._replace(quote=Truncator(lines[error.line - 1].strip()).chars(60)) for error in findings.errors
+    parsed.errors = [
+        error._replace(quote=Truncator(lines[error.line - 1].strip()).chars(60)) for error in parsed.errors
     ]
-    return findings
+    return parsed

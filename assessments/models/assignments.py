@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from assessments.models.base import LessonWork, Result
-from assessments.models.scopes import overseen_by
+from assessments.permissions import overseen_by
 from core.files import RandomName
 from courses.models import Enrollment
 

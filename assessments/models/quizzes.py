@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from assessments.models.base import LessonWork, Result
 from assessments.models.questions import LONGEST_ANSWER, Posed
-from assessments.models.scopes import overseen_by
+from assessments.permissions import overseen_by
 from core.markup import plain_text, render_markdown
 from core.text import one_line
 

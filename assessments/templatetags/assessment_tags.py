@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from accounts.models import User, Visitor
-from assessments.attempts import standing_in
+from assessments.attempts import attempt_history
 from assessments.grades import Grade, grade_in
 from assessments.models import Assignment, Quiz, Submission
 from courses.models import Lesson
@@ -18,8 +18,8 @@ def lesson_work(context: template.Context, lesson: Lesson, user: Visitor) -> dic
     if Quiz.kind in lesson.work and (quiz := Quiz.objects.filter(lesson=lesson).first()):
         shown["quiz"] = quiz
         if isinstance(user, User):
-            shown["standing"] = standing = standing_in(quiz, user)
-            shown["quiz_grade"] = Grade(quiz, standing.attempts)
+            shown["history"] = history = attempt_history(quiz, user)
+            shown["quiz_grade"] = Grade(quiz, history.attempts)
     if Assignment.kind in lesson.work and (assignment := Assignment.objects.filter(lesson=lesson).first()):
         shown["assignment"] = assignment
         assignment.lesson = lesson

@@ -11,9 +11,9 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from accounts.middleware import SignedInRequest
 from assessments import submissions
-from assessments.finding import find_assignment
 from assessments.forms import HandInForm
 from assessments.grades import grade_in, grades_of
+from assessments.lookups import find_assignment
 from assessments.models import Submission
 from core.files import serve_file
 from core.forms import errors_on

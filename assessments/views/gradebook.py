@@ -14,12 +14,12 @@ from accounts.middleware import SignedInRequest
 from accounts.models import User
 from assessments import attempts, grades, statistics
 from assessments.models import Assignment, Attempt, Quiz
-from assessments.models.scopes import batches_overseen_by, enrollments_overseen_by
+from assessments.permissions import batches_overseen_by, enrollments_overseen_by
 from core import audit, spreadsheets
 from core.errors import Conflict
 from core.lookups import fetch
 from courses.models import Course
-from institutions.guards import teachers_only
+from courses.permissions import teachers_only
 from institutions.models import Batch
 
 PER_PAGE = 50
@@ -79,7 +79,9 @@ def student(request: SignedInRequest, slug: str, student_id: UUID) -> HttpRespon
         grade.work
         for grade in report.grades
         if isinstance(grade.work, Quiz)
-        and attempts.Standing(grade.work, [each for each in grade.tries if isinstance(each, Attempt)]).needs_another
+        and attempts.AttemptHistory(
+            grade.work, [each for each in grade.tries if isinstance(each, Attempt)]
+        ).needs_another
     ]
     return render(request, "assessments/student.html", {"report": report, "course": course, "stuck": stuck})
 

@@ -15,7 +15,7 @@ from assessments.models import Submission
 from assessments.submissions import mark_submission
 from core.forms import errors_on
 from core.lookups import fetch
-from institutions.guards import teachers_only
+from courses.permissions import teachers_only
 
 PER_PAGE = 30
 

@@ -13,12 +13,12 @@ from django.views.decorators.http import require_http_methods, require_POST
 from accounts.middleware import SignedInRequest
 from assessments import attempts
 from assessments.errors import AttemptClosed
-from assessments.finding import find_attempt, find_quiz
+from assessments.lookups import find_attempt, find_quiz
 from assessments.models import Attempt
 from core.errors import Conflict, Invalid
-from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import summarise
+from courses.progress.lessons import lesson_states
+from courses.progress.summaries import summarise
 
 
 @require_POST
@@ -85,12 +85,12 @@ def _paper(
 
 def _result(request: SignedInRequest, attempt: Attempt) -> HttpResponse:
     quiz, course = attempt.quiz, attempt.quiz.lesson.course
-    standing, marks = attempts.standing_in(quiz, request.user), marks_in(request.user, course)
+    history, marks = attempts.attempt_history(quiz, request.user), lesson_states(request.user, course)
     context = {
         "attempt": attempt,
         "work": quiz,
-        "standing": standing,
-        "answers": attempt.answers.all() if standing.may_see_key else None,
+        "history": history,
+        "answers": attempt.answers.all() if history.may_see_key else None,
         "mark": marks.get(quiz.lesson_id),
         "progress": summarise(course, marks),
         "following": outline_of(course).neighbours(quiz.lesson_id)[1],

@@ -63,7 +63,7 @@ def _row_key(row: Model, context: template.Context) -> object:
     """A row is long to compare, so a page that names it in several tags compares it once."""
     met = vars(context).setdefault("rows_met", {})
     if id(row) not in met:
-        # Holding the row keeps its id from going to another.
+        # PersonalData the row keeps its id from going to another.
         met[id(row)] = row, _stand_in(_content(row))
     return met[id(row)][1]
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import actor_of
-from courses import assignments
+from courses.access import assignments
 from courses.models import CourseAssignment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 

@@ -16,7 +16,7 @@ from core.admin import actor_of
 from core.admin.pages import admin_page
 from core.lookups import fetch
 from core.spreadsheets.writing import download
-from courses.batch_progress import BatchProgress, progress_of
+from courses.progress.batches import BatchProgress, progress_of
 from institutions.errors import BatchNotFound
 from institutions.models import Batch
 

@@ -16,10 +16,10 @@ from core.errors import DomainError, Invalid
 from core.lookups import fetch
 from courses.admin.base import AuthoringAdmin
 from courses.authoring.lengths import format_length
-from courses.bunny import client, signing, uploads
-from courses.bunny.addresses import guid_in
 from courses.errors import BunnyNotConfigured, LessonNotFound
 from courses.models import BunnyVideo, Lesson
+from courses.video.bunny import client, signing, uploads
+from courses.video.bunny.addresses import guid_in
 
 Status = BunnyVideo.Status
 

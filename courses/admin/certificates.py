@@ -15,7 +15,7 @@ from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.filters import InUseFilter
 from core.admin.pages import confirm_action, is_confirmed
-from courses import certificates
+from courses.certificates import awards
 from courses.models import Certificate
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 
@@ -58,7 +58,7 @@ class CertificateAdmin(ListExportMixin, InstitutionScopedAdmin):
         return certificate.get_absolute_url()
 
     def update(self, request: HttpRequest, row: Certificate, values: dict[str, Any]) -> None:
-        certificates.correct_name(row, values.get("name", row.name), actor=actor_of(request))
+        awards.correct_name(row, values.get("name", row.name), actor=actor_of(request))
 
     @display(description=_("state"), ordering="revoked_at", label={True: "success", False: "danger"})
     def state(self, certificate: Certificate) -> tuple[bool, str]:
@@ -71,10 +71,10 @@ class CertificateAdmin(ListExportMixin, InstitutionScopedAdmin):
             consequence = _("Each one's public page will say that it is revoked. Its holder is mailed the reason.")
             return confirm_action(self, request, rows, _("Revoke"), consequence, form)
         reason, actor, done = form.cleaned_data["reason"], actor_of(request), gettext("Revoked: %(count)d.")
-        self.apply_to_each(request, rows, lambda row: certificates.revoke(row, reason, actor=actor), done)
+        self.apply_to_each(request, rows, lambda row: awards.revoke(row, reason, actor=actor), done)
         return None
 
     @admin.action(description=_("Make valid again"))
     def reinstate_selected(self, request: HttpRequest, rows: QuerySet[Certificate]) -> None:
         actor, done = actor_of(request), gettext("Valid again: %(count)d.")
-        self.apply_to_each(request, rows, lambda row: certificates.reinstate(row, actor=actor), done)
+        self.apply_to_each(request, rows, lambda row: awards.reinstate(row, actor=actor), done)

@@ -13,7 +13,7 @@ from unfold.decorators import display
 from accounts.models import User
 from core.admin import OperationAdmin, ReadOnlyMixin, actor_of
 from core.admin.filters import InUseFilter
-from courses import questions, reviews
+from courses.discussion import questions, reviews
 from courses.models import LessonAnswer, LessonQuestion, Post, Review
 
 HIDDEN = ("hidden_at", admin.EmptyFieldListFilter)

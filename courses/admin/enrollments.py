@@ -17,7 +17,7 @@ from core.admin.exports import ListExportMixin, columns
 from core.admin.filters import InUseFilter
 from core.admin.pages import confirm_action, is_confirmed
 from core.numbers import percent
-from courses import enrollment
+from courses.access import enrollment
 from courses.models import Enrollment, LessonProgress
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 
@@ -120,7 +120,7 @@ class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
         return ["user", "course", "through", "progress", *TERM] if obj else ["user", "course", "days"]
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Enrollment:
-        return enrollment.grant_term(values["user"], values["course"], values["days"], actor=actor_of(request))
+        return enrollment.grant_days(values["user"], values["course"], values["days"], actor=actor_of(request))
 
     def withdraw(self, row: Enrollment, actor: User) -> None:
         enrollment.withdraw(row, actor=actor)

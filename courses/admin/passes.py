@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from core.admin import actor_of
-from courses import passes
+from courses.access import passes
 from courses.admin.enrollments import TERM, GrantedAdmin, StateFilter
 from courses.models import AccessPass
 

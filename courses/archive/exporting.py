@@ -15,8 +15,8 @@ from urllib.parse import quote
 
 from django.utils.text import slugify
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core.files import is_stored
 from courses.archive.documents import write_document
 from courses.archive.front_matter import COURSE_KEYS, LESSON_KEYS, RELEASE_KEYS, settings_of

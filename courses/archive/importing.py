@@ -11,8 +11,8 @@ from django.core.files.base import ContentFile
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core.errors import Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, MB
 from core.lookups import validate
@@ -26,8 +26,8 @@ from courses.archive.trees import Tree
 from courses.authoring.drafts import Draft, drafting
 from courses.authoring.lengths import reading_time
 from courses.authoring.links import replace_addresses
-from courses.bunny.addresses import as_stored
 from courses.models import FILES_PATH, Course, Lesson, LessonType, Module
+from courses.video.bunny.addresses import as_stored
 
 MAX_LESSONS = 1000
 MAX_TEXT_BYTES = 10 * MB

@@ -3,11 +3,12 @@
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.errors import Conflict
-from core.lookups import lock, save_unique, validate
+from core.locks import lock
+from core.lookups import save_unique, validate
 from courses.models import Category
 
 

@@ -9,18 +9,19 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.errors import Invalid
 from core.files import delete_on_commit
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from courses import outline
-from courses.bunny import tracking
-from courses.bunny.addresses import as_stored, guid_in
-from courses.certificates import award_later
+from courses.certificates.awards import award_later
 from courses.errors import ModuleNotFound
 from courses.models import Course, CourseFile, Lesson, Module
+from courses.video.bunny import tracking
+from courses.video.bunny.addresses import as_stored, guid_in
 
 MODULE_FIELDS = ["title", "description", "order", "opens_at", "opens_after_days"]
 LESSON_FIELDS = [field.name for field in Lesson._meta.fields if field.editable]

@@ -5,14 +5,15 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.files import clean_image, delete_on_commit
-from core.lookups import assign, lock, validate
+from core.locks import lock
+from core.lookups import assign, validate
 from core.models import Severity
 from courses.authoring.links import follow_slug
-from courses.certificates import award_later
+from courses.certificates.awards import award_later
 from courses.errors import SlugTaken
 from courses.models import Category, Course
 from courses.models.catalog import category_key

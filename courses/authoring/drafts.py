@@ -10,8 +10,8 @@ from django.core.files import File
 from django.db import transaction
 from django.utils.text import slugify
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from courses import outline
 from courses.authoring.courses import create_course

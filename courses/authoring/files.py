@@ -6,12 +6,12 @@ from django.core.files import File
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core import audit
 from core.errors import Invalid, TooLarge
 from core.files import MB, delete_on_commit
-from core.lookups import lock
+from core.locks import lock
 from courses.models import Course, CourseFile, Lesson
 
 FILE_MAX_BYTES = 100 * MB

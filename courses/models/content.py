@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from core import validators
 from core.files import RandomName
 from core.models import UUIDModel
-from courses.bunny.addresses import as_stored, guid_in
 from courses.models.catalog import Course
+from courses.video.bunny.addresses import as_stored, guid_in
 
 FILES_PATH = "/learn/files/"
 

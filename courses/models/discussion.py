@@ -16,8 +16,7 @@ from core.models import UUIDModel
 from core.text import one_line
 from courses.models.catalog import Course
 from courses.models.content import Lesson
-from courses.models.enrollments import Enrollment
-from courses.models.scopes import in_batch_of
+from courses.permissions import asked_in_batch_of
 
 LONGEST_REVIEW = 2000
 LONGEST_POST = 5000
@@ -92,9 +91,11 @@ class LessonQuestionQuerySet(PostQuerySet["LessonQuestion"]):
     def unanswered(self) -> Self:
         return self.shown().filter(~_is_answered(), by_teacher=False)
 
-    def with_standing(self) -> Self:
+    def with_answer_counts(self) -> Self:
         answers = Count("answers", filter=Q(answers__hidden_at=None))
         return self.annotate(answer_count=answers, is_answered=_is_answered()).order_by("-created_at", "pk")
+
+    with_standing = with_answer_counts  # Its name in 1.0.
 
 
 class LessonQuestion(LessonPost):
@@ -123,12 +124,6 @@ class LessonAnswer(LessonPost):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('lesson_question', args=[self.question_id])}#answer-{self.pk}"
-
-
-def asked_in_batch_of(teacher: User) -> Exists:
-    """A filter for the questions of students who take that course in one of this teacher's batches."""
-    taught = Enrollment.objects.kept().filter(in_batch_of(teacher))
-    return Exists(taught.filter(user=OuterRef("author"), course=OuterRef("lesson__course")))
 
 
 def _is_answered() -> Exists:

@@ -9,7 +9,7 @@ from django_stubs_ext import StrOrPromise
 from accounts.models import User
 from core.fragments import fragment
 from courses.models import LEVELS, Course, LessonQuestion
-from courses.progress import CourseProgress
+from courses.progress.summaries import CourseProgress
 
 COVER_PATTERNS = 6
 

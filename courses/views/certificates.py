@@ -12,7 +12,7 @@ from accounts.models import User
 from core import ratelimits
 from core.forms import errors_on
 from core.qr import qr_code
-from courses.certificates import DOWNLOAD_RATE, certificate_download, certificates_of, find_certificate
+from courses.certificates.awards import DOWNLOAD_RATE, certificate_download, certificates_of, find_certificate
 from courses.errors import CertificateNotFound
 from courses.models import Certificate
 

@@ -5,12 +5,12 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.http import require_safe
 
-from accounts.downloads import with_reader
+from accounts.authentication.downloads import with_reader
 from accounts.models import Visitor
 from core.errors import NotFound
 from core.files import serve_file
 from core.lookups import fetch
-from courses.access import require_lesson
+from courses.access.rules import require_lesson
 from courses.models import Course, CourseFile
 
 

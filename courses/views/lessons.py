@@ -10,17 +10,17 @@ from django.views.decorators.http import require_safe
 
 from accounts.models import User
 from core.errors import NotFound
-from courses.access import access_to
-from courses.certificates import certificates_of
+from courses.access.pacing import NotYetOpen
+from courses.access.rules import access_to
+from courses.certificates.awards import certificates_of
 from courses.errors import LessonNotFound
-from courses.finding import find_course, find_lesson
-from courses.marks import marks_in
+from courses.lookups import find_course, find_lesson
 from courses.models import Course
 from courses.outline import outline_of
-from courses.pacing import NotYetOpen
-from courses.progress import lesson_to_resume, summarise
-from courses.requirements import is_held_back
-from courses.video import lesson_video
+from courses.progress.lessons import lesson_states
+from courses.progress.requirements import is_held_back
+from courses.progress.summaries import lesson_to_resume, summarise
+from courses.video.players import lesson_video
 from courses.views.cards import card_rows, draw_cards
 from courses.views.outline import draw_outline
 
@@ -31,9 +31,9 @@ SUGGESTIONS = 3
 def learn(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
     access, outline = access_to(request.user, course), outline_of(course)
-    resumed = lesson_to_resume(outline, access.marks)
+    resumed = lesson_to_resume(outline, access.lesson_states)
     if resumed and isinstance(access.refusal(resumed), NotYetOpen):
-        done = {pk for pk, mark in access.marks.items() if mark.is_completed}
+        done = {pk for pk, mark in access.lesson_states.items() if mark.is_completed}
         resumed = next((one for one in outline.lessons if one.id not in done and not access.refusal(one)), resumed)
     return redirect("lesson", slug, resumed.id) if resumed else redirect(course)
 
@@ -46,7 +46,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     refusal = access.refusal(lesson)
     if isinstance(refusal, NotFound):
         raise LessonNotFound
-    outline, marks = outline_of(course), access.marks
+    outline, marks = outline_of(course), access.lesson_states
     previous, following = outline.neighbours(lesson.pk)
     context: dict[str, Any] = {
         "access": access,
@@ -75,7 +75,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
 @require_safe
 def finished(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
-    progress = summarise(course, marks_in(request.user, course))
+    progress = summarise(course, lesson_states(request.user, course))
     if not (progress.is_completed and isinstance(request.user, User)):
         return redirect(course)
     untried = Course.objects.published().exclude(pk=course.pk).exclude(enrollments__user=request.user.pk)

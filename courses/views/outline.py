@@ -9,9 +9,9 @@ from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 
 from core.fragments import fragment
-from courses.access import Access
+from courses.access.pacing import NotYetOpen
+from courses.access.rules import Access
 from courses.outline import OutlineLesson, OutlineModule, outline_of
-from courses.pacing import NotYetOpen
 
 MODULE = '<details class="module"{}>{}<ol>{}</ol></details>'
 #: An outline with more lessons than this opens only one module.
@@ -40,7 +40,7 @@ class State(NamedTuple):
 def draw_outline(access: Access, current: UUID | None = None) -> SafeString:
     """Each look of each module is rendered once: a template loop over a hundred lessons would outweigh all the rest."""
     outline, slug, language = outline_of(access.course), access.course.slug, get_language()
-    done = outline.places_of(mark.lesson_id for mark in access.marks.values() if mark.completed_at)
+    done = outline.places_of(mark.lesson_id for mark in access.lesson_states.values() if mark.completed_at)
     here = outline.positions.get(current, -1) if current else -1
     is_visiting = not access.is_insider
     all_open = len(outline.lessons) <= ALL_OPEN_UP_TO

@@ -16,12 +16,12 @@ from accounts.middleware import SignedInRequest
 from core.errors import Conflict, Invalid, TooManyRequests
 from core.forms import errors_on
 from core.lookups import fetch
-from courses import questions
-from courses.finding import find_lesson
+from courses.discussion import questions
+from courses.discussion.posts import limit_posting
+from courses.lookups import find_lesson
 from courses.models import LessonQuestion
-from courses.posts import limit_posting
+from courses.permissions import teachers_only
 from courses.views.forms import AnswerForm, QuestionForm
-from institutions.guards import teachers_only
 
 PER_PAGE = 20
 POST_ACTIONS: dict[str, Callable[..., None]] = {

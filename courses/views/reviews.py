@@ -14,9 +14,9 @@ from accounts.middleware import SignedInRequest
 from accounts.models import User
 from core.errors import NotSignedIn, TooManyRequests
 from core.forms import errors_on
-from courses import reviews
-from courses.finding import find_course
-from courses.posts import limit_posting
+from courses.discussion import reviews
+from courses.discussion.posts import limit_posting
+from courses.lookups import find_course
 from courses.views.forms import ReviewForm
 
 PER_PAGE = 20

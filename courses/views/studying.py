@@ -14,11 +14,12 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from core.errors import NotSignedIn
-from courses import enrollment
+from courses.access import enrollment
 from courses.errors import AlreadyEnrolled
-from courses.finding import find_course, find_lesson
+from courses.lookups import find_course, find_lesson
 from courses.outline import outline_of
-from courses.progress import MAX_SECONDS, progress_in, record_progress
+from courses.progress.recording import MAX_SECONDS, record_progress
+from courses.progress.summaries import progress_in
 
 
 class WatchReport(forms.Form):

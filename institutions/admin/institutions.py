@@ -66,7 +66,7 @@ class InstitutionAdmin(InstitutionScopedAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if actor_of(request).is_platform_admin:
             return []
-        return ["email_domains", *(name for name in lifecycle.TERMS if name != "domains")]
+        return ["email_domains", *(name for name in lifecycle.PLATFORM_FIELDS if name != "domains")]
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         kwargs["form"] = PlatformInstitutionForm if actor_of(request).is_platform_admin else InstitutionForm

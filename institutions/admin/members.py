@@ -21,10 +21,10 @@ from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminSelectWidget,
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
-from institutions import admins, invitations, memberships, people, seats, suspension
+from institutions import seats
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
 from institutions.admin.seats import BatchChoiceForm
-from institutions.authority import controls_account
+from institutions.members import admins, invitations, memberships, people, suspension
 from institutions.models import (
     AdminMembership,
     Batch,
@@ -35,6 +35,7 @@ from institutions.models import (
     TeacherMembership,
 )
 from institutions.models.memberships import HONORIFICS, MemberState
+from institutions.permissions import controls_account
 
 TONES = {MemberState.ACTIVE: "success", MemberState.PENDING: "warning", MemberState.SUSPENDED: "danger"}
 ACCOUNT = ["name", "email", "phone"]

@@ -14,12 +14,13 @@ from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminPasswordWidget
 
-from accounts import sign_ins, two_factor, verification
+from accounts.authentication import sign_ins
+from accounts.credentials import two_factor, verification
 from accounts.forms import NewPasswordField
 from accounts.models import Role, Status, User
 from core.admin.base import OperationAdmin, actor_of
 from core.admin.pages import confirm_action, is_confirmed
-from institutions import people
+from institutions.members import people
 
 TONES = {Status.ACTIVE: "success", Status.PENDING: "info", Status.INACTIVE: "warning", Status.SUSPENDED: "danger"}
 PROFILE = ["phone", "gender", "date_of_birth", "address", "bio"]

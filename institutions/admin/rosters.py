@@ -8,10 +8,10 @@ from unfold.decorators import display
 
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin
-from institutions import rosters
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import RosterResource
 from institutions.models import StudentRecord
+from institutions.students import rosters
 
 
 class JoinedFilter(admin.SimpleListFilter):

@@ -8,8 +8,8 @@ from django.http import HttpRequest
 
 from accounts.models import User
 from core.admin import OperationAdmin, actor_of
-from institutions.authority import is_admin_somewhere, managed_ids
 from institutions.models import Batch, Institution, Membership
+from institutions.permissions import is_admin_somewhere, managed_ids
 
 
 def choices_for(request: HttpRequest, model: type[Model]) -> QuerySet[Any]:

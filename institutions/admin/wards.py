@@ -15,11 +15,11 @@ from accounts.models import Gender, User
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin
 from core.admin.pages import confirm_action, is_confirmed
-from institutions import guardians, wards
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardImporter
 from institutions.models import Guardianship, Institution, MemberRole, Relation, WardEnrollment, WardStatus
+from institutions.students import guardians, wards
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
 GUARDIAN = ["guardian_first_name", "guardian_last_name", "guardian_email", "guardian_phone", "relation"]

@@ -11,14 +11,14 @@ from django.utils.translation import gettext_lazy
 
 from accounts.models import User
 from core.errors import Invalid
-from core.lookups import lock
+from core.locks import lock
 from core.spreadsheets import Column, MissingColumns, Row, Table, read_identifier
 from core.text import one_line
-from institutions.authority import require_admin
 from institutions.imports.resources import SheetResource
 from institutions.imports.sheets import NAMES, open_file, table_of
 from institutions.imports.values import is_nothing
 from institutions.models import Institution
+from institutions.permissions import require_admin
 
 CHUNK = 1000
 _FOOTER = re.compile(

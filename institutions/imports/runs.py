@@ -11,20 +11,21 @@ from django.db import transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from accounts.admission import admit
 from accounts.models import User
+from accounts.permissions import admit
 from core import jobs, spreadsheets
 from core.errors import Conflict, Invalid, NotFound
-from core.lookups import fetch, lock
+from core.locks import lock
+from core.lookups import fetch
 from core.models import Job
 from core.spreadsheets import Table
 from core.spreadsheets.rows import tidy
-from institutions.authority import require_admin
 from institutions.imports import sheets
 from institutions.imports.plans import Importer, Outcome, Step
 from institutions.imports.roster import RosterImporter
 from institutions.imports.wards import WardImporter
 from institutions.models import Import, Institution, RefusedRow
+from institutions.permissions import require_admin
 
 IMPORTERS: dict[str, type[Importer[Any]]] = {Import.Kind.ROSTER: RosterImporter, Import.Kind.WARDS: WardImporter}
 DRAFT_LIFETIME = timedelta(days=1)

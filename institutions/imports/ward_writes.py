@@ -10,10 +10,10 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 
 from accounts.models import Reach, User
 from core import audit
-from institutions import credentials, guardians, ward_mail, wards
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
 from institutions.models import Guardianship, Institution, MemberRole, Membership, WardEnrollment, WardStatus
+from institutions.students import credentials, guardians, ward_mail, wards
 
 _CORRECTABLE: dict[Any, list[str]] = {
     User: ["email", "gender", "phone", "address", "search_text"],

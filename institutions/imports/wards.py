@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import User
+from core.locks import lock_query
 from core.spreadsheets import DateReader
 from institutions.imports import ward_rows
 from institutions.imports.plans import Cells, Importer, Outcome, changes, describe_change
@@ -140,8 +141,7 @@ class WardImporter(Importer[WardEntry]):
         )
         enrollments = list(WardEnrollment.objects.filter(known, institution=self.institution))
         users = User.objects.existing().filter(pk__in={each.student_id for each in enrollments}).order_by("pk")
-        users = users.select_for_update(no_key=True) if locking else users
-        found = {user.pk: Child(user.email or "", user=user) for user in users}
+        found = {user.pk: Child(user.email or "", user=user) for user in (lock_query(users) if locking else users)}
         for link in Guardianship.objects.filter(ward__in=found).select_related("guardian"):
             found[link.ward_id].guardians[link.guardian.email or ""] = link
         elsewhere = Membership.objects.current().filter(user__in=found).exclude(institution=self.institution)

@@ -42,6 +42,8 @@ class Batch(UUIDModel):
 
     objects = BatchQuerySet.as_manager()
 
+    lock_order = 3
+
     class Meta:
         verbose_name = _("batch")
         verbose_name_plural = _("batches")

@@ -25,7 +25,7 @@ def default_time_zone() -> str:
     return settings.TIME_ZONE
 
 
-def in_good_standing(path: str = "") -> Q:
+def within_contract(path: str = "") -> Q:
     """Active and within its contract dates. `path` leads to the institution, as in "institution__"."""
     now = query_time()
     started = Q(**{f"{path}contract_start": None}) | Q(**{f"{path}contract_start__lte": now})
@@ -85,6 +85,8 @@ class Institution(UUIDModel):
     updated_at = models.DateTimeField(auto_now=True)
 
     objects = InstitutionQuerySet.as_manager()
+
+    lock_order = 1
 
     class Meta:
         verbose_name = _("institution")

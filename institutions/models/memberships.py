@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Reach, Status, User
 from core.models import UUIDModel
-from institutions.models.institutions import Institution, in_good_standing
+from institutions.models.institutions import Institution, within_contract
 
 
 class MemberRole(models.TextChoices):
@@ -39,7 +39,7 @@ class MembershipQuerySet(models.QuerySet["Membership"]):
 
     def entitling(self) -> Self:
         """Live, and within the institution's contract dates: what opens courses."""
-        return self.live().filter(in_good_standing("institution__"))
+        return self.live().filter(within_contract("institution__"))
 
     def admins(self) -> Self:
         return self.live().filter(role=MemberRole.ADMIN)

@@ -9,11 +9,11 @@ from rest_framework.authentication import BaseAuthentication, SessionAuthenticat
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from accounts import sign_ins
-from accounts.admission import Allow
+from accounts.authentication import sign_ins
+from accounts.authentication.tokens import presented_token, resume_token
 from accounts.middleware import SESSION_KEY
 from accounts.models import SignIn, User
-from accounts.tokens import presented_token, resume_token
+from accounts.permissions import Allow
 from core.errors import DomainError, Forbidden
 
 

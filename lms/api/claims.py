@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict
 
 from django.db.models import OuterRef, Subquery, UUIDField
 
-from accounts import tokens
+from accounts.authentication import tokens
 from accounts.models import Role, SignIn, User
 from institutions.models import MemberRole, Seat
 

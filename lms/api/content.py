@@ -7,7 +7,7 @@ from django.conf import settings
 
 from core.lookups import fetch
 from courses.errors import CourseNotFound, CourseNotPublished, LessonNotFound
-from courses.finding import course_at, find_lesson
+from courses.lookups import course_at, find_lesson
 from courses.models import FILES_PATH, Course, Lesson
 from lms.api.fields import OptionalText
 

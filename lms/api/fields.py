@@ -6,7 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError as DjangoValidationError
 from rest_framework import serializers
 
-from accounts import passwords
+from accounts.credentials import passwords
 from core import validators
 from core.errors import Invalid
 from core.numbers import round_half_up

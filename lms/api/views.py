@@ -14,8 +14,8 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
-from accounts.admission import Allow
 from accounts.models import SignIn, User
+from accounts.permissions import Allow
 from core import ratelimits
 from core.errors import DomainError, NotSignedIn
 from lms.api.authentication import TokenAuthentication, refuse_foreign_origin

@@ -8,7 +8,7 @@ from django.conf import settings
 from rest_framework.request import Request
 
 from core.errors import Invalid, NotSignedIn
-from courses.bunny import signing, tracking
+from courses.video.bunny import signing, tracking
 from lms.api.learning.envelope import RAW
 from lms.api.views import ContractView, operation
 

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from courses.access import Access
+from courses.access.rules import Access
 from courses.models import Ground
-from courses.progress import CourseProgress
+from courses.progress.summaries import CourseProgress
 from payments.models import Payment
 from payments.quotes import pending_payment
 

@@ -4,7 +4,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from accounts.middleware import SignedInRequest
-from institutions import cards
+from institutions.members import cards
 
 
 @login_required

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from accounts.models import User, Visitor
 from core.prepared import prepared
-from courses.passes import pass_of
+from courses.access.passes import pass_of
 from courses.views.cards import draw_cards
 from courses.views.listing import Filters, Listing
 from payments.models import PassPlan

@@ -2,10 +2,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from courses.access import access_to
-from courses.finding import find_course
-from courses.progress import summarise
-from courses.video import video_at
+from courses.access.rules import access_to
+from courses.lookups import find_course
+from courses.progress.summaries import summarise
+from courses.video.players import video_at
 from courses.views.outline import draw_outline
 from lms.pages.actions import action_for
 
@@ -14,7 +14,7 @@ from lms.pages.actions import action_for
 def course(request: HttpRequest, slug: str) -> HttpResponse:
     course = find_course(request.user, slug)
     access = access_to(request.user, course)
-    progress = summarise(course, access.marks)
+    progress = summarise(course, access.lesson_states)
     context = {
         "access": access,
         "course": course,

@@ -13,11 +13,11 @@ from accounts.middleware import SignedInRequest
 from accounts.models import User
 from core.fragments import fragment
 from core.prepared import prepared
-from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import Study, lesson_to_resume, studies_of
+from courses.progress.lessons import lesson_states
+from courses.progress.summaries import Study, lesson_to_resume, studies_of
 from courses.templatetags.course_tags import cover
-from lms.ties import ties_of
+from lms.pages.roles import roles_of
 from payments.models import Due, Payment
 from scheduling.views.overview import live_classes
 
@@ -28,7 +28,7 @@ def learning(user: User) -> dict[str, Any]:
     current = next((study for study in unfinished if study.progress.total), None)
     return {
         "current": current,
-        "resume": current and lesson_to_resume(outline_of(current.course), marks_in(user, current.course)),
+        "resume": current and lesson_to_resume(outline_of(current.course), lesson_states(user, current.course)),
         "unfinished": [_row(study) for study in unfinished],
         "finished": [_row(study) for study in studies if study.progress.is_completed],
         "lessons_completed": sum(study.progress.completed for study in studies),
@@ -47,9 +47,9 @@ def money(user: User) -> dict[str, Any]:
 @require_safe
 @login_required
 def dashboard(request: SignedInRequest) -> HttpResponse:
-    user, ties = request.user, ties_of(request)
-    context = learning(user) | money(user) | (live_classes(user) if ties.is_member else {})
-    return render(request, "dashboard/dashboard.html", {**context, "ties": ties})
+    user, roles = request.user, roles_of(request)
+    context = learning(user) | money(user) | (live_classes(user) if roles.is_member else {})
+    return render(request, "dashboard/dashboard.html", {**context, "roles": roles})
 
 
 def _recency(study: Study) -> float:

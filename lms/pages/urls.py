@@ -1,15 +1,15 @@
 from django.urls import include, path
 
-from lms.attention.views import attention
+from attention.views import attention
 from lms.pages import card, catalog, course, dashboard, home
-from lms.privacy.views import my_data
+from privacy.views import my_data
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("catalog/", catalog.catalog, name="catalog"),
     path("catalog/<slug:slug>/", course.course, name="course"),
     path("account/data/", my_data, name="account_data"),
-    path("family/", include("lms.family.urls")),
+    path("family/", include("families.urls")),
     path("teach/attention/", attention, name="teach_attention"),
     path("dashboard/", dashboard.dashboard, name="dashboard"),
     path("account/card/", card.card, name="account_card"),

@@ -9,7 +9,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "Lectern API",
     "DESCRIPTION": "Five JSON contracts over one domain model. An access token from any of them works on all.",
-    "VERSION": "1.0.0",
+    "VERSION": "1.1.0",
     "OAS_VERSION": "3.1.0",
     "SERVE_URLCONF": "lms.api.urls",
     "SERVE_INCLUDE_SCHEMA": False,

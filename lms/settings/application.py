@@ -13,6 +13,9 @@ FIRST_BANK_DETAILS = {
 
 INSTALLED_APPS = [
     "lms",
+    "families",
+    "attention",
+    "privacy",
     "payments",
     "assessments",
     "scheduling",
@@ -56,7 +59,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "lms.errors.RefusalMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "lms.ties.SignInWithTiesMiddleware",
+    "lms.pages.roles.SignInWithTiesMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -84,7 +87,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "lms.navigation.site_context",
+                "lms.pages.navigation.site_context",
             ],
         },
     }

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from lms.settings.environment import DATA_DIR, DEBUG, SITE_URL, env
 
+DATABASE_LOCK_SECONDS = env.float("DATABASE_LOCK_SECONDS", default=20)
 _database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "lectern.sqlite3"}
 if env("DATABASE_URL", default=""):
     _database = env.db("DATABASE_URL")
@@ -12,7 +13,7 @@ if "sqlite" in _database["ENGINE"]:
     _database["OPTIONS"] = {
         # A transaction that reads and then writes would otherwise fail with "database is locked" instead of waiting.
         "transaction_mode": "IMMEDIATE",
-        "timeout": 20,
+        "timeout": DATABASE_LOCK_SECONDS,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     }
 else:

@@ -19,7 +19,7 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/dashboard/"
 
 # allauth brings the sign-in flow and Google. Verification, mail and rate limits are the same as at every other door.
-ACCOUNT_ADAPTER = "lms.landing.LandingAdapter"
+ACCOUNT_ADAPTER = "lms.pages.landing.LandingAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_RATE_LIMITS = False
 MFA_ADAPTER = "accounts.adapters.TwoFactorAdapter"

@@ -15,12 +15,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from attention import concerns
 from core.admin import actor_of
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
-from institutions.authority import institution_managed_by
 from institutions.models import Institution
-from lms.attention import concerns
+from institutions.permissions import institution_managed_by
 from lms.staff.sidebar import list_url, page_of
 
 MONTHS = 6
@@ -41,7 +41,7 @@ QUEUES = [
     Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
     Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),
     Queue(_("Unpaid fees"), "payments.Due", {"status__exact": "unpaid"}),
-    Queue(_("Erasure requests"), "lms.ErasureRequest", {"status__exact": "pending"}),
+    Queue(_("Erasure requests"), "privacy.ErasureRequest", {"status__exact": "pending"}),
     Queue(_("Failed background jobs"), "core.Job", {"status__exact": "failed"}),
 ]
 
@@ -122,7 +122,7 @@ def _attention(request: HttpRequest) -> list[dict[str, Any]]:
     count = cache.get_or_set(
         f"attention:{institution.pk}", lambda: len(concerns.for_admin(institution, actor=actor)), 300
     )
-    return [{"label": _("Students who need attention"), "count": count, "url": _link("lms.Attention", {})}]
+    return [{"label": _("Students who need attention"), "count": count, "url": _link("attention.Attention", {})}]
 
 
 def _steps(request: HttpRequest) -> list[dict[str, Any]]:

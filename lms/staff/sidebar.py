@@ -55,7 +55,7 @@ SECTIONS = [
             "institutions.Seat",
             "scheduling.Timetable",
             "scheduling.Attendance",
-            "lms.Attention",
+            "attention.Attention",
             "scheduling.Holiday",
             "scheduling.ChangeRequest",
             "scheduling.Guest",
@@ -81,7 +81,7 @@ SECTIONS = [
     Section(
         _("Site"),
         "settings",
-        ["institutions.Institution", "accounts.DeviceLimit", "lms.ErasureRequest", "core.AuditEvent", "core.Job"],
+        ["institutions.Institution", "accounts.DeviceLimit", "privacy.ErasureRequest", "core.AuditEvent", "core.Job"],
     ),
 ]
 #: Pages with no entry of their own, under the entry that leads to them.

@@ -3,19 +3,30 @@ from typing import Any
 
 from csp.decorators import csp_update
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.shortcuts import redirect
-from django.urls import path, reverse
+from django.urls import path, re_path, reverse
+from django.utils.encoding import escape_uri_path
 from django.utils.translation import gettext_lazy as _
 from unfold.sites import UnfoldAdminSite
 
 from accounts.views.entrance import SignOutView
 from core.errors import Forbidden
-from institutions.authority import is_admin_somewhere
+from institutions.permissions import is_admin_somewhere
 
 # Unfold's Alpine expressions need eval, and its templates carry inline styles.
 # A response keeps only its last `csp_update`, which is this one: a single admin page must use `csp_replace`.
 relaxed_policy = csp_update({"script-src": ["'unsafe-eval'"], "style-src": ["'unsafe-inline'"]})
+
+#: Models whose pages 1.0 had under /staff/lms/, with their apps. Mail that it sent links there.
+MOVED_PAGES = {"attention": "attention", "thresholds": "attention", "erasurerequest": "privacy"}
+
+
+def moved_page(request: HttpRequest, model: str = "", rest: str = "") -> HttpResponse:
+    """308, so that a form in a tab that was open during the upgrade is still saved."""
+    address = reverse("admin:index") + (f"{MOVED_PAGES[model]}/{model}/{escape_uri_path(rest)}" if model else "")
+    query = request.META.get("QUERY_STRING")
+    return HttpResponsePermanentRedirect(f"{address}?{query}" if query else address, preserve_request=True)
 
 
 class StaffSite(UnfoldAdminSite):
@@ -37,7 +48,11 @@ class StaffSite(UnfoldAdminSite):
         address = "institutions/batch/<uuid:batch_id>/progress/"
         # Django's "view on site" looks up any row by its id, whoever's it is. `OperationAdmin` links straight there.
         standard = [each for each in super().get_urls() if getattr(each, "name", None) != "view_on_site"]
-        return [path(address, self.admin_view(progress_page), name="batch_progress"), *standard]
+        return [
+            path(address, self.admin_view(progress_page), name="batch_progress"),
+            re_path(rf"^lms/(?:(?P<model>{'|'.join(MOVED_PAGES)})/(?P<rest>.*))?$", self.admin_view(moved_page)),
+            *standard,
+        ]
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
         # Imported late: loading an admin package registers pages, which needs this site to exist.

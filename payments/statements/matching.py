@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core.errors import Conflict
 from core.text import fold
-from payments.authority import require_treasurer
 from payments.models import Payment, PaymentStatus, Statement, StatementLine
+from payments.permissions import require_treasurer
 from payments.review import approve_payment
 
 SHORTEST_REFERENCE = 5

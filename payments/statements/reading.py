@@ -16,11 +16,11 @@ from accounts.models import User
 from core import audit, spreadsheets
 from core.errors import Invalid, TooLarge
 from core.files import delete_on_commit
-from core.lookups import lock
+from core.locks import lock
 from core.spreadsheets import AmountReader, CellError, Column, DateReader, Record, Table, read_identifier, simplify
 from core.text import one_line
-from payments.authority import require_treasurer
 from payments.models import BankAccount, Statement, StatementLine, reference_key
+from payments.permissions import require_treasurer
 
 MAX_LINES = 10_000
 LARGEST_AMOUNT = Decimal(10) ** 10

@@ -17,12 +17,12 @@ from core.forms import errors_on
 from core.lookups import fetch
 from courses.errors import CourseNotFound
 from courses.models import Course
-from payments.authority import may_pay
 from payments.banks import bank_details
 from payments.checkout import Transfer, submit_payment
 from payments.errors import BadCoupon, CourseIsFree, NotOnSale
 from payments.forms import TransferForm
 from payments.models import Due, PassPlan
+from payments.permissions import may_pay
 from payments.quotes import Item, Quote, pending_payment, quote
 
 shown_or_sent = require_http_methods(["GET", "HEAD", "POST"])

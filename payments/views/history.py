@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_safe
 
-from accounts.downloads import with_reader
+from accounts.authentication.downloads import with_reader
 from accounts.models import User, Visitor
 from core.admin import actor_of
 from core.errors import NotSignedIn

@@ -11,7 +11,7 @@ from core.admin import actor_of
 from institutions.admin.scope import ScopedFilter
 from scheduling import attendance
 from scheduling.admin.base import SchoolAdmin
-from scheduling.models import Attendance, Mark
+from scheduling.models import Attendance, AttendanceStatus
 from scheduling.templatetags.class_tags import hours, local_moment
 
 
@@ -37,7 +37,7 @@ class AttendanceAdmin(SchoolAdmin):
         return False
 
     def update(self, request: HttpRequest, row: Attendance, values: dict[str, Any]) -> None:
-        attendance.correct_mark(row, values.get("status", row.status), actor=actor_of(request))
+        attendance.correct_attendance(row, values.get("status", row.status), actor=actor_of(request))
 
     @admin.display(description=_("batch"), ordering="session__batch__name")
     def batch(self, record: Attendance) -> str:
@@ -51,6 +51,10 @@ class AttendanceAdmin(SchoolAdmin):
     def marked_at(self, record: Attendance) -> str:
         return local_moment(record.updated_at, record.session.batch.institution)
 
-    @display(description=_("mark"), ordering="status", label={Mark.PRESENT: "success", Mark.ABSENT: "danger"})
+    @display(
+        description=_("mark"),
+        ordering="status",
+        label={AttendanceStatus.PRESENT: "success", AttendanceStatus.ABSENT: "danger"},
+    )
     def mark(self, record: Attendance) -> tuple[str, str]:
         return record.status, record.get_status_display()

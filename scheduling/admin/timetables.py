@@ -15,7 +15,7 @@ from accounts.models import User
 from core.admin import actor_of
 from institutions.admin.scope import ScopedFilter, choices_for
 from institutions.models import Batch, Institution, Membership
-from institutions.models.scopes import TEACHING_ROLES
+from institutions.permissions import TEACHING_ROLES
 from scheduling import clashes, schedule, timetables, vocabulary
 from scheduling.admin.base import SchoolAdmin
 from scheduling.models import WEEKDAYS, Timetable

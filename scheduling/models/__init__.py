@@ -1,6 +1,6 @@
-from scheduling.models.announcements import Announcement, Attachment, Audience, ReadMark, Urgency
+from scheduling.models.announcements import Announcement, AnnouncementRead, Attachment, Audience, Urgency
 from scheduling.models.changes import ChangeRequest
-from scheduling.models.classes import Attendance, CalendarFeed, ClassSession, Mark, Tally
+from scheduling.models.classes import Attendance, AttendanceStatus, CalendarFeed, ClassSession, Tally
 from scheduling.models.guests import Guest
 from scheduling.models.holidays import Holiday
 from scheduling.models.timetables import WEEKDAYS, Mode, Subject, Timetable, WorkingDays, WorkingTime
@@ -8,17 +8,17 @@ from scheduling.models.timetables import WEEKDAYS, Mode, Subject, Timetable, Wor
 __all__ = [
     "WEEKDAYS",
     "Announcement",
+    "AnnouncementRead",
     "Attachment",
     "Attendance",
+    "AttendanceStatus",
     "Audience",
     "CalendarFeed",
     "ChangeRequest",
     "ClassSession",
     "Guest",
     "Holiday",
-    "Mark",
     "Mode",
-    "ReadMark",
     "Subject",
     "Tally",
     "Timetable",

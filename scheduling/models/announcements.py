@@ -15,7 +15,7 @@ from core.markup import clean_html
 from core.models import UUIDModel
 from core.prepared import query_time
 from institutions.models import Batch, Institution, MemberRole, Membership
-from institutions.models.scopes import batches_attended_by, batches_taught_by, teaching_memberships
+from institutions.permissions import batches_attended_by, batches_taught_by, teaching_memberships
 
 
 class Urgency(models.TextChoices):
@@ -80,7 +80,7 @@ class AnnouncementQuerySet(models.QuerySet["Announcement"]):
         return self.addressed_to(user).exclude(author=user).exclude(read_marks__user=user)
 
     def with_is_read(self, user: User) -> Self:
-        read = Exists(ReadMark.objects.filter(announcement=OuterRef("pk"), user=user))
+        read = Exists(AnnouncementRead.objects.filter(announcement=OuterRef("pk"), user=user))
         return self.annotate(is_read=Q(read) | Q(author=user))
 
 
@@ -154,19 +154,19 @@ class Attachment(UUIDModel):
         return self.url or reverse("announcement_attachment", args=[self.pk])
 
 
-class ReadMarkQuerySet(models.QuerySet["ReadMark"]):
+class AnnouncementReadQuerySet(models.QuerySet["AnnouncementRead"]):
     def visible_to(self, user: User) -> Self:
         """Who has read an announcement is for its author and admins to know."""
         overseen = Announcement.objects.written_by(user) | Announcement.objects.managed_by(user)
         return self.filter(Q(user=user) | Q(announcement__in=overseen))
 
 
-class ReadMark(models.Model):
+class AnnouncementRead(models.Model):
     announcement = models.ForeignKey(Announcement, models.CASCADE, related_name="read_marks")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     read_at = models.DateTimeField(default=timezone.now)
 
-    objects = ReadMarkQuerySet.as_manager()
+    objects = AnnouncementReadQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["announcement", "user"], name="one_read_mark_per_person")]

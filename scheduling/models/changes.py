@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core.models import UUIDModel
 from institutions.models import Batch, Institution
-from institutions.models.scopes import batches_taught_by
+from institutions.permissions import batches_taught_by
 
 
 class ChangeRequestQuerySet(models.QuerySet["ChangeRequest"]):

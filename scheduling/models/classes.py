@@ -12,7 +12,7 @@ from core import validators
 from core.models import UUIDModel
 from core.numbers import percent
 from institutions.models import Batch
-from institutions.models.scopes import batches_taught_by
+from institutions.permissions import batches_taught_by
 from scheduling.models.holidays import Holiday
 from scheduling.models.timetables import check_times
 
@@ -79,7 +79,7 @@ class ClassSession(UUIDModel):
         return self.meeting_link or self.batch.timetable.meeting_link
 
 
-class Mark(models.TextChoices):
+class AttendanceStatus(models.TextChoices):
     PRESENT = "present", _("Present")
     ABSENT = "absent", _("Absent")
 
@@ -99,7 +99,7 @@ class Tally(NamedTuple):
         return percent(self.present, self.held, 1)
 
 
-_COUNTS = {"held": Count("pk"), "present": Count("pk", filter=Q(status=Mark.PRESENT))}
+_COUNTS = {"held": Count("pk"), "present": Count("pk", filter=Q(status=AttendanceStatus.PRESENT))}
 
 
 class AttendanceQuerySet(models.QuerySet["Attendance"]):
@@ -133,7 +133,7 @@ class AttendanceQuerySet(models.QuerySet["Attendance"]):
 class Attendance(UUIDModel):
     session = models.ForeignKey(ClassSession, models.CASCADE, related_name="marks", verbose_name=_("class"))
     student = models.ForeignKey(User, models.CASCADE, related_name="attendance", verbose_name=_("student"))
-    status = models.CharField(_("mark"), max_length=10, choices=Mark)
+    status = models.CharField(_("mark"), max_length=10, choices=AttendanceStatus)
     marked_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("marked by"))
     updated_at = models.DateTimeField(_("last marked"), default=timezone.now, editable=False)
 

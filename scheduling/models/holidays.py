@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core.models import UUIDModel
 from institutions.models import Batch, Institution
-from institutions.models.scopes import batches_attended_by, batches_taught_by
+from institutions.permissions import batches_attended_by, batches_taught_by
 
 LONGEST_DAYS = 366
 

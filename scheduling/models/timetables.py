@@ -11,7 +11,7 @@ from accounts.models import User
 from core import validators
 from core.models import UUIDModel
 from institutions.models import Batch, Institution
-from institutions.models.scopes import batches_attended_by, batches_taught_by
+from institutions.permissions import batches_attended_by, batches_taught_by
 
 #: In the order of `date.weekday()`.
 WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]

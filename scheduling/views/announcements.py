@@ -8,16 +8,16 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from accounts.downloads import with_reader
+from accounts.authentication.downloads import with_reader
 from accounts.middleware import SignedInRequest
 from accounts.models import User, Visitor
 from core.errors import NotSignedIn
 from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
-from institutions.guards import teachers_only
-from institutions.models.scopes import batches_taught_by
-from scheduling import announcements, audiences
+from courses.permissions import teachers_only
+from institutions.permissions import batches_taught_by
+from scheduling import announcements, audiences, permissions
 from scheduling.forms import AnnouncementForm
 from scheduling.models import Announcement, Attachment
 
@@ -40,7 +40,7 @@ def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpRespons
     )
     announcements.mark_read(row, request.user)
     context: dict[str, object] = {"announcement": row}
-    if announcements.may_change(request.user, row):
+    if permissions.may_change_announcement(request.user, row):
         sent_to = audiences.recipients(row)
         context |= {
             "may_change": True,

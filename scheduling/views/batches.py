@@ -15,15 +15,15 @@ from core import spreadsheets
 from core.errors import Conflict, Invalid
 from core.forms import errors_on
 from core.lookups import fetch
-from institutions.authority import is_admin
+from courses.permissions import teachers_only
 from institutions.errors import BatchNotFound
-from institutions.guards import teachers_only
 from institutions.models import Batch
+from institutions.permissions import is_admin
 from scheduling import attendance, clashes, classes, reports, schedule, timetables
-from scheduling.authority import require_teacher
 from scheduling.forms import ClassForm, LinkForm
-from scheduling.models import Attendance, ClassSession, Mark, Timetable
+from scheduling.models import Attendance, AttendanceStatus, ClassSession, Timetable
 from scheduling.periods import Period, day_or
+from scheduling.permissions import require_teacher
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -38,7 +38,7 @@ def students(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
             timetables.set_standing_link(timetable.batch, form.cleaned_data["meeting_link"], actor=request.user)
             messages.success(request, _("The link is saved."))
             return redirect("teach_batch", batch_id)
-    context = {"timetable": timetable, "form": form, "standings": reports.standings(timetable.batch)}
+    context = {"timetable": timetable, "form": form, "student_reports": reports.student_reports(timetable.batch)}
     return render(request, "teach/students.html", context)
 
 
@@ -102,7 +102,7 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
     if request.method == "POST":
         chosen = {each.uuid: mark for each in roll if (mark := request.POST.get(f"mark-{each.uuid}"))}
         if "rest_present" in request.POST:
-            chosen = {each.uuid: Mark.PRESENT for each in roll if each.uuid not in marks} | chosen
+            chosen = {each.uuid: AttendanceStatus.PRESENT for each in roll if each.uuid not in marks} | chosen
         try:
             attendance.mark_class(session, chosen, actor=request.user)
         except Invalid as error:

@@ -12,7 +12,7 @@ from accounts.models import User
 from core.prepared import prepared
 from institutions.models import Batch, MemberRole, Membership
 from scheduling import schedule
-from scheduling.models import Announcement, Mark, Timetable
+from scheduling.models import Announcement, AttendanceStatus, Timetable
 from scheduling.models.classes import AttendanceQuerySet
 from scheduling.periods import Period, day_or
 
@@ -39,7 +39,7 @@ def attendance_context(
     days: list[dict[str, Any]] = []
     for day in month.days:
         statuses = {mark.status for mark in marks if mark.session.day == day}
-        present, absent = Mark.PRESENT in statuses, Mark.ABSENT in statuses
+        present, absent = AttendanceStatus.PRESENT in statuses, AttendanceStatus.ABSENT in statuses
         days.append({"date": day, "present": present, "absent": absent, "holiday": day in holidays})
     return {
         "today": today,
@@ -47,7 +47,7 @@ def attendance_context(
         "weekdays": WEEKDAYS_ABBR.values(),
         "blanks": range(month.first.weekday()),
         "days": days,
-        "missed": [mark for mark in marks if mark.status == Mark.ABSENT],
+        "missed": [mark for mark in marks if mark.status == AttendanceStatus.ABSENT],
         "tally": records.tally(),
         "batches": [(batch, tallies[batch.pk]) for batch in Batch.objects.filter(pk__in=tallies)],
     }

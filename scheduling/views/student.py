@@ -13,7 +13,7 @@ from accounts.middleware import SignedInRequest
 from core.forms import errors_on
 from core.lookups import fetch
 from institutions.models import Batch
-from institutions.models.scopes import batches_attended_by
+from institutions.permissions import batches_attended_by
 from scheduling import changes, guests, schedule
 from scheduling.errors import ChangeAlreadyDecided
 from scheduling.forms import ChangeForm

@@ -13,8 +13,8 @@ from accounts.middleware import SignedInRequest
 from core.errors import Invalid
 from core.forms import errors_on
 from core.lookups import fetch
-from institutions.guards import teachers_only
-from institutions.models.scopes import batches_taught_by
+from courses.permissions import teachers_only
+from institutions.permissions import batches_taught_by
 from scheduling import changes, holidays, schedule
 from scheduling.forms import HolidayForm
 from scheduling.models import ChangeRequest, Holiday, Timetable

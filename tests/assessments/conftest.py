@@ -1,7 +1,7 @@
 import pytest
 
 from accounts.models import Role
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from tests.support.factories import make_course, make_user
 
 

@@ -1,7 +1,7 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.models import Submission
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from tests.support.assessments import make_assignment, make_quiz, mark
 from tests.support.factories import make_user
 

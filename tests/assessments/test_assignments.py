@@ -5,11 +5,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from accounts.standing import soft_delete
+from accounts.administration import soft_delete
 from assessments import authoring, submissions
 from assessments.models import Accepts, Submission
+from courses.access.enrollment import enroll
 from courses.authoring import content
-from courses.enrollment import enroll
 from tests.support.assessments import hand_in, make_assignment, mark
 from tests.support.factories import make_user
 

@@ -2,10 +2,10 @@ import pytest
 
 from assessments import authoring
 from assessments.models import Submission
+from courses.access.enrollment import withdraw
 from courses.authoring.copying import duplicate_course
 from courses.authoring.courses import update_course
 from courses.authoring.files import attach_file
-from courses.enrollment import withdraw
 from courses.models import LessonProgress
 from tests.support.assessments import hand_in, make_assignment, make_quiz, mark, sit
 from tests.support.factories import picture

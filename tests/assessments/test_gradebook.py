@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 
 from assessments.grades import grades_of
 from assessments.models import Reveal, Submission
-from courses.assignments import assign_course
-from courses.enrollment import enroll
+from courses.access.assignments import assign_course
+from courses.access.enrollment import enroll
 from institutions.models import MemberRole
 from tests.support.assessments import ALL_RIGHT, hand_in, make_assignment, make_quiz, mark, sit
 from tests.support.factories import make_course, make_institution, make_member, make_user

@@ -5,19 +5,19 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assessments.importing.findings import as_markdown
 from assessments.importing.reading import read_questions, text_of
+from assessments.importing.results import as_markdown
 from core.errors import Invalid
 from core.markup import plain_text, render_markdown
-from lms.demo.assessments import FOLDER
+from lms.management.demo.assessments import FOLDER
 
 AIKEN = "Où est le café ?\nA. Là\nB) Ici\nANSWER: B\n\nWhich are even?\nA. 2\nB. 3\nC. 4\nANSWER: A, C\n"
 
 
 def read(text):
-    findings = read_questions(text)
-    assert findings.errors == []
-    return [(each.kind, each.text, each.choices, each.right_answers) for each in findings.questions]
+    parsed = read_questions(text)
+    assert parsed.errors == []
+    return [(each.kind, each.text, each.choices, each.right_answers) for each in parsed.questions]
 
 
 @pytest.mark.parametrize(
@@ -45,9 +45,9 @@ def test_gift(gift, expected):
 
 
 def test_feedback_becomes_the_explanation_and_what_differs_is_noted():
-    findings = read_questions("\n\nWhy? {=a#Yes ~%50%b#Nearly ####In short.}")
-    assert findings.questions[0].explanation == "In short.\n\na: Yes\n\nb: Nearly"
-    assert [note.line for note in findings.notes] == [3]
+    parsed = read_questions("\n\nWhy? {=a#Yes ~%50%b#Nearly ####In short.}")
+    assert parsed.questions[0].explanation == "In short.\n\na: Yes\n\nb: Nearly"
+    assert [note.line for note in parsed.notes] == [3]
 
 
 @pytest.mark.parametrize(
@@ -68,9 +68,9 @@ def test_feedback_becomes_the_explanation_and_what_differs_is_noted():
     ],
 )
 def test_gift_errors_name_their_line(bad, message):
-    findings = read_questions(f"// first\nGood {{T}}\n\n{bad}\n\nAlso good {{F}}")
-    (error,) = findings.errors
-    assert (error.line, len(findings.questions)) == (4, 2)
+    parsed = read_questions(f"// first\nGood {{T}}\n\n{bad}\n\nAlso good {{F}}")
+    (error,) = parsed.errors
+    assert (error.line, len(parsed.questions)) == (4, 2)
     assert message in error.message
 
 
@@ -88,8 +88,8 @@ def test_aiken_however_it_was_saved(encoding, line_end):
     [("Q\nA. a\nB. b\nANSWER: C", 4), ("Q\nA. a\nC. c\nANSWER: A", 3), ("Q\nANSWER: A", 1), ("Q\nA. a\nB. b", 4)],
 )
 def test_aiken_errors_name_their_line(bad, line):
-    findings = read_questions(f"{bad}\n{AIKEN}")
-    assert ([error.line for error in findings.errors], len(findings.questions)) == ([line], 2)
+    parsed = read_questions(f"{bad}\n{AIKEN}")
+    assert ([error.line for error in parsed.errors], len(parsed.questions)) == ([line], 2)
 
 
 @pytest.mark.parametrize(
@@ -109,9 +109,9 @@ def test_plain_text_shows_as_it_was_typed(text):
 
 @given(st.lists(st.sampled_from([*"{}=~#:%\\\n aT1.-", "::", "####", "%50%", "A. ", "ANSWER: "])).map("".join))
 def test_any_question_is_read_or_has_its_error(text):
-    findings = read_questions(f"Q{text}")
-    assert findings.questions or findings.errors
-    assert all(0 < error.line <= text.count("\n") + 1 for error in findings.errors)
+    parsed = read_questions(f"Q{text}")
+    assert parsed.questions or parsed.errors
+    assert all(0 < error.line <= text.count("\n") + 1 for error in parsed.errors)
 
 
 def test_the_demo_questions_read_cleanly():

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from assessments import authoring, marking
+from assessments import authoring, scoring
 from assessments.models import Answer, Attempt, Kind, Reveal
 from assessments.tasks import close_overdue_attempts
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from tests.support.assessments import ALL_RIGHT, make_quiz, sit, start
 from tests.support.factories import make_user
 
@@ -43,14 +43,14 @@ def test_each_kind_is_marked(sam, lesson, changes, score):
 )
 def test_numbers_as_people_type_them(value, tolerance, right, wrong):
     answers = [Answer(kind=Kind.NUMERIC, value=value, tolerance=tolerance, typed=typed) for typed in right + wrong]
-    assert [answer.typed for answer in answers if marking.is_right(answer)] == right
+    assert [answer.typed for answer in answers if scoring.is_right(answer)] == right
 
 
 def test_text_ignores_capitals_spaces_and_curly_quotes_but_not_accents():
     answers = [
         Answer(kind=Kind.SHORT_TEXT, accepted=["l'été indien"], typed=t) for t in ("L’ÉTÉ  indien", "l'ete indien")
     ]
-    assert list(map(marking.is_right, answers)) == [True, False]
+    assert list(map(scoring.is_right, answers)) == [True, False]
 
 
 def test_answers_are_saved_as_given_and_the_attempt_resumes(sam, lesson):

@@ -8,14 +8,14 @@ from django.contrib.auth.hashers import make_password
 from django.template.loader import render_to_string
 from django.urls import URLResolver, get_resolver, reverse
 
-from accounts import codes
+from accounts.credentials import codes
 from accounts.models import Purpose, User
 from assessments.models import Assignment, Attempt, Quiz
 from courses.models import Course, Lesson, LessonQuestion
-from institutions import credentials
+from families import subscriptions
 from institutions.models import Batch
-from lms.demo.academy import ensure_demo
-from lms.family import subscriptions
+from institutions.students import credentials
+from lms.management.demo.academy import ensure_demo
 from payments.models import PassPlan, PaymentStatus
 from scheduling import schedule
 from scheduling.models import Announcement

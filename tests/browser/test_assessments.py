@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from accounts.models import Role
 from assessments.models import Attempt
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from tests.browser.conftest import PHONE
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import make_course, make_user

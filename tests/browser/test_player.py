@@ -6,11 +6,11 @@ import pytest
 from django.core.files.base import ContentFile
 from playwright.sync_api import expect
 
+from courses.access.enrollment import enroll
 from courses.authoring.content import update_lesson
 from courses.authoring.files import attach_file
-from courses.enrollment import enroll
 from courses.models import BunnyVideo, LessonProgress
-from lms import demo
+from lms.management import demo
 from tests.browser.conftest import PHONE
 from tests.support.factories import make_course
 

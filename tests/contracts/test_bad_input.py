@@ -12,10 +12,10 @@ from django.test import Client
 from jsonschema import Draft202012Validator
 
 from core.files import MB
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from institutions.models import MemberRole
 from lms.api.reference import openapi_schema
-from lms.first_run import ensure_home_institution
+from lms.management.first_run import ensure_home_institution
 from tests.support.api import token_for
 from tests.support.factories import PASSWORD, make_batch, make_course, make_member, platform_admin
 from tests.support.school import give_timetable

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.models import Role, Status, User
 from core.models import AuditEvent
-from institutions import memberships, people
+from institutions.members import memberships, people
 from institutions.models import MemberRole
 from tests.support.accounts import NEW_PASSWORD, is_signed_in, log_in
 from tests.support.factories import PASSWORD, make_batch, make_institution, make_member, make_user

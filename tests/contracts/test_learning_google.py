@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from allauth.socialaccount.models import SocialAccount
 
-from accounts import passwords
+from accounts.credentials import passwords
 from accounts.models import Reach, Status, User
-from institutions import memberships, people
+from institutions.members import memberships, people
 from institutions.models import MemberRole
 from lms.api.learning.google import Google
 from lms.api.reference import openapi_schema

@@ -2,7 +2,7 @@
 
 import pytest
 
-from accounts import passwords
+from accounts.credentials import passwords
 from tests.support.factories import PASSWORD
 
 CURRENT = "the-current-one-1"

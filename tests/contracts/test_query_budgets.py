@@ -5,9 +5,9 @@ from decimal import Decimal
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from courses.outline import outline_of
-from courses.progress import record_progress
+from courses.progress.recording import record_progress
 from payments.checkout import Transfer, submit_payment
 from tests.support.factories import make_course, make_institution, make_member
 

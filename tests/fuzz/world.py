@@ -7,16 +7,17 @@ from decimal import Decimal
 
 from django.core.files.base import ContentFile
 
-from accounts import codes, sign_ins
+from accounts.authentication import sign_ins
+from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
 from assessments import attempts, submissions
-from courses import questions, reviews
-from courses.assignments import assign_course
-from courses.enrollment import enroll
-from courses.progress import record_progress
+from courses.access.assignments import assign_course
+from courses.access.enrollment import enroll
+from courses.discussion import questions, reviews
+from courses.progress.recording import record_progress
 from institutions.models import MemberRole
 from scheduling import announcements, attendance, changes, holidays
-from scheduling.models import Attendance, Mark
+from scheduling.models import Attendance, AttendanceStatus
 from tests.support import payments, rosters
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import PASSWORD, make_course, make_member, make_user, picture, platform_admin
@@ -107,7 +108,9 @@ class World:
     def _classes(self):
         batch, timetable, today = self.batch, self.batch.timetable, self.school.today()
         other, mover = make_timetabled_batch(self.school, teacher=self.teacher), seated_since_start(batch)
-        attendance.mark_attendance(batch, today - timedelta(1), {self.student.uuid: Mark.PRESENT}, actor=self.teacher)
+        attendance.mark_attendance(
+            batch, today - timedelta(1), {self.student.uuid: AttendanceStatus.PRESENT}, actor=self.teacher
+        )
         holiday = holidays.declare_holiday(batch, today + timedelta(9), reason="A trip", actor=self.teacher)
         notice = {"title": "Bring a ruler", "body": "A long one."}
         self.know("batch_id batchId currentBatchId fromBatchId", batch.pk, batchIds=[str(batch.pk)])

@@ -6,7 +6,7 @@ from django.apps import apps
 from django.conf import settings
 from django.utils import timezone
 
-from accounts import codes
+from accounts.credentials import codes
 from accounts.models import Purpose, SignIn, SpentToken
 from core.models import Job
 from institutions.imports import runs

@@ -7,7 +7,7 @@ from django.utils.html import escape
 
 from core import audit
 from core.models import AuditEvent, Job
-from courses.enrollment import grant_term
+from courses.access.enrollment import grant_days
 from institutions.models import MemberRole
 from lms.staff.sidebar import SECTIONS, list_url, page_of
 from tests.support.factories import make_course, make_member
@@ -116,5 +116,5 @@ def test_platform_admins_are_told_while_mail_goes_to_files(pages, root, home, se
 
 
 def test_an_enrolments_page_gives_its_state_in_words(pages, root, student):
-    row = grant_term(student, make_course(), None, actor=root)
+    row = grant_days(student, make_course(), None, actor=root)
     assert re.search(r">\s*Open\s*<", pages(root).get(f"/staff/courses/enrollment/{row.pk}/change/").text)

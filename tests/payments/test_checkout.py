@@ -11,7 +11,7 @@ from django.db import OperationalError
 from django.utils import timezone
 from pypdf import PdfReader
 
-from courses.access import access_to
+from courses.access.rules import access_to
 from courses.authoring.courses import delete_course
 from payments.banks import bank_details
 from payments.errors import PaymentAlreadyPending

@@ -8,9 +8,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from core.models import AuditEvent
-from courses.access import access_to
+from courses.access.rules import access_to
 from courses.authoring.courses import delete_course
-from courses.progress import progress_in, record_progress
+from courses.progress.recording import record_progress
+from courses.progress.summaries import progress_in
 from payments.models import Coupon, PassPlan, Payment
 from tests.support.factories import make_member, make_user, picture
 from tests.support.payments import (

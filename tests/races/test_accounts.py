@@ -1,9 +1,9 @@
 from functools import partial
 
-from accounts import codes, passwords, verification
+from accounts.credentials import codes, passwords, verification
 from accounts.models import OneTimeCode, Purpose, Role, User
 from core.errors import DomainError
-from institutions import people
+from institutions.members import people
 from tests.support.accounts import NEW_PASSWORD, log_in, with_two_factor
 from tests.support.api import ApiClient
 from tests.support.factories import PASSWORD, make_user

@@ -6,7 +6,7 @@ import pytest
 from assessments import attempts
 from assessments.models import Attempt, Submission
 from core.models import AuditEvent, Job
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from courses.models import LessonProgress
 from tests.support.assessments import ALL_RIGHT, hand_in, make_assignment, make_quiz, mark, sit, start
 from tests.support.factories import make_course

@@ -1,7 +1,7 @@
 from functools import partial
 from threading import Barrier
 
-from institutions import admins
+from institutions.members import admins
 from tests.support.api import ApiClient
 from tests.support.campus import register
 from tests.support.factories import make_institution

@@ -1,10 +1,10 @@
 from functools import partial
 
 from core.models import Job
-from courses.certificates import certificates_of
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
+from courses.certificates.awards import certificates_of
 from courses.models import Certificate
-from courses.progress import record_progress
+from courses.progress.recording import record_progress
 from tests.support.factories import make_course
 
 

@@ -6,7 +6,8 @@ import pytest
 from django.test import Client
 
 from accounts.models import User
-from institutions import memberships, seats
+from institutions import seats
+from institutions.members import memberships
 from institutions.models import MemberRole, Seat
 from scheduling import changes
 from scheduling.models import Attendance

@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 
-from accounts import devices
+from accounts.authentication import devices
 from accounts.models import SignIn
 from courses.models import Course, Enrollment, LessonProgress
 from payments.models import Payment

@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from accounts.models import SignIn
 from core.models import Job
-from lms.family import absences
-from lms.tasks import queue_weekly_summaries
+from families import absences
+from families.tasks import queue_weekly_summaries
 from tests.support.families import mark, seat_ward
 from tests.support.school import make_timetabled_batch
 

@@ -1,9 +1,10 @@
 from functools import partial
 
 from accounts.models import User
-from institutions import credentials, seats, wards
+from institutions import seats
 from institutions.imports import runs
 from institutions.models import Import, Institution, WardEnrollment
+from institutions.students import credentials, wards
 from tests.races.test_accounts import succeeds
 from tests.support.factories import make_batch, make_member, make_user
 from tests.support.rosters import (

@@ -1,6 +1,6 @@
 from functools import partial
 
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from tests.support.factories import make_course, make_user
 
 

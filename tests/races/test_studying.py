@@ -1,7 +1,7 @@
 from functools import partial
 from threading import Barrier
 
-from courses import enrollment
+from courses.access import enrollment
 from courses.models import Enrollment, LessonProgress
 from tests.support.factories import make_course, make_user
 

@@ -2,8 +2,8 @@ from functools import partial
 
 from core import jobs
 from core.models import AuditEvent
-from courses.bunny import tracking, uploads
 from courses.models import BunnyVideo, Lesson
+from courses.video.bunny import tracking, uploads
 from tests.support.factories import make_course
 from tests.support.mailbox import run_jobs
 

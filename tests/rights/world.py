@@ -11,21 +11,27 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
 
-from accounts import codes, devices, profiles, sign_ins, tokens
+from accounts import profiles
+from accounts.authentication import devices, sign_ins, tokens
+from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
 from assessments import attempts, submissions
+from attention import thresholds
 from core.models import AuditEvent, Job
-from courses import assignments, certificates, passes, progress, questions, reviews
+from courses.access import assignments, passes
 from courses.authoring.files import attach_file
-from institutions import credentials, rosters, suspension
+from courses.certificates import awards
+from courses.discussion import questions, reviews
+from courses.progress import recording
+from families import subscriptions
+from families.models import Topic
 from institutions.imports import runs
+from institutions.members import suspension
 from institutions.models import Guardianship, Import, MemberRole, WardEnrollment
-from lms.attention import thresholds
-from lms.family import subscriptions
-from lms.first_run import ensure_home_institution
-from lms.models import Topic
-from lms.privacy import erasure
+from institutions.students import credentials, rosters
+from lms.management.first_run import ensure_home_institution
 from payments.statements import reading
+from privacy import erasure
 from scheduling import announcements, attendance, changes, feeds, holidays
 from tests.support import PASSWORD
 from tests.support.accounts import with_two_factor
@@ -213,9 +219,9 @@ class World:
         ]
         lesson, preview = course.lessons.order_by("order")
         for each in (done, revoked):
-            progress.record_progress(student, each.lessons.get(), completed=True)
-        certificate, second = (certificates.certificates_of(student).get(course=each) for each in (done, revoked))
-        certificates.revoke(second, word, actor=self.root)
+            recording.record_progress(student, each.lessons.get(), completed=True)
+        certificate, second = (awards.certificates_of(student).get(course=each) for each in (done, revoked))
+        awards.revoke(second, word, actor=self.root)
         hidden = {"hidden_review": reviews.write_review(done, 1, word, actor=student)}
         hidden["hidden_question"] = questions.ask(preview, word, actor=student)
         hidden["hidden_answer"] = questions.answer(hidden["hidden_question"], word, actor=student)

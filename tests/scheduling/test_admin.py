@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
-from accounts.admission import admit
 from accounts.errors import EmailNotVerified
 from accounts.models import Role
+from accounts.permissions import admit
 from institutions.models import MemberRole
 from scheduling import announcements, changes, guests, holidays
 from scheduling.models import Announcement, Attendance, ChangeRequest, Guest, Holiday, Subject, Timetable

@@ -9,10 +9,10 @@ from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from core.models import AuditEvent
-from courses.assignments import assign_course
-from courses.progress import record_progress
-from institutions import memberships
+from courses.access.assignments import assign_course
+from courses.progress.recording import record_progress
 from institutions.errors import NotYours
+from institutions.members import memberships
 from scheduling import announcements, attendance, changes, holidays
 from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, Tally
@@ -118,8 +118,11 @@ def test_attendance_stands_beside_course_progress(school, pages, root):
     assign_course(school.institution, course, school.batch, actor=root)
     record_progress(school.asha, course.lessons.first(), completed=True)
     take_register(teacher, school.batch, TODAY, {school.asha: "present"})
-    standings = teacher.get(f"/teach/batches/{school.batch.pk}/").context["standings"]
-    assert [(each.attendance, each.courses[0][1].percent) for each in standings] == [(Tally(1, 1), 25), (Tally(), 0)]
+    student_reports = teacher.get(f"/teach/batches/{school.batch.pk}/").context["student_reports"]
+    assert [(each.attendance, each.courses[0][1].percent) for each in student_reports] == [
+        (Tally(1, 1), 25),
+        (Tally(), 0),
+    ]
 
 
 def test_a_months_register_as_a_spreadsheet(school, pages):

@@ -3,9 +3,10 @@ from datetime import UTC, date, datetime, time
 import pytest
 from icalendar import Calendar
 
-from accounts import verification
+from accounts.credentials import verification
 from accounts.models import Reach, Status
-from institutions import batches, people, seats
+from institutions import batches, seats
+from institutions.members import people
 from scheduling import classes, holidays
 from scheduling.models import Holiday
 from tests.support.factories import make_institution, make_user

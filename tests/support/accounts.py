@@ -2,7 +2,7 @@ import base64
 import hmac
 import time
 
-from accounts import two_factor
+from accounts.credentials import two_factor
 from tests.support.factories import PASSWORD
 
 NEW_PASSWORD = "cedar-Harbour-71"

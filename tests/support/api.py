@@ -8,9 +8,9 @@ from functools import cache
 from django.test import Client
 from jsonschema import Draft202012Validator
 
-from accounts import sign_ins, tokens
-from accounts.admission import Allow
+from accounts.authentication import sign_ins, tokens
 from accounts.models import SignIn
+from accounts.permissions import Allow
 from lms.api.reference import openapi_schema
 
 # Any operation can answer these, so the schema leaves them to its default response.

@@ -9,7 +9,8 @@ from PIL import Image
 
 from accounts.models import Role, User
 from courses.authoring import content, courses
-from institutions import memberships, seats
+from institutions import seats
+from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole
 from tests.support import PASSWORD
 

@@ -2,11 +2,12 @@
 
 from datetime import timedelta
 
-from accounts import verification
-from institutions import seats, wards
+from accounts.credentials import verification
+from institutions import seats
 from institutions.models import WardStatus
+from institutions.students import wards
 from scheduling import attendance
-from scheduling.models import Mark
+from scheduling.models import AttendanceStatus
 
 
 def seat_ward(office, batch, name, guardian, *, active=True):
@@ -29,6 +30,6 @@ def mark(batch, student, pattern, *, until=0):
     """A mark a day, "P" or "A", the last of them `until` days ago."""
     for days_ago, letter in enumerate(reversed(pattern), until):
         day = batch.institution.today() - timedelta(days=days_ago)
-        status = Mark.PRESENT if letter == "P" else Mark.ABSENT
+        status = AttendanceStatus.PRESENT if letter == "P" else AttendanceStatus.ABSENT
         marked = attendance.mark_attendance(batch, day, {student.uuid: status}, actor=batch.timetable.teacher)
         assert marked.failed == []

@@ -7,11 +7,13 @@ from uuid import UUID
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import limits, passwords, sign_ins, tokens
-from accounts.admission import Allow, admit
+from accounts import limits
+from accounts.authentication import sign_ins, tokens
+from accounts.credentials import passwords
 from accounts.errors import AccountInactive, ApprovalPending, BadCode, BadCredentials, BadToken, NotAdmitted
 from accounts.models import SignIn, User
-from institutions import admins
+from accounts.permissions import Allow, admit
+from institutions.members import admins
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
 from lms.api.campus.people import MEMBER_ROLES, Capacity, Confirmed, UserType, avatar_of, capacities

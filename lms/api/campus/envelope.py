@@ -6,8 +6,8 @@ from rest_framework.exceptions import ValidationError
 
 from accounts.errors import BadCode, BadCredentials, BadToken, EmailTaken, PasswordReused, WrongPassword
 from core.errors import NotSignedIn, TooManyRequests
-from institutions.admins import MAX_ADMINS
 from institutions.errors import AdminLimitReached, InstitutionNotFound
+from institutions.members.admins import MAX_ADMINS
 from lms.api.contract import Contract, Problem, Wire, Wording
 from lms.api.views import ContractView, said
 

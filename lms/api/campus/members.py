@@ -12,11 +12,11 @@ from rest_framework.request import Request
 from accounts.errors import EmailTaken
 from accounts.models import User
 from core.errors import Forbidden
-from institutions import invitations
-from institutions.authority import institution_managed_by, is_any_admin
 from institutions.errors import InstitutionNotFound
+from institutions.members import invitations
 from institutions.models import MemberRole, Membership
 from institutions.models.memberships import HONORIFICS
+from institutions.permissions import institution_managed_by, is_any_admin
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
 from lms.api.campus.people import MEMBER_ROLES, Name, UserType, names

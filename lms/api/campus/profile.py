@@ -10,11 +10,12 @@ from django.db import transaction
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import passwords, profiles
-from accounts.admission import Allow
+from accounts import profiles
+from accounts.credentials import passwords
 from accounts.errors import PasswordReused, WrongPassword
 from accounts.models import User
-from institutions import memberships
+from accounts.permissions import Allow
+from institutions.members import memberships
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
 from lms.api.campus.people import Capacity, Confirmed, Name, UserType, avatar_of, capacities, names

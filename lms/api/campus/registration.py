@@ -11,12 +11,12 @@ from django.utils.decorators import decorator_from_middleware
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import verification
+from accounts.credentials import verification
 from accounts.errors import BadCode, CodeUsed, EmailTaken
 from accounts.models import User
 from core import ratelimits
-from institutions import admins, invitations
 from institutions.errors import AdminLimitReached, InstitutionNotFound
+from institutions.members import admins, invitations
 from institutions.models import Institution
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message

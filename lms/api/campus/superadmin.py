@@ -8,8 +8,8 @@ from django.utils.crypto import constant_time_compare
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.admission import require_platform_admin
 from accounts.models import User
+from accounts.permissions import require_platform_admin
 from core.errors import Forbidden, NotSignedIn
 from core.lookups import count_of
 from institutions import lifecycle

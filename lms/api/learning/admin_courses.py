@@ -5,7 +5,7 @@ from typing import Any, TypedDict
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.admission import require_platform_admin
+from accounts.permissions import require_platform_admin
 from core.lookups import fetch
 from courses.authoring import courses
 from courses.errors import CourseNotFound, SlugTaken

@@ -1,4 +1,4 @@
-"""Platform admins list people and change their role or standing."""
+"""Platform admins list people and change their role or status."""
 
 from typing import Any, TypedDict
 
@@ -7,12 +7,12 @@ from django.db.models import Count
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.admission import require_platform_admin
 from accounts.errors import UserNotFound
 from accounts.models import Role, Status, User
+from accounts.permissions import require_platform_admin
 from core.errors import Conflict
 from core.lookups import fetch
-from institutions import people
+from institutions.members import people
 from institutions.models import Membership
 from lms.api import fields
 from lms.api.claims import ROLE_WORDS, RoleWord, role_word

@@ -8,12 +8,12 @@ from rest_framework.request import Request
 
 from core.errors import Forbidden
 from core.lookups import fetch
-from courses import assignments
+from courses.access import assignments
 from courses.errors import CourseNotFound
 from courses.models import Course, CourseAssignment
-from institutions.authority import institution_managed_by, require_any_admin
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
+from institutions.permissions import institution_managed_by, require_any_admin
 from lms.api import fields
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation

@@ -8,8 +8,9 @@ from django.http import HttpResponseRedirect
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
-from accounts import limits, passwords, registration, sign_ins, verification
-from accounts.admission import Allow
+from accounts import limits, registration
+from accounts.authentication import sign_ins
+from accounts.credentials import passwords, verification
 from accounts.errors import (
     AccountDeleted,
     BadCode,
@@ -21,6 +22,7 @@ from accounts.errors import (
     PasswordReused,
 )
 from accounts.models import SignIn, User
+from accounts.permissions import Allow
 from core.errors import NotSignedIn
 from lms.api import claims, fields
 from lms.api.claims import MembershipInfo, RoleWord

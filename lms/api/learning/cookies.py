@@ -5,9 +5,9 @@ from datetime import timedelta
 from django.conf import settings
 from django.http import HttpResponseBase
 
-from accounts import sign_ins
+from accounts.authentication import sign_ins
+from accounts.authentication.tokens import ACCESS_COOKIE
 from accounts.models import SignIn
-from accounts.tokens import ACCESS_COOKIE
 from lms.api import claims
 
 REFRESH_COOKIE = "refresh_token"

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.numbers import minutes
-from courses.access import access_to
+from courses.access.rules import access_to
 from courses.models import Course, LessonType
 from courses.outline import Outline, outline_of
 from lms.api import fields

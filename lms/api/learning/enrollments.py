@@ -6,19 +6,18 @@ from rest_framework.request import Request
 
 from core.errors import NotFound
 from core.numbers import minutes
-from courses.access import access_to
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
+from courses.access.rules import access_to, open_courses
 from courses.errors import AlreadyEnrolled, PaymentRequired
-from courses.marks import LessonMark, marks_in
 from courses.models import Ground
-from courses.open_courses import open_courses
 from courses.outline import OutlineLesson, outline_of
-from courses.progress import Study, progress_in, studies_of, summarise
+from courses.progress.lessons import LessonState, lesson_states
+from courses.progress.summaries import Study, progress_in, studies_of, summarise
 from lms.api.content import linked, published_course
 from lms.api.learning.courses import category_name, summary
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
 from lms.api.learning.lessons import CourseHeading, ModuleHeading, Titled, module_heading
-from lms.api.learning.progress import Standing, Watching, standing
+from lms.api.learning.progress import ProgressFacts, Watching, progress_facts
 from lms.api.views import operation
 from lms.api.wire import absolute, iso
 
@@ -34,7 +33,7 @@ class OpenCourses(TypedDict):
     courses: list[OpenCourse]
 
 
-class StudyFacts(Standing):
+class StudyFacts(ProgressFacts):
     courseId: str
     title: str
     enrolledAt: str
@@ -114,7 +113,7 @@ class EnrollmentView(WrappedView):
         course = published_course(slug=slug)
         if (enrollment := access_to(self.user, course).enrollment) is None:
             raise NotFound("Not enrolled in this course")
-        marks = marks_in(self.user, course)
+        marks = lesson_states(self.user, course)
         modules: list[StudiedModule] = [
             {**module_heading(module), "lessons": [_lesson(lesson, marks.get(lesson.id)) for lesson in module.lessons]}
             for module in outline_of(course).modules
@@ -144,7 +143,7 @@ def _facts(study: Study) -> StudyFacts:
     return {
         "courseId": study.course.slug,
         "title": study.course.title,
-        **standing(study.progress),
+        **progress_facts(study.progress),
         "enrolledAt": iso(study.enrollment.created_at),
         "lastAccessedAt": iso(study.progress.last_active_at),
     }
@@ -163,7 +162,7 @@ def _card(study: Study) -> StudyCard:
     }
 
 
-def _lesson(lesson: OutlineLesson, mark: LessonMark | None) -> StudiedLesson:
+def _lesson(lesson: OutlineLesson, mark: LessonState | None) -> StudiedLesson:
     return {
         "id": str(lesson.id),
         "title": lesson.title,

@@ -18,14 +18,15 @@ from requests import RequestException
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
-from accounts import google, sign_ins
+from accounts.authentication import sign_ins
+from accounts.credentials import google
 from accounts.middleware import open_during_password_change
 from accounts.models import User
 from core.errors import DomainError, Forbidden
 from core.mail import site_link
 from core.secrets import new_token
 from institutions.models import Institution
-from institutions.rosters import has_joined
+from institutions.students.rosters import has_joined
 from lms.api import fields
 from lms.api.learning import cookies
 from lms.api.learning.auth import AuthView, to_frontend

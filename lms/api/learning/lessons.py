@@ -7,12 +7,12 @@ from rest_framework.request import Request
 
 from core.errors import NotSignedIn
 from core.numbers import minutes
-from courses.access import require_lesson
-from courses.bunny.addresses import guid_in
-from courses.bunny.signing import embed_url
+from courses.access.rules import require_lesson
 from courses.errors import NotEnrolled
 from courses.models import Lesson
 from courses.outline import OutlineLesson, OutlineModule, outline_of
+from courses.video.bunny.addresses import guid_in
+from courses.video.bunny.signing import embed_url
 from lms.api.content import linked, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
 from lms.api.views import operation
@@ -100,7 +100,7 @@ class LessonView(WrappedView):
         lesson = published_lesson(lesson_id, slug)
         access = require_lesson(request.user, lesson)
         course = lesson.course
-        outline, marks = outline_of(course), access.marks
+        outline, marks = outline_of(course), access.lesson_states
         _index, module = outline.module_of(lesson)
         before, after = outline.neighbours(lesson.pk)
         facts, mark = lesson_facts(lesson), marks.get(lesson.pk)

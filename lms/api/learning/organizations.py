@@ -7,11 +7,12 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.admission import require_platform_admin
 from accounts.errors import EmailTaken
+from accounts.permissions import require_platform_admin
 from core.lookups import count_of, fetch
-from institutions import admins, lifecycle
+from institutions import lifecycle
 from institutions.errors import InstitutionNotFound, SlugTaken
+from institutions.members import admins
 from institutions.models import Institution, Membership, Plan, StudentRecord
 from lms.api import fields
 from lms.api.learning.admin_courses import Slug

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.lookups import fetch
-from institutions.authority import require_any_admin
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation

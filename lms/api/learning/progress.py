@@ -6,9 +6,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from courses.errors import NotEnrolled
-from courses.marks import marks_in
 from courses.outline import outline_of
-from courses.progress import CourseProgress, progress_in, record_progress, summarise
+from courses.progress.lessons import lesson_states
+from courses.progress.recording import record_progress
+from courses.progress.summaries import CourseProgress, progress_in, summarise
 from lms.api import fields
 from lms.api.content import published_course, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
@@ -38,7 +39,7 @@ class Watched(TypedDict):
     progress: Watching
 
 
-class Standing(TypedDict):
+class ProgressFacts(TypedDict):
     status: str
     progressPercentage: int
     completedLessons: int
@@ -47,7 +48,7 @@ class Standing(TypedDict):
 
 class Completed(TypedDict):
     progress: Completion
-    courseProgress: Standing
+    courseProgress: ProgressFacts
 
 
 class Totals(TypedDict):
@@ -122,7 +123,7 @@ class CompleteView(ProgressView):
         return wrap(
             {
                 "progress": {"isCompleted": mark.is_completed, "completedAt": iso(mark.completed_at)},
-                "courseProgress": standing(progress_in(self.user, lesson.course)),
+                "courseProgress": progress_facts(progress_in(self.user, lesson.course)),
             }
         )
 
@@ -131,7 +132,7 @@ class BreakdownView(ProgressView):
     @operation("Read progress in every lesson of a course")
     def get(self, request: Request, slug: str) -> Wrapped[Breakdown]:
         course = published_course(slug=slug)
-        marks = marks_in(self.user, course)
+        marks = lesson_states(self.user, course)
         progress = summarise(course, marks)
         modules: list[ModuleMarks] = [
             {
@@ -158,7 +159,7 @@ class BreakdownView(ProgressView):
         return wrap({"courseProgress": totals, "modules": modules})
 
 
-def standing(progress: CourseProgress) -> Standing:
+def progress_facts(progress: CourseProgress) -> ProgressFacts:
     return {
         "status": progress.status,
         "progressPercentage": progress.percent,

@@ -12,13 +12,13 @@ from rest_framework.request import Request
 from accounts import limits
 from core.errors import Invalid, TooLarge
 from core.lookups import fetch
-from institutions import rosters
-from institutions.authority import institution_managed_by, require_any_admin
 from institutions.errors import AlreadyJoined, InstitutionNotFound, NoInstitution, NoSuchEnrollmentId, RecordNotFound
 from institutions.imports import runs
 from institutions.imports.plans import Fault, Outcome
 from institutions.imports.roster import CLAIMED, LINKED
 from institutions.models import Import, StudentRecord
+from institutions.permissions import institution_managed_by, require_any_admin
+from institutions.students import rosters
 from lms.api import fields
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation, said

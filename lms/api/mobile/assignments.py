@@ -8,8 +8,8 @@ from rest_framework.request import Request
 
 from assessments import submissions
 from assessments.errors import ResubmissionClosed
-from assessments.finding import find_assignment
 from assessments.grades import grade_in
+from assessments.lookups import find_assignment
 from assessments.models import Assignment, Submission
 from assessments.models.assignments import LONGEST_TEXT
 from core.files import serve_file

@@ -5,10 +5,12 @@ from typing import Any, Literal, TypedDict
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import passwords, registration, sign_ins, verification
-from accounts.admission import Allow
+from accounts import registration
+from accounts.authentication import sign_ins
+from accounts.credentials import passwords, verification
 from accounts.errors import AccountInactive, BadCredentials
 from accounts.models import Reach, SignIn, User
+from accounts.permissions import Allow
 from lms.api import claims, fields
 from lms.api.mobile.envelope import MobileView, Reply, done, ok
 from lms.api.mobile.profile import Account, ConfirmedPassword, PersonBody, account

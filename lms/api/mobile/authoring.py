@@ -6,13 +6,13 @@ from django.db.models import Q, QuerySet
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.admission import require_platform_admin
+from accounts.permissions import require_platform_admin
 from core.errors import Invalid
 from core.lookups import fetch
 from courses.authoring import content
-from courses.bunny.addresses import address_of, guid_in
 from courses.errors import CourseNotFound, LessonNotFound, ModuleNotFound
 from courses.models import Course, Lesson, LessonType, Module
+from courses.video.bunny.addresses import address_of, guid_in
 from lms.api import fields
 from lms.api.authentication import PageOrTokenAuthentication
 from lms.api.content import LinkedText, linked

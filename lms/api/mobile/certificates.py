@@ -7,7 +7,7 @@ from rest_framework.request import Request
 
 from core.errors import Conflict
 from core.mail import site_link
-from courses.certificates import DOWNLOAD_RATE, certificate_download, certificates_of, find_certificate
+from courses.certificates.awards import DOWNLOAD_RATE, certificate_download, certificates_of, find_certificate
 from courses.errors import CertificateRevoked
 from courses.models import Certificate
 from lms.api.contract import Wire

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 from rest_framework.request import Request
 
 from accounts.models import User
-from courses.access import access_to
+from courses.access.rules import access_to
 from courses.models import Course
 from courses.models.catalog import CourseQuerySet
 from courses.outline import Outline, outline_of

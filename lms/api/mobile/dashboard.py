@@ -8,7 +8,7 @@ from rest_framework.request import Request
 
 from core.numbers import percent, round_half_up
 from courses.models import LessonProgress
-from courses.progress import studies_of
+from courses.progress.summaries import studies_of
 from lms.api.mobile.courses import CourseName, course_name
 from lms.api.mobile.enrollments import EnrollmentRow, enrollment_row
 from lms.api.mobile.envelope import MAX_PER_PAGE, MobileView, Reply, moment, ok

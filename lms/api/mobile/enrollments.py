@@ -6,9 +6,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.errors import Invalid
-from courses.enrollment import enroll
+from courses.access.enrollment import enroll
 from courses.errors import AlreadyEnrolled, CourseNotFound
-from courses.progress import Study, progress_in, studies_of
+from courses.progress.summaries import Study, progress_in, studies_of
 from lms.api import fields
 from lms.api.content import published_course
 from lms.api.mobile.courses import CourseName, course_name

@@ -13,6 +13,7 @@ from rest_framework.exceptions import ValidationError
 from accounts import errors as accounts
 from assessments import errors as assessments
 from core.errors import Invalid, NotSignedIn, TooLarge
+from courses.access.pacing import NotYetOpen, OutOfOrder
 from courses.errors import (
     AlreadyEnrolled,
     CourseNotPublished,
@@ -21,7 +22,6 @@ from courses.errors import (
     PostHidden,
     RequirementNotMet,
 )
-from courses.pacing import NotYetOpen, OutOfOrder
 from lms.api import fields
 from lms.api.contract import Contract, Problem, Wire, Wording
 from lms.api.views import ContractView

@@ -6,14 +6,15 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from accounts.models import User
-from courses.access import require_lesson
-from courses.bunny.addresses import guid_in
-from courses.bunny.signing import embed_url
+from courses.access.rules import require_lesson
 from courses.errors import LessonNotFound, NotEnrolled
-from courses.marks import progress_at
 from courses.models import Lesson, LessonProgress
 from courses.outline import outline_of
-from courses.progress import progress_in, record_progress
+from courses.progress.lessons import progress_at
+from courses.progress.recording import record_progress
+from courses.progress.summaries import progress_in
+from courses.video.bunny.addresses import guid_in
+from courses.video.bunny.signing import embed_url
 from lms.api import fields
 from lms.api.authentication import PageOrTokenAuthentication
 from lms.api.content import linked, published_lesson

@@ -5,9 +5,10 @@ from typing import Any, TypedDict
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import passwords, profiles
-from accounts.admission import Allow
+from accounts import profiles
+from accounts.credentials import passwords
 from accounts.models import Gender, Role, User
+from accounts.permissions import Allow
 from core.errors import TooLarge
 from lms.api import fields
 from lms.api.mobile.envelope import UNPROCESSABLE, MobileView, Reply, done, moment, ok

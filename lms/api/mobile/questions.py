@@ -7,11 +7,11 @@ from rest_framework.request import Request
 
 from core.errors import Conflict
 from core.lookups import fetch
-from courses import questions
+from courses.discussion import questions
+from courses.discussion.posts import limit_posting
 from courses.errors import NotEnrolled
 from courses.models import LessonAnswer, LessonQuestion
 from courses.models.discussion import LONGEST_POST
-from courses.posts import limit_posting
 from lms.api import fields
 from lms.api.content import published_lesson
 from lms.api.mobile.envelope import MobileView, Paged, PageQuery, Reply, done, ok, paged

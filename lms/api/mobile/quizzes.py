@@ -9,8 +9,8 @@ from accounts.models import User
 from assessments import attempts
 from assessments.authoring import MAX_QUESTIONS
 from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft
-from assessments.finding import find_attempt, find_quiz
 from assessments.grades import Grade
+from assessments.lookups import find_attempt, find_quiz
 from assessments.models import Answer, Attempt, Quiz
 from assessments.models.questions import LONGEST_ANSWER, MAX_CHOICES
 from core.errors import Invalid
@@ -89,17 +89,17 @@ class QuizView(QuizRoute):
     @operation("Read a quiz's rules and my attempts", raises=[NotEnrolled])
     def get(self, request: Request, quiz_id: str) -> Reply[FullQuiz]:
         quiz = find_quiz(self.user, quiz_id)
-        standing = attempts.standing_in(quiz, self.user)
+        history = attempts.attempt_history(quiz, self.user)
         return ok(
             {
-                **summary(Grade(quiz, standing.attempts)),
+                **summary(Grade(quiz, history.attempts)),
                 "instructions": linked(quiz.instructions),
                 "question_count": quiz.question_count,
                 "time_limit_minutes": quiz.minutes,
                 "attempt_limit": quiz.attempt_limit,
-                "attempts_left": standing.attempts_left,
-                "can_start": bool(standing.current or not standing.refusal),
-                "attempts": list(map(_attempt_summary, standing.attempts)),
+                "attempts_left": history.attempts_left,
+                "can_start": bool(history.current or not history.refusal),
+                "attempts": list(map(_attempt_summary, history.attempts)),
             }
         )
 
@@ -146,7 +146,7 @@ def _attempt_summary(attempt: Attempt) -> AttemptSummary:
 
 
 def _full(attempt: Attempt, student: User) -> FullAttempt:
-    with_key = bool(attempt.finished_at) and attempts.standing_in(attempt.quiz, student).may_see_key
+    with_key = bool(attempt.finished_at) and attempts.attempt_history(attempt.quiz, student).may_see_key
     questions = [_question(answer, with_key) for answer in attempt.answers.all()]
     return {**_attempt_summary(attempt), "quiz_id": str(attempt.quiz_id), "questions": questions}
 

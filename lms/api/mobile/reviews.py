@@ -6,11 +6,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.lookups import fetch
-from courses import reviews
+from courses.discussion import reviews
+from courses.discussion.posts import limit_posting
 from courses.errors import NotEnrolled, PostHidden
 from courses.models import Post, Review
 from courses.models.discussion import LONGEST_REVIEW
-from courses.posts import limit_posting
 from lms.api import fields
 from lms.api.content import published_course
 from lms.api.mobile.envelope import MobileView, Paged, PageQuery, Reply, done, moment, ok, paged

@@ -7,9 +7,9 @@ from django.conf import settings
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from courses.bunny.signing import Ticket, upload_ticket
-from courses.bunny.uploads import create_placeholder
 from courses.errors import BunnyError
+from courses.video.bunny.signing import Ticket, upload_ticket
+from courses.video.bunny.uploads import create_placeholder
 from lms.api import fields
 from lms.api.contract import Problem, Wire
 from lms.api.mobile.authoring import AuthoringView

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 from accounts.models import User
 from assessments.grades import Grade, State, grades_in, work_in
 from assessments.models import Result
-from courses.access import access_to
+from courses.access.rules import access_to
 from lms.api import fields
 from lms.api.content import published_course
 from lms.api.mobile.envelope import Paged, PageQuery, paged

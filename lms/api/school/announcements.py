@@ -19,7 +19,7 @@ from lms.api.school.values import Date
 from lms.api.views import operation
 from lms.api.wire import absolute, iso
 from scheduling import announcements
-from scheduling.models import Announcement, Attachment, Audience, ReadMark, Urgency
+from scheduling.models import Announcement, AnnouncementRead, Attachment, Audience, Urgency
 
 URGENCIES = {urgency.name: urgency for urgency in Urgency}
 MOST_BATCHES = 100
@@ -90,7 +90,7 @@ class AnnouncementBase(SchoolView):
     section = "Announcements"
 
     def in_full(self, rows: QuerySet[Announcement]) -> QuerySet[Announcement]:
-        marks = ReadMark.objects.visible_to(self.user).select_related("user").only("announcement", "user__uuid")
+        marks = AnnouncementRead.objects.visible_to(self.user).select_related("user").only("announcement", "user__uuid")
         return rows.select_related("author").prefetch_related(
             "attachments",
             Prefetch("batches", Batch.objects.existing()),

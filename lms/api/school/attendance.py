@@ -9,9 +9,9 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
-from institutions.authority import require_any_admin
 from institutions.errors import NotYours
 from institutions.models import Batch
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
 from lms.api.school.roles import Author, author, students_only, teachers_only
@@ -21,10 +21,10 @@ from lms.api.views import operation
 from lms.api.wire import iso, number
 from scheduling import attendance
 from scheduling.errors import FutureClass, OnHoliday
-from scheduling.models import Attendance, Mark
+from scheduling.models import Attendance, AttendanceStatus
 from scheduling.models.classes import AttendanceQuerySet
 
-MARKS = {mark.name: mark for mark in Mark}
+MARKS = {mark.name: mark for mark in AttendanceStatus}
 
 
 class InBatch(Serializer):
@@ -165,7 +165,7 @@ class CorrectionView(AttendanceView):
     @operation("Correct a mark", body=Correction, raises=[NotYours])
     def put(self, request: Request, record_id: str, body: dict[str, Any]) -> Success[Record]:
         record = fetch(Attendance.objects.filter(session__batch__institution__in=self.institutions), pk=record_id)
-        return success(_record(attendance.correct_mark(record, body["status"], actor=self.user)))
+        return success(_record(attendance.correct_attendance(record, body["status"], actor=self.user)))
 
 
 class OverrideView(CorrectionView):

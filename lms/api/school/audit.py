@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from core.models import AuditEvent, Severity
 from core.models.audit import AuditQuerySet
 from institutions import history
-from institutions.authority import require_any_admin
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, ForInstitution, Paged, SchoolView, Success, matching, paged, success
 from lms.api.school.roles import ROLE_NAMES, RoleName

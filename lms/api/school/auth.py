@@ -6,10 +6,12 @@ from uuid import UUID
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
-from accounts import limits, passwords, profiles, sign_ins
-from accounts.admission import Allow
+from accounts import limits, profiles
+from accounts.authentication import sign_ins
+from accounts.credentials import passwords
 from accounts.errors import BadToken, EmailTaken, NotAdmitted, PasswordReused, WrongPassword
 from accounts.models import User
+from accounts.permissions import Allow
 from core.errors import NotSignedIn
 from lms.api import fields
 from lms.api.school import login

@@ -12,9 +12,9 @@ from accounts.models import User
 from core.errors import Conflict, NotFound
 from core.lookups import fetch
 from institutions import batches, seats
-from institutions.authority import require_any_admin
 from institutions.errors import AlreadySeated, BatchFull
 from institutions.models import Batch, Institution
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import (
     AdminQuery,

@@ -18,9 +18,9 @@ from lms.api.school.shapes import BatchName, Contact, FullBatch, batch_name, con
 from lms.api.school.values import Clock, Date, clock, midnight
 from lms.api.views import operation
 from scheduling import classes, schedule
-from scheduling.authority import attends, require_teacher
 from scheduling.errors import OnHoliday
 from scheduling.models import ClassSession, Timetable, WorkingTime
+from scheduling.permissions import attends, require_teacher
 from scheduling.timetables import timetable_of
 
 UPCOMING = 12

@@ -7,12 +7,12 @@ from uuid import UUID
 from django.db.models import Model, QuerySet
 from rest_framework import serializers
 
-from accounts.admission import Allow
 from accounts.errors import BadCredentials, LastPlatformAdmin
+from accounts.permissions import Allow
 from core.lookups import fetch
-from institutions.authority import institution_managed_by
 from institutions.errors import BatchFull, BatchNotFound, NotYours
 from institutions.models import Batch, Institution
+from institutions.permissions import institution_managed_by
 from lms.api.contract import Contract, Problem, Wire, Wording
 from lms.api.fields import MAX_INTEGER, Id
 from lms.api.views import ContractView, said

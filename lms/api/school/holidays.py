@@ -9,9 +9,9 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
-from institutions.authority import require_any_admin
 from institutions.errors import NotYours
 from institutions.models import Batch
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
 from lms.api.school.roles import Author, author, teachers_only
@@ -19,9 +19,9 @@ from lms.api.school.shapes import BatchName, batch_name
 from lms.api.school.values import Date, Span, days_asked, midnight
 from lms.api.views import operation
 from scheduling import holidays
-from scheduling.authority import require_involved
 from scheduling.errors import HolidayExists
 from scheduling.models import Holiday
+from scheduling.permissions import require_involved
 
 DECISIONS = {"APPROVED": True, "REJECTED": False}
 

@@ -8,10 +8,10 @@ from django.http import HttpResponseBase
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import sign_ins, tokens
-from accounts.admission import Allow
+from accounts.authentication import sign_ins, tokens
 from accounts.errors import BadCredentials, NotAdmitted
 from accounts.models import SignIn, User
+from accounts.permissions import Allow
 from lms.api import fields
 from lms.api.school.envelope import SchoolView
 from lms.api.school.roles import ROLE_NAMES, SignedInUser, signed_in_user

@@ -8,8 +8,8 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
-from institutions.authority import require_any_admin
 from institutions.errors import BatchFull, NotYours
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.batches import member_of
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success

@@ -10,9 +10,9 @@ from rest_framework.serializers import Serializer
 from accounts.errors import UserNotFound
 from accounts.models import User
 from core.lookups import fetch
-from institutions.authority import require_any_admin
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Membership
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import (
     ForInstitution,

@@ -9,7 +9,7 @@ from uuid import UUID
 from accounts.models import Role, User
 from core.errors import Forbidden
 from institutions.models import MemberRole
-from institutions.models.scopes import teaching_memberships
+from institutions.permissions import teaching_memberships
 
 RoleName = Literal["ADMIN", "TEACHER", "STUDENT", "GUEST"]
 

@@ -11,10 +11,11 @@ from rest_framework.serializers import Serializer
 from accounts.errors import EmailTaken, LastPlatformAdmin, UserNotFound
 from accounts.models import Status, User
 from core.lookups import fetch
-from institutions import directory, people, seats
-from institutions.authority import require_any_admin
+from institutions import seats
 from institutions.errors import AlreadySeated, BatchFull, NotOnYourself, NotYours
+from institutions.members import directory, people
 from institutions.models import Institution, MemberRole, Membership
+from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.auth import NewAccount
 from lms.api.school.envelope import AdminQuery, ForInstitution, Paged, SchoolView, Success, matching, paged, success

@@ -7,12 +7,14 @@ from uuid import UUID
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts import codes, limits, passwords, sign_ins
-from accounts.admission import Allow
+from accounts import limits
+from accounts.authentication import sign_ins
+from accounts.credentials import codes, passwords
 from accounts.errors import BadCode, CodeExpired, NotAdmitted, PasswordReused, UsernameTaken
 from accounts.models import Purpose, SignIn
-from institutions import credentials, wards
-from institutions.credentials import BadTemporaryCredentials
+from accounts.permissions import Allow
+from institutions.students import credentials, wards
+from institutions.students.credentials import BadTemporaryCredentials
 from lms.api import claims, fields
 from lms.api.contract import Wire
 from lms.api.views import operation, said

@@ -9,11 +9,11 @@ from rest_framework.request import Request
 
 from core import spreadsheets
 from core.errors import Invalid, TooLarge
-from institutions.authority import institution_managed_by, require_any_admin
 from institutions.errors import InstitutionNotFound
 from institutions.imports.plans import Outcome, RowRefused
 from institutions.imports.ward_rows import WardStep
 from institutions.imports.wards import WardImporter
+from institutions.permissions import institution_managed_by, require_any_admin
 from lms.api import fields
 from lms.api.parsing import LargeJSONParser
 from lms.api.views import operation

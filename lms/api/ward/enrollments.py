@@ -8,10 +8,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from core.lookups import fetch
-from institutions import wards
-from institutions.authority import institution_managed_by, require_any_admin
 from institutions.errors import WardNotFound
 from institutions.models import WardEnrollment, WardStatus
+from institutions.permissions import institution_managed_by, require_any_admin
+from institutions.students import wards
 from lms.api import fields
 from lms.api.views import operation
 from lms.api.ward.envelope import Given, Told, WardView

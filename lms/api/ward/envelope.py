@@ -4,8 +4,8 @@ from typing import Generic, Literal, TypedDict, TypeVar
 
 from accounts.errors import UsernameTaken
 from core.errors import Conflict
-from institutions.credentials import BadTemporaryCredentials
 from institutions.errors import InstitutionNotFound, WardNotFound
+from institutions.students.credentials import BadTemporaryCredentials
 from lms.api.contract import Contract, Problem, Wire
 from lms.api.views import ContractView, said
 

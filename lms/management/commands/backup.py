@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError
 from django.utils import timezone
 
 from core.errors import DomainError
-from lms.backups.archive import write_backup
+from lms.management.backups.archive import write_backup
 
 
 class Command(BaseCommand):

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lms import processes
+from lms.management import processes
 
 
 class Command(BaseCommand):

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from accounts import two_factor
+from accounts.credentials import two_factor
 from accounts.errors import UserNotFound
 from accounts.models import User
 from core.errors import DomainError

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 
 from core.errors import DomainError
-from lms.backups.archive import restore_backup
+from lms.management.backups.archive import restore_backup
 
 
 class Command(BaseCommand):

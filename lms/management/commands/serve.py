@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 
-from lms import processes, static_files
+from lms.management import processes, static_files
 
 
 class Command(BaseCommand):

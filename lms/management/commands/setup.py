@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 
 from core.errors import DomainError
-from lms import first_run
-from lms.demo import academy
+from lms.management import first_run
+from lms.management.demo import academy
 
 
 class Command(BaseCommand):

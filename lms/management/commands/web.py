@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lms import processes, static_files
+from lms.management import processes, static_files
 
 
 class Command(BaseCommand):

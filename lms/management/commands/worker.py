@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from lms import processes
+from lms.management import processes
 
 
 class Command(BaseCommand):

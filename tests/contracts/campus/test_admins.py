@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from accounts import verification
+from accounts.credentials import verification
 from accounts.models import User
-from institutions import admins
+from institutions.members import admins
 from institutions.models import Institution, StudentRecord
 from tests.support.campus import log_in, register
 from tests.support.factories import PASSWORD, make_member

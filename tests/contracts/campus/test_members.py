@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from django.utils import timezone
 
-from institutions import memberships, suspension
+from institutions.members import memberships, suspension
 from tests.support.campus import log_in
 from tests.support.factories import PASSWORD, make_member, picture
 

@@ -5,7 +5,7 @@ import pytest
 from courses.authoring import content
 from courses.authoring.files import attach_file
 from courses.models import Course, Lesson, LessonProgress
-from courses.progress import record_progress
+from courses.progress.recording import record_progress
 from institutions.models import MemberRole
 from tests.support.factories import make_course, make_institution, make_member, picture
 

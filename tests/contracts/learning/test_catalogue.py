@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
+from courses.access.enrollment import enroll
 from courses.authoring import content, courses
-from courses.enrollment import enroll
 from tests.support.factories import make_course, picture
 
 

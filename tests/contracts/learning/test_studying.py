@@ -5,10 +5,10 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
-from courses.assignments import assign_course, unassign_course
+from courses.access.assignments import assign_course, unassign_course
+from courses.access.enrollment import enroll, grant_course
 from courses.authoring import content, courses
 from courses.authoring.files import attach_file
-from courses.enrollment import enroll, grant_course
 from courses.models import AccessPass, LessonProgress
 from institutions.models import MemberRole, Plan
 from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user, picture

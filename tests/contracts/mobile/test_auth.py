@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from accounts import devices
+from accounts.authentication import devices
 from accounts.models import Role, Status, User
-from institutions.people import change_status
+from institutions.members.people import change_status
 from tests.contracts.mobile.replies import V1, code, data, refused_fields
 from tests.support.factories import PASSWORD, make_user
 

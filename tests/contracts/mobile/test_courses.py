@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
+from courses.access.enrollment import enroll
 from courses.authoring import content
-from courses.enrollment import enroll
 from courses.models import AccessPass, Category
 from tests.contracts.mobile.replies import V1, code, data, refused_fields
 from tests.support.factories import make_course

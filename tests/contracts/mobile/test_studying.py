@@ -5,9 +5,9 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
-from courses.enrollment import enroll, grant_course
+from courses.access.enrollment import enroll, grant_course
 from courses.models import Enrollment
-from courses.progress import record_progress
+from courses.progress.recording import record_progress
 from tests.contracts.mobile.replies import V1, code, data, refused_fields
 from tests.support.factories import make_course, make_user
 

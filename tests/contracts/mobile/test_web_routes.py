@@ -3,7 +3,7 @@ from uuid import uuid4
 
 import pytest
 
-from accounts import sign_ins
+from accounts.authentication import sign_ins
 from courses.models import Lesson, LessonProgress
 from institutions.models import MemberRole
 from tests.contracts.mobile.replies import code, data, refused_fields

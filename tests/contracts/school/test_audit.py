@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 from core import audit
 from core.models import Severity
-from institutions import memberships
+from institutions.members import memberships
 from institutions.models import MemberRole
 from tests.contracts.school.replies import INVALID, column, data, refusal
 

@@ -1,7 +1,7 @@
 import pytest
 
 from accounts.models import Role, User
-from institutions import memberships
+from institutions.members import memberships
 from institutions.models import MemberRole
 from tests.contracts.school.replies import (
     EXISTS,

@@ -9,7 +9,7 @@ from courses.archive.documents import read_document, write_document
 from courses.archive.importing import import_course
 from courses.archive.trees import folder_tree
 from courses.models import Course
-from lms.demo import catalog
+from lms.management.demo import catalog
 from tests.support.authoring import RICH_COURSE, snapshot, upload_course, zipped
 
 

@@ -1,0 +1,87 @@
+"""Changing an account's role, status or address.
+
+Who may do so depends on institutions, so doors call `institutions.people`, which checks the actor and comes here.
+"""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.authentication import sign_ins
+from accounts.errors import LastPlatformAdmin
+from accounts.models import Reach, Role, Status, User, normalize_email
+from accounts.registration import save_identity
+from core import audit
+from core.errors import Invalid
+from core.locks import lock, lock_query
+from core.lookups import validate
+from core.models import Severity
+
+
+@transaction.atomic
+def set_role(user: User, role: Role, *, actor: User | None, sign_out: bool = True, log: bool = True) -> None:
+    """`log` is false where this follows from a change of role that is in the audit log already."""
+    _lock_for_removal(user, removing=role != Role.PLATFORM_ADMIN)
+    if (before := user.role) == role:
+        return
+    user.role = role
+    user.save(update_fields=["role"])
+    if sign_out:
+        sign_ins.end_all(user)
+    if log:
+        description = f"The role of {user} changed from {before} to {role}"
+        audit.record(
+            "ROLE_CHANGED", description, actor=actor, target=user, severity=Severity.CRITICAL, before={"role": before}
+        )
+
+
+@transaction.atomic
+def set_status(user: User, status: Status, *, actor: User | None) -> None:
+    _lock_for_removal(user, removing=status != Status.ACTIVE)
+    if (before := user.status) == status:
+        return
+    user.status = status
+    user.save(update_fields=["status"])
+    if status != Status.ACTIVE:
+        sign_ins.end_all(user)
+    description = f"The status of {user} changed from {before} to {status}"
+    audit.record(
+        "STATUS_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING, before={"status": before}
+    )
+
+
+@transaction.atomic
+def set_email(user: User, email: str, *, actor: User) -> None:
+    """The new address is unverified, and a person who could sign in before still can."""
+    before = lock(user).email
+    if (email := normalize_email(email)) == (before or ""):
+        return
+    if not (email or user.username or user.card_id):
+        raise Invalid(_("This person signs in by email, so they need an address."), "email")
+    if user.is_verified:
+        user.unverified_reach = Reach.EVERYTHING
+    user.email, user.email_verified_at = email or None, None
+    validate(user, ["email"])
+    save_identity(user)
+    description = f"The address of {user} was changed"
+    audit.record(
+        "EMAIL_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING, before={"email": before}
+    )
+
+
+@transaction.atomic
+def soft_delete(user: User, *, actor: User) -> None:
+    _lock_for_removal(user, removing=True)
+    user.deleted_at = timezone.now()
+    user.save(update_fields=["deleted_at"])
+    sign_ins.end_all(user)
+    audit.record("USER_DELETED", f"{user} was deleted", actor=actor, target=user, severity=Severity.CRITICAL)
+
+
+def _lock_for_removal(user: User, *, removing: bool) -> None:
+    # All the admins are locked, in one order, so that two cannot each remove the other.
+    admins = User.objects.active().filter(role=Role.PLATFORM_ADMIN)
+    if removing and user.is_platform_admin:
+        lock_query(admins)
+    if lock(user).is_platform_admin and removing and lock_query(admins) == [user]:
+        raise LastPlatformAdmin

@@ -1,0 +1,105 @@
+"""Checking a code from an authenticator app, or a recovery code.
+
+allauth makes and compares the codes. Used codes and wrong tries are counted here, in the database, so that neither a
+restart nor a second web process gives anyone a fresh start.
+"""
+
+import math
+import time
+
+from allauth.mfa.models import Authenticator
+from allauth.mfa.totp.internal import auth as totp
+from allauth.mfa.utils import decrypt
+from cryptography.fernet import InvalidToken
+from django.conf import settings
+from django.db import transaction
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
+
+from accounts.errors import OtpRequired, TooManyOtps, WrongOtp
+from accounts.models import User
+from core import audit
+from core.locks import lock
+from core.mail import Mail, queue_mail
+from core.models import Severity
+
+FREE_TRIES = 5
+FIRST_WAIT, LONGEST_WAIT = 60, 3600
+
+
+def spend(user: User, code: str) -> None:
+    """Use up a right code, or count a wrong one. Call it outside any transaction, which would roll the count back."""
+    if not (code := _plain(code)):
+        raise OtpRequired
+    with transaction.atomic(durable=True):
+        app = authenticator(lock(user), Authenticator.Type.TOTP)
+        if app is None:
+            raise WrongOtp
+        if (wait := app.data.get("wait_until", 0) - time.time()) > 0:
+            raise TooManyOtps(retry_after=math.ceil(wait))
+        try:
+            is_right = _spend_app_code(app, code) or _spend_recovery_code(user, code)
+        except InvalidToken:
+            raise WrongOtp(_("Codes cannot be checked, because the site's key has changed. Ask an admin.")) from None
+        app.data["wrong_tries"] = 0 if is_right else app.data.get("wrong_tries", 0) + 1
+        if not is_right:
+            _slow_down(user, app)
+        app.save(update_fields=["data"])
+    if not is_right:
+        raise WrongOtp
+
+
+def step_of(secret: str, code: str) -> int | None:
+    """The half minute, now or next to now, in which an app that holds this secret shows this code."""
+    shown = {step: totp.hotp_value(secret, step) for step in totp.yield_hotp_counters_from_time()}
+    matches = [
+        step for step, value in shown.items() if constant_time_compare(_plain(code), totp.format_hotp_value(value))
+    ]
+    return max(matches, default=None)
+
+
+def authenticator(user: User, kind: str) -> Authenticator | None:
+    return Authenticator.objects.filter(user=user, type=kind).first()
+
+
+def notify(user: User, subject: str, news: str) -> None:
+    if user.email:
+        warning = _("If you did not expect this, change your password at %(site)s and tell your school.")
+        paragraphs = [_("Hello %(name)s,") % {"name": user.name}, news]
+        footnote = warning % {"site": settings.SITE_NAME}
+        queue_mail(Mail(to=user.email, subject=subject, paragraphs=paragraphs, footnote=footnote))
+
+
+def _plain(code: str) -> str:
+    return "".join(code.replace("-", " ").split())
+
+
+def _spend_app_code(app: Authenticator, code: str) -> bool:
+    step = step_of(decrypt(app.data["secret"]), code)
+    if step is None or step <= app.data["last_step"]:
+        return False
+    app.data["last_step"] = step
+    return True
+
+
+def _spend_recovery_code(user: User, code: str) -> bool:
+    stored = authenticator(user, Authenticator.Type.RECOVERY_CODES)
+    if not (stored and (codes := stored.wrap()).validate_code(code)):
+        return False
+    description = f"{user} used a recovery code"
+    audit.record("RECOVERY_CODE_USED", description, actor=user, target=user, severity=Severity.WARNING)
+    news = _("One of your recovery codes was just used. Codes left: %(count)d.")
+    notify(user, _("A recovery code was used"), news % {"count": len(codes.get_unused_codes())})
+    return True
+
+
+def _slow_down(user: User, app: Authenticator) -> None:
+    audit.record(
+        "LOGIN_FAILED", f"Wrong two-factor code for {user}", actor=None, target=user, severity=Severity.WARNING
+    )
+    excess = app.data["wrong_tries"] - FREE_TRIES
+    if excess >= 0:
+        app.data["wait_until"] = time.time() + min(FIRST_WAIT * 2**excess, LONGEST_WAIT)
+    if excess == 0:
+        news = _("Someone passed the first step of signing in to your account, then entered several wrong codes.")
+        notify(user, _("Wrong codes were entered for your account"), news)

@@ -1,0 +1,94 @@
+"""Turning two-factor sign-in on and off. `sign_ins.start` is what asks for the code."""
+
+from allauth.mfa.models import Authenticator
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
+from allauth.mfa.totp.internal.auth import TOTP
+from cryptography.fernet import InvalidToken
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.authentication import sign_ins
+from accounts.credentials import otp, passwords
+from accounts.errors import EmailNotVerified, WrongOtp
+from accounts.models import SignIn, User
+from accounts.permissions import require_platform_admin
+from core import audit
+from core.errors import Conflict, Forbidden
+from core.locks import lock
+from core.models import Severity
+
+
+@transaction.atomic
+def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn | None = None) -> list[str]:
+    """`code` shows that the person's app holds `secret`. Ends all sign-ins but `keep`, and gives the recovery codes."""
+    if lock(user).has_two_factor:
+        raise Conflict(_("Two-factor sign-in is already on."))
+    if user.email and not user.is_verified:
+        # Whoever typed a stranger's address could otherwise keep its owner out for good.
+        raise EmailNotVerified
+    passwords.confirm(user, password)
+    if (step := otp.step_of(secret, code)) is None:
+        raise WrongOtp
+    app = TOTP.activate(user, secret).instance
+    app.data["last_step"] = step
+    app.save(update_fields=["data"])
+    user.has_two_factor = True
+    user.save(update_fields=["has_two_factor"])
+    sign_ins.end_all(user, keep=keep)
+    description = f"{user} turned two-factor sign-in on"
+    audit.record("TWO_FACTOR_ENABLED", description, actor=user, target=user, severity=Severity.WARNING)
+    otp.notify(user, _("Two-factor sign-in is on"), _("From now on, signing in also takes a code from your app."))
+    return RecoveryCodes.activate(user).get_unused_codes()
+
+
+def turn_off(user: User, code: str) -> None:
+    """An admin who must have it is then held until they set it up again, which is how they move to a new phone."""
+    otp.spend(user, code)
+    _remove(user, f"{user} turned two-factor sign-in off", _("You turned two-factor sign-in off."), actor=user)
+
+
+def renew_recovery_codes(user: User, code: str) -> list[str]:
+    otp.spend(user, code)
+    with transaction.atomic():
+        _lock_while_on(user)
+        Authenticator.objects.filter(user=user, type=Authenticator.Type.RECOVERY_CODES).delete()
+        description = f"{user} made new recovery codes"
+        audit.record("RECOVERY_CODES_RENEWED", description, actor=user, target=user, severity=Severity.WARNING)
+        otp.notify(user, _("You have new recovery codes"), _("Your earlier recovery codes no longer work."))
+        return RecoveryCodes.activate(user).get_unused_codes()
+
+
+@transaction.atomic
+def reset(user: User, *, actor: User | None) -> None:
+    """For someone who has lost both app and recovery codes. `actor` is None for a command run on the server."""
+    if actor:
+        require_platform_admin(actor)
+    if actor == user:
+        raise Forbidden(_("Another platform admin has to reset yours."))
+    news = _("An admin turned two-factor sign-in off for you. Sign in, and set it up again under My account.")
+    _remove(user, f"The two-factor sign-in of {user} was reset", news, actor=actor)
+    sign_ins.end_all(user)
+
+
+def recovery_codes_left(user: User) -> int:
+    stored = otp.authenticator(user, Authenticator.Type.RECOVERY_CODES)
+    try:
+        return len(stored.wrap().get_unused_codes()) if stored else 0
+    except InvalidToken:
+        return 0
+
+
+@transaction.atomic
+def _remove(user: User, description: str, news: str, *, actor: User | None) -> None:
+    _lock_while_on(user)
+    Authenticator.objects.filter(user=user).delete()
+    user.has_two_factor = False
+    user.save(update_fields=["has_two_factor"])
+    action = "TWO_FACTOR_DISABLED" if actor == user else "TWO_FACTOR_RESET"
+    audit.record(action, description, actor=actor, target=user, severity=Severity.CRITICAL)
+    otp.notify(user, _("Two-factor sign-in is off"), news)
+
+
+def _lock_while_on(user: User) -> None:
+    if not lock(user).has_two_factor:
+        raise Conflict(_("Two-factor sign-in is not on."))

@@ -1,0 +1,30 @@
+"""Whose work, in which courses, a member of staff may see and mark."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from accounts.models import User
+from courses.models import Course, Enrollment
+from courses.permissions import in_batch_of
+from institutions.models import Batch
+from institutions.permissions import batches_taught_by
+
+
+def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
+    """A course's teacher has all its students. An institution's staff have only those whom it enrolled."""
+    enrollments = Enrollment.objects.filter(user__deleted_at=None)
+    if user.is_platform_admin:
+        return enrollments
+    managed = Q(institution__in=user.memberships.admins().values("institution"))
+    scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
+    return enrollments.filter(scope | Q(course__in=Course.objects.authored_by(user)))
+
+
+def overseen_by(user: User, student: str, course: str) -> Q:
+    """A filter for rows that reach their student and course by these paths."""
+    return Q(Exists(enrollments_overseen_by(user).filter(user=OuterRef(student), course=OuterRef(course))))
+
+
+def batches_overseen_by(user: User) -> QuerySet[Batch]:
+    return Batch.objects.filter(
+        Q(pk__in=batches_taught_by(user).values("pk")) | Q(pk__in=Batch.objects.managed_by(user).values("pk"))
+    )

@@ -1,0 +1,107 @@
+"""Giving courses to institutions and batches, and keeping their members' enrolments in line."""
+
+from collections import Counter
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import F
+from django.dispatch import receiver
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Forbidden
+from courses.errors import CourseNotPublished
+from courses.models import Course, CourseAssignment, Enrollment, Ground
+from institutions.errors import BatchNotFound
+from institutions.models import Batch, Institution, MemberRole, Plan, Seat
+from institutions.permissions import require_admin
+from institutions.signals import members_changed
+
+MEMBERS_AT_A_TIME = 500
+
+
+@transaction.atomic
+def assign_course(
+    institution: Institution, course: Course, batch: Batch | None = None, *, actor: User
+) -> CourseAssignment:
+    require_admin(actor, institution)
+    if batch and (batch.institution_id != institution.pk or batch.deleted_at):
+        raise BatchNotFound
+    if not actor.is_platform_admin:
+        if not course.is_published:
+            raise CourseNotPublished
+        if not (course.is_free or institution.plan == Plan.CATALOGUE or _holds(institution, course)):
+            raise Forbidden(_("Only a platform admin can assign a paid course."), "course")
+    assignment, created = CourseAssignment.objects.get_or_create(institution=institution, batch=batch, course=course)
+    if created:
+        description = f"{course} was assigned to {batch or institution}"
+        audit.record("COURSE_ASSIGNED", description, actor=actor, target=assignment, institution=institution)
+        align_enrollments(institution=institution, user_ids=None)
+    return assignment
+
+
+@transaction.atomic
+def unassign_course(institution: Institution, course: Course, batch: Batch | None = None, *, actor: User) -> None:
+    """Stop enrolling new members. Those already enrolled keep the course."""
+    require_admin(actor, institution)
+    if CourseAssignment.objects.filter(institution=institution, batch=batch, course=course).delete()[0]:
+        description = f"{course} is no longer assigned to {batch or institution}"
+        audit.record("COURSE_UNASSIGNED", description, actor=actor, target=course, institution=institution)
+
+
+@receiver(members_changed)
+def align_enrollments(institution: Institution, user_ids: Collection[int] | None, **_kwargs: Any) -> None:
+    """Enrol live students in what their institution and batches are given, and withdraw those who have left."""
+    members = institution.memberships.all()
+    everyone = list(members.values_list("user", flat=True) if user_ids is None else user_ids)
+    given: dict[UUID | None, set[UUID]] = {None: set()}
+    for batch_id, course_id in institution.assignments.values_list("batch", "course"):
+        given.setdefault(batch_id, set()).add(course_id)
+    if institution.plan == Plan.CATALOGUE:
+        given[None].update(Course.objects.published().values_list("pk", flat=True))
+    for start in range(0, len(everyone), MEMBERS_AT_A_TIME):
+        some = members.filter(user__in=everyone[start : start + MEMBERS_AT_A_TIME])
+        gone = some.exclude(ended_at=None).values("user")
+        institution.enrollments.kept().filter(user__in=gone).update(withdrawn_at=timezone.now())
+        if any(given.values()):
+            students = list(some.live().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
+            _enroll(institution, students, given)
+
+
+def _holds(institution: Institution, course: Course) -> bool:
+    """The whole institution already has the course, so naming it for a batch grants nothing new."""
+    return institution.assignments.filter(course=course, batch=None).exists()
+
+
+def _enroll(institution: Institution, students: list[int], given: dict[UUID | None, set[UUID]]) -> None:
+    wanted = {(student, course) for student in students for course in given[None]}
+    seats = Seat.objects.open().filter(student__in=students, batch__in=[batch for batch in given if batch])
+    wanted.update(
+        (student, course) for student, batch in seats.values_list("student", "batch") for course in given[batch]
+    )
+    known, here, returning = set(), set(), []
+    rows = Enrollment.objects.filter(user__in=students).values_list(
+        "pk", "user", "course", "institution", "withdrawn_at"
+    )
+    for pk, student, course, institution_id, withdrawn_at in rows:
+        known.add((student, course))
+        if institution_id == institution.pk:
+            here.add((student, course))
+            if withdrawn_at and (student, course) in wanted:
+                returning.append(pk)
+    Enrollment.objects.filter(pk__in=returning).update(withdrawn_at=None)
+    Enrollment.objects.bulk_create(
+        [
+            Enrollment(user_id=student, course_id=course, ground=Ground.INSTITUTION, institution=institution)
+            for student, course in sorted(wanted - here)
+        ],
+        batch_size=2000,
+        ignore_conflicts=True,
+    )
+    # In one order, so that two imports cannot deadlock on the courses' rows.
+    for course, count in sorted(Counter(course for _student, course in wanted - known).items()):
+        Course.objects.filter(pk=course).update(students_count=F("students_count") + count)

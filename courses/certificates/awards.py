@@ -1,0 +1,171 @@
+"""Awarding, correcting and revoking certificates. Completing a course earns one, and only revoking takes it away."""
+
+import contextlib
+from typing import Any
+
+from django.conf import settings
+from django.db import IntegrityError, connection, transaction
+from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Subquery
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core import audit
+from core.errors import Conflict, Forbidden, Invalid
+from core.jobs import job, report_progress
+from core.locks import lock
+from core.lookups import assign, fetch, validate
+from core.mail import Mail, queue_mail
+from core.models import Job, Severity
+from core.text import one_line
+from courses.errors import CertificateNotFound, CertificateRevoked
+from courses.models import Certificate, Course, Enrollment, LessonProgress
+from courses.models.certificates import normal_code
+
+#: Drawing one takes a good part of a second.
+DOWNLOAD_RATE = "10/m"
+
+_IS_COMPLETE = """
+    SELECT 1 FROM courses_course c WHERE c.id = %s AND c.lesson_count <= (
+        SELECT COUNT(completed_at) FROM courses_lessonprogress WHERE user_id = %s AND course_id = c.id
+    )
+"""
+
+
+def find_certificate(code: str, among: QuerySet[Certificate] | None = None) -> Certificate:
+    return fetch(Certificate.objects if among is None else among, CertificateNotFound, code=normal_code(code))
+
+
+def certificate_download(certificate: Certificate) -> HttpResponse:
+    # Loaded on first use: the PDF library takes 20 MB in each process.
+    from courses.certificates.pdf import draw
+
+    if not certificate.is_valid:
+        raise CertificateRevoked
+    return draw(certificate)
+
+
+def award_if_complete(user: User, course: Course) -> None:
+    """Call it after a lesson's completion is written: of several at once, the last to commit then sees them all."""
+    if not course.gives_certificate:
+        return
+    # Most completions are not the last, and building the full query would cost more than the write did.
+    with connection.cursor() as cursor:
+        cursor.execute(_IS_COMPLETE, [course.pk.hex, user.pk])
+        is_complete = cursor.fetchone()
+    if is_complete:
+        for enrollment in _owed(user=user, course=course):
+            _issue(enrollment)
+
+
+def certificates_of(user: User) -> QuerySet[Certificate]:
+    """A person's certificates, after issuing any that they are owed, such as by enrolling after the last lesson."""
+    for enrollment in _owed(user=user):
+        _issue(enrollment)
+    return user.certificates.all()
+
+
+def award_later(course: Course) -> None:
+    """For an edit that may leave students with nothing unfinished, such as deleting a lesson."""
+    if course.gives_certificate and course.is_published and course.progress.exists():
+        award_all.enqueue(f"Certificates for {course}", {"course": str(course.pk)})
+
+
+@job("certificates")
+def award_all(job: Job) -> None:
+    owed = list(_owed(course=job.payload["course"]))
+    for done, enrollment in enumerate(owed, 1):
+        _issue(enrollment)
+        report_progress(job, done, len(owed))
+
+
+@transaction.atomic
+def revoke(certificate: Certificate, reason: str, *, actor: User) -> None:
+    """The holder is told the reason. The public page says only that it was revoked, and when."""
+    if not _locked(certificate, actor).is_valid:
+        raise Conflict(_("This certificate has already been revoked."))
+    if not reason.strip():
+        raise Invalid(_("Say why it is revoked."), "revoke_reason")
+    _change(certificate, {"revoked_at": timezone.now(), "revoke_reason": reason.strip()}, "revoked", actor)
+    subject = _("Your certificate for %(course)s was revoked") % {"course": certificate.course_title}
+    _tell(certificate, subject, _("It no longer verifies. The reason given was:"), certificate.revoke_reason)
+
+
+@transaction.atomic
+def reinstate(certificate: Certificate, *, actor: User) -> None:
+    if _locked(certificate, actor).is_valid:
+        raise Conflict(_("This certificate has not been revoked."))
+    _change(certificate, {"revoked_at": None, "revoke_reason": ""}, "reinstated", actor)
+    subject = _("Your certificate for %(course)s is valid again") % {"course": certificate.course_title}
+    _tell(certificate, subject, _("Its code and its address are the same as before."))
+
+
+@transaction.atomic
+def correct_name(certificate: Certificate, name: str, *, actor: User) -> None:
+    """Not for the holder, who could otherwise print one certificate under many names."""
+    _change(_locked(certificate, actor), {"name": one_line(name)}, "corrected", actor)
+
+
+def _owed(**scope: Any) -> QuerySet[Enrollment]:
+    """Enrolments whose student has completed every lesson and has no certificate, an institution's first."""
+    same = {"user": OuterRef("user"), "course": OuterRef("course")}
+    marks = LessonProgress.objects.filter(**same).values("user")
+    return (
+        Enrollment.objects.kept()
+        .filter(**scope, course__gives_certificate=True, course__is_published=True, course__lesson_count__gt=0)
+        .filter(~Exists(Certificate.objects.filter(**same)), user__deleted_at=None)
+        .alias(completed=Subquery(marks.annotate(count=Count("completed_at")).values("count")))
+        .filter(completed__gte=F("course__lesson_count"))
+        .select_related("user", "institution", "course__instructor")
+        .order_by(F("institution").asc(nulls_last=True))
+    )
+
+
+def _issue(enrollment: Enrollment) -> None:
+    user, course, institution = enrollment.user, enrollment.course, enrollment.institution
+    finished_at = user.progress.filter(course=course).aggregate(last=Max("completed_at"))["last"]
+    # A parallel completion, or another of this student's enrolments, may get there first.
+    with contextlib.suppress(IntegrityError), transaction.atomic():
+        certificate = Certificate.objects.create(
+            user=user,
+            course=course,
+            institution=institution,
+            name=one_line(user.name),
+            course_title=course.title,
+            issuer=institution.name if institution else settings.SITE_NAME,
+            teacher_name=course.instructor.name if course.instructor else "",
+            lesson_count=course.lesson_count,
+            completed_on=timezone.localdate(finished_at, institution.zone if institution else None),
+        )
+        description = f"{user} earned a certificate for {course}"
+        audit.record("CERTIFICATE_ISSUED", description, actor=None, target=certificate, institution=institution)
+        subject = _("Your certificate for %(course)s") % {"course": course.title}
+        _tell(certificate, subject, _("Well done: you have completed every lesson."))
+
+
+def _locked(certificate: Certificate, actor: User) -> Certificate:
+    if not Certificate.objects.managed_by(actor).filter(pk=certificate.pk).exists():
+        raise Forbidden
+    return lock(certificate)
+
+
+def _change(certificate: Certificate, values: dict[str, Any], verb: str, actor: User) -> None:
+    if before := assign(certificate, values, values):
+        validate(certificate)
+        certificate.save(update_fields=before)
+        audit.record(
+            f"CERTIFICATE_{verb.upper()}",
+            f"The certificate of {certificate} was {verb}",
+            actor=actor,
+            target=certificate,
+            institution=certificate.institution,
+            severity=Severity.WARNING,
+            before=before,
+        )
+
+
+def _tell(certificate: Certificate, subject: str, *paragraphs: str) -> None:
+    if certificate.user.is_active and (address := certificate.user.email):
+        button = _("See the certificate"), certificate.verification_url
+        queue_mail(Mail(address, subject, paragraphs, facts=[(_("Code"), certificate.code)], button=button))

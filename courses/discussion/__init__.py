@@ -1,0 +1,1 @@
+"""Reviews of a course, and questions and answers under its lessons."""

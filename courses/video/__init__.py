@@ -1,0 +1,1 @@
+"""Playing a lesson's video, and hosting it at Bunny Stream."""

@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class FamiliesConfig(AppConfig):
+    name = "families"
+    verbose_name = _("Families")
+
+    def ready(self) -> None:
+        from families import absences  # noqa: F401  (connects the receiver of marked_absent)

@@ -1,0 +1,92 @@
+"""What a guardian may see. An institution vouches for the link, so it opens only that institution's records."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+
+from accounts.models import User
+from assessments.grades import Report, grades_of
+from core.lookups import fetch
+from courses.models import Enrollment
+from courses.progress.summaries import Study, studies_of
+from institutions.models import Batch, Guardianship, Membership, Seat, WardEnrollment
+from institutions.students.wards import ATTENDING
+from payments.models import Due
+from scheduling.models import Announcement, Attendance, Holiday, Timetable
+
+
+def in_full(links: QuerySet[Guardianship]) -> QuerySet[Any]:
+    """Adds the `grade_level` and `status` of the latest enrolment, and `is_member`. See `is_attending`."""
+    theirs = {"institution": OuterRef("institution")}
+    latest = WardEnrollment.objects.existing().filter(student=OuterRef("ward"), **theirs).order_by("-academic_year")
+    return (
+        links.select_related("ward", "guardian", "institution")
+        .annotate(
+            grade_level=Subquery(latest.values("grade_level")[:1]),
+            status=Subquery(latest.values("status")[:1]),
+            is_member=Exists(Membership.objects.current().filter(user=OuterRef("ward"), **theirs)),
+        )
+        .order_by("ward__name", "pk")
+    )
+
+
+def wards_of(guardian: User) -> QuerySet[Any]:
+    return in_full(Guardianship.objects.held_by(guardian))
+
+
+def find_ward(guardian: User, ward_id: UUID) -> Guardianship:
+    return fetch(wards_of(guardian), ward__uuid=ward_id)
+
+
+def is_attending(link: Any) -> bool:
+    """A child who has left has a past and perhaps a debt, but no timetable or news.
+
+    One who has yet to set up their own account does attend: the register lists them.
+    """
+    return bool(link.institution.is_active and link.is_member and link.status in ATTENDING)
+
+
+def seats(*links: Guardianship) -> QuerySet[Seat]:
+    attending = _belonging(filter(is_attending, links), "batch__institution")
+    return Seat.objects.open().filter(attending, batch__deleted_at=None)
+
+
+def timetables(*links: Guardianship) -> list[Timetable]:
+    return list(Timetable.objects.filter(batch__in=seats(*links).values("batch")).in_full())
+
+
+def attendance(*links: Guardianship) -> Any:
+    return Attendance.objects.filter(_belonging(links, "session__batch__institution"))
+
+
+def dues(*links: Guardianship) -> Any:
+    return Due.objects.filter(_belonging(links, "institution")).with_review().select_related("institution")
+
+
+def holidays(link: Guardianship) -> QuerySet[Holiday]:
+    theirs = Q(batch=None) | Q(batch__in=seats(link).values("batch"))
+    rows = Holiday.objects.approved().filter(theirs, institution=link.institution_id)
+    return rows.overlapping(link.institution.today(), None) if is_attending(link) else rows.none()
+
+
+def announcements(link: Guardianship) -> QuerySet[Announcement]:
+    batches = Batch.objects.filter(pk__in=seats(link).values("batch"))
+    rows = Announcement.objects.for_students_of(link.institution, batches)
+    return rows if is_attending(link) else rows.none()
+
+
+def coursework(link: Guardianship) -> list[tuple[Study, Report | None]]:
+    """Progress and grades in each course, but for those that only another institution gives."""
+    here = Q(institution=None) | Q(institution=link.institution_id)
+    shown = set(Enrollment.objects.live().filter(here, user=link.ward_id).values_list("course", flat=True))
+    reports = {report.course.pk: report for report in grades_of(link.ward)}
+    studies = [study for study in studies_of(link.ward) if study.course.pk in shown]
+    studies.sort(key=lambda study: (study.progress.last_active_at is None, study.course.title))
+    return [(study, reports.get(study.course.pk)) for study in studies]
+
+
+def _belonging(links: Iterable[Guardianship], institution: str) -> Q:
+    pairs = (Q(student=link.ward_id, **{institution: link.institution_id}) for link in links)
+    return Q(Q(pk__in=[]), *pairs, _connector=Q.OR)

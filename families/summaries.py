@@ -1,0 +1,127 @@
+"""The weekly summary: one mail from each institution, with a part for each of a guardian's wards."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+from django.db import transaction
+from django.db.models import Count
+from django.template.defaultfilters import floatformat
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from assessments.grades import Grade
+from assessments.models import Attempt
+from core.jobs import job
+from core.mail import Mail, send_now, site_link
+from core.models import Job
+from core.templatetags.lectern import money
+from families import records, subscriptions
+from families.models import SummarisedWeek, Topic
+from institutions.models import Guardianship, Institution
+from scheduling.models import AttendanceStatus
+from scheduling.periods import Period
+
+#: After the week ends, by the institution's clock: Monday at seven.
+SENT_AFTER = timedelta(hours=7)
+MOST_ANNOUNCEMENTS = 5
+
+Facts = Iterator[tuple[str, str]]
+
+
+def queue_summaries() -> None:
+    """Safe to repeat at any time. If nothing ran on Monday, the summary goes later that week."""
+    for institution in Institution.objects.filter(is_active=True, pk__in=Guardianship.objects.values("institution")):
+        clock = timezone.localtime(timezone=institution.zone)
+        _queue(institution, Period.week_of((clock - SENT_AFTER - timedelta(weeks=1)).date()))
+
+
+@transaction.atomic
+def _queue(institution: Institution, week: Period) -> None:
+    if not SummarisedWeek.objects.get_or_create(institution=institution, monday=week.first)[1]:
+        return
+    _start, end = _span(week, institution)
+    links = subscriptions.subscribed(Topic.SUMMARY).filter(institution=institution, created_at__lt=end)
+    shared = {"institution": str(institution.pk), "monday": week.first.isoformat()}
+    send.enqueue_many(
+        (f"Weekly summary from {institution}", {**shared, "guardian": guardian})
+        for guardian in links.order_by().values_list("guardian", flat=True).distinct()
+    )
+
+
+@job("summary", max_attempts=16)
+def send(job: Job) -> None:
+    week = Period.week_of(date.fromisoformat(job.payload["monday"]))
+    theirs = {name: job.payload[name] for name in ("guardian", "institution")}
+    links = list(
+        filter(records.is_attending, records.in_full(subscriptions.subscribed(Topic.SUMMARY).filter(**theirs)))
+    )
+    parts = [(link.ward.name, facts) for link in links if (facts := list(_facts(link, week)))]
+    if not parts:
+        return
+    link = links[0]
+    days = {"first": date_format(week.first, "l j F"), "last": date_format(week.last, "l j F")}
+    send_now(
+        Mail(
+            to=link.guardian.email,
+            subject=_("Last week at %(institution)s") % {"institution": link.institution.name},
+            paragraphs=[
+                _("Hello %(name)s,") % {"name": link.name},
+                _("This is how the week from %(first)s to %(last)s went.") % days,
+            ],
+            sections=parts,
+            button=(_("Open my family page"), site_link(reverse("family"))),
+            unsubscribe=(_("Stop the weekly summary"), subscriptions.unsubscribe_link(link.guardian, Topic.SUMMARY)),
+        )
+    )
+
+
+def _facts(link: Guardianship, week: Period) -> Facts:
+    span = _span(week, link.institution)
+    yield from _classes(link, week)
+    yield from _coursework(link, *span)
+    news = records.announcements(link).filter(created_at__gte=span[0], created_at__lt=span[1])
+    for announcement in news[:MOST_ANNOUNCEMENTS]:
+        yield _("Announcement"), announcement.title
+    for due in records.dues(link).unpaid().filter(is_under_review=False).order_by("due_on", "title"):
+        text = _("%(title)s: %(amount)s, due %(day)s")
+        facts = {"title": due.title, "amount": money(due.amount, due.currency), "day": date_format(due.due_on, "j M Y")}
+        yield _("Fee overdue") if due.is_overdue else _("Fee to pay"), text % facts
+
+
+def _classes(link: Guardianship, week: Period) -> Facts:
+    marks = list(records.attendance(link).between(week.first, week.last).in_full().reverse())
+    missed = [mark.session for mark in marks if mark.status == AttendanceStatus.ABSENT]
+    if marks:
+        attended = ngettext("%(present)d of %(held)d class", "%(present)d of %(held)d classes", len(marks))
+        yield _("Attended"), attended % {"present": len(marks) - len(missed), "held": len(marks)}
+    for session in missed:
+        yield _("Missed"), f"{session.batch.name}, {date_format(session.day, 'D j M')}"
+
+
+def _coursework(link: Guardianship, start: datetime, end: datetime) -> Facts:
+    finished = link.ward.progress.filter(completed_at__gte=start, completed_at__lt=end)
+    lessons = dict(finished.values_list("course").annotate(count=Count("pk")))
+    for study, report in records.coursework(link):
+        if count := lessons.get(study.course.pk):
+            text = ngettext(
+                "%(course)s: %(count)d lesson completed, now at %(percent)d%%",
+                "%(course)s: %(count)d lessons completed, now at %(percent)d%%",
+                count,
+            )
+            yield _("Progress"), text % {"course": study.course, "count": count, "percent": study.progress.percent}
+        for grade in report.grades if report else []:
+            if grade.percent is not None and _was_marked(grade, start, end):
+                yield _("Grade"), f"{grade.work.title}: {floatformat(grade.percent)}% ({grade.label})"
+
+
+def _was_marked(grade: Grade, start: datetime, end: datetime) -> bool:
+    moments = (each.finished_at if isinstance(each, Attempt) else each.marked_at for each in grade.tries)
+    return any(moment and start <= moment < end for moment in moments)
+
+
+def _span(week: Period, institution: Institution) -> tuple[datetime, datetime]:
+    zone = institution.zone
+    return datetime.combine(week.first, time.min, zone), datetime.combine(week.after, time.min, zone)

@@ -1,0 +1,1 @@
+"""An institution's members, of every role, and their accounts."""

@@ -1,0 +1,131 @@
+"""Accounts that an institution makes for its students and lecturers, who activate them by a mailed link."""
+
+import secrets
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts.credentials import codes, passwords, verification
+from accounts.errors import BadCode, EmailTaken
+from accounts.models import Purpose, Reach, Status, User, normalize_email
+from core import audit
+from core.errors import Invalid, TooManyRequests
+from core.locks import lock
+from core.mail import Mail, queue_mail, site_link
+from institutions.members import admins, cards, memberships, people
+from institutions.models import Institution, MemberRole, Membership
+from institutions.permissions import controls_account, require_admin
+
+ACTIVATION_PATH = "/api/auth/verify-email"
+#: Without the letters and digits that look alike.
+ALPHABET = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789"
+
+
+class Invitation(NamedTuple):
+    membership: Membership
+    first_password: str
+
+
+@transaction.atomic
+def invite_member(institution: Institution, role: MemberRole, *, actor: User, **fields: Any) -> Invitation:
+    """Make a pending account with an id and a password that must be changed. `fields` are as `create_member`'s."""
+    password = _first_password()
+    held = {"status": Status.PENDING, "unverified_reach": Reach.NOTHING, "must_change_password": True}
+    membership = people.create_member(institution, role, actor=actor, password=password, **held, **fields)
+    if role != MemberRole.ADMIN:
+        cards.issue_card_id(membership, actor=actor)
+    _send_activation(membership, password)
+    return Invitation(membership, password)
+
+
+@transaction.atomic
+def take_in(institution: Institution, role: MemberRole, *, actor: User, email: str, **fields: Any) -> Membership:
+    """Invite someone new, or bring back a former member. Only a platform admin adds any other existing account."""
+    require_admin(actor, institution)
+    user = User.objects.existing().with_email(email).first()
+    if user is None:
+        return invite_member(institution, role, actor=actor, email=email, **fields).membership
+    earlier = institution.memberships.filter(user=user).first()
+    if earlier and not earlier.ended_at:
+        raise EmailTaken(_("This person is already a member."))
+    if role == MemberRole.ADMIN and actor.is_platform_admin:
+        return admins.appoint_admin(institution, name=user.name, email=email, actor=actor)
+    # Someone who only asked to join was never a member.
+    is_returning = earlier is not None and earlier.is_confirmed and earlier.role == role
+    if not (is_returning or (actor.is_platform_admin and user.is_verified)):
+        raise EmailTaken(_("This address has an account already. Add it as a student record, for its owner to claim."))
+    details = {name: fields[name] for name in memberships.DETAILS if fields.get(name)}
+    return memberships.add_member(institution, user, role, actor=actor, **details)
+
+
+def activate(token: str, email: str = "") -> User:
+    """Open an activation link. It keeps the first password."""
+    link = codes.find_link(token, Purpose.VERIFY)
+    if email and normalize_email(email) != link.email:
+        raise BadCode
+    return codes.redeem(link, verification.mark_verified)
+
+
+@transaction.atomic
+def resend_credentials(membership: Membership, *, actor: User) -> None:
+    """Mail a member a way in: new first credentials if they never chose a password, and otherwise a reset link."""
+    require_admin(actor, membership.institution)
+    user = lock(membership.user)
+    if not user.email:
+        raise Invalid(_("They have no email address."))
+    if not user.is_active:
+        raise Invalid(_("Their account is suspended."))
+    if user.must_change_password and not user.is_verified and controls_account(actor, user):
+        password = _first_password()
+        passwords.set_password(user, password, actor=actor)
+        user.must_change_password = True
+        user.save(update_fields=["must_change_password"])
+        codes.revoke(user, Purpose.VERIFY)
+        _send_activation(membership, password)
+    else:
+        _send_reset_link(membership)
+    description = f"Sign-in details were sent to {user}"
+    audit.record("CREDENTIALS_RESENT", description, actor=actor, target=user, institution=membership.institution)
+
+
+def _first_password() -> str:
+    return "".join(secrets.choice(ALPHABET) for _place in range(max(12, settings.PASSWORD_MIN_LENGTH)))
+
+
+def _send_activation(membership: Membership, password: str) -> None:
+    user = membership.user
+    token = codes.issue_link(user, Purpose.VERIFY, verification.LINK_LIFETIME)
+    _send(
+        membership,
+        _("Activate it with the button below, then sign in with these details and choose your own password."),
+        (_("Activate my account"), token and site_link(ACTIVATION_PATH, token=token, email=str(user.email))),
+        [(_("First password"), password)],
+    )
+
+
+def _send_reset_link(membership: Membership) -> None:
+    link = passwords.reset_link(membership.user, verification.LINK_LIFETIME)
+    _send(membership, _("If you cannot sign in, choose a new password."), (_("Choose a password"), link), [])
+
+
+def _send(membership: Membership, advice: str, button: tuple[str, str | None], facts: list[tuple[str, str]]) -> None:
+    (label, link), user = button, membership.user
+    if not link:
+        raise TooManyRequests(_("They have been sent too many links today. Try again tomorrow."))
+    names = {"institution": membership.institution, "site": settings.SITE_NAME}
+    identifiers = [(_("Email"), user.email), (_("Your id"), user.card_id), (_("Username"), user.username)]
+    queue_mail(
+        Mail(
+            to=str(user.email),
+            subject=_("Your account at %(institution)s") % names,
+            paragraphs=[
+                _("Hello %(name)s,") % {"name": user.name},
+                f"{_('You have an account with %(institution)s at %(site)s.') % names} {advice}",
+            ],
+            facts=[*((name, value) for name, value in identifiers if value), *facts],
+            button=(label, link),
+            footnote=_("The link works once, for 24 hours."),
+        )
+    )

@@ -1,0 +1,122 @@
+"""What admins do to other people's accounts."""
+
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts import administration, profiles
+from accounts.authentication import sign_ins
+from accounts.credentials import passwords
+from accounts.models import Reach, Role, Status, User
+from accounts.permissions import require_platform_admin
+from accounts.registration import create_account
+from core import audit
+from core.errors import Invalid
+from institutions.members import memberships
+from institutions.models import Institution, MemberRole, Membership
+from institutions.permissions import controls_account, require_admin, require_control, require_someone_else
+
+
+@transaction.atomic
+def create_member(
+    institution: Institution, role: MemberRole, *, actor: User, password: str | None, **fields: Any
+) -> Membership:
+    """Make an account that the institution owns, with its membership. `fields` are the user's and the membership's."""
+    require_admin(actor, institution)
+    details = {name: fields.pop(name) for name in memberships.DETAILS if name in fields}
+    headline = memberships.HEADLINE_ROLES[role]
+    fields.setdefault("unverified_reach", Reach.EVERYTHING)
+    user = create_account(password=password, actor=actor, role=headline, **fields)
+    return memberships.add_member(institution, user, role, actor=actor, owns_account=True, **details)
+
+
+@transaction.atomic
+def create_person(*, actor: User, password: str | None, **fields: Any) -> User:
+    """Make an account that belongs to no institution. Without a password, its owner is invited to choose one."""
+    require_platform_admin(actor)
+    if not (fields.get("email") or (password and fields.get("username"))):
+        raise Invalid(_("Give an email address, or else a username and a password."), "email")
+    user = create_account(password=password, actor=actor, unverified_reach=Reach.EVERYTHING, **fields)
+    if password is None:
+        passwords.send_invitation(user)
+    return user
+
+
+@transaction.atomic
+def send_reset_link(user: User, *, actor: User) -> None:
+    require_control(actor, user)
+    if not user.email:
+        raise Invalid(_("This person has no email address."))
+    if not passwords.send_reset_link(user.email):
+        raise Invalid(_("No link was sent: the account is switched off, or has had its share of links for today."))
+    audit.record("PASSWORD_RESET_SENT", f"A reset link was sent to {user}", actor=actor, target=user)
+
+
+@transaction.atomic
+def update_account(user: User, values: dict[str, Any], *, actor: User) -> User:
+    """Change someone's profile or email."""
+    require_control(actor, user)
+    values = dict(values)
+    if "email" in values:
+        administration.set_email(user, values.pop("email") or "", actor=actor)
+    return profiles.update_profile(user, values, actor=actor)
+
+
+@transaction.atomic
+def change_role(user: User, role: Role, *, actor: User) -> User:
+    """Set a headline role. Someone who is no longer to be an admin also stops being one of any institution."""
+    require_platform_admin(actor)
+    if user.role == role:
+        return user
+    if role not in (Role.PLATFORM_ADMIN, Role.INSTITUTION_ADMIN):
+        lesser = MemberRole.TEACHER if role == Role.TEACHER else MemberRole.STUDENT
+        for membership in user.memberships.current().filter(role=MemberRole.ADMIN):
+            memberships.update_member(membership, {"role": lesser}, actor=actor)
+    administration.set_role(user, role, actor=actor)
+    return user
+
+
+@transaction.atomic
+def assign_role(user: User, institution: Institution, role: MemberRole, *, actor: User) -> None:
+    """Give someone this role in an institution, and sign them out. Only a platform admin brings in a non-member."""
+    require_admin(actor, institution)
+    if membership := user.memberships.current().filter(institution=institution).first():
+        memberships.update_member(membership, {"role": role}, actor=actor)
+    else:
+        require_platform_admin(actor)
+        memberships.add_member(institution, user, role, actor=actor)
+        sign_ins.end_all(user)
+    # Two headline roles rest on no membership, so they go only when a platform admin takes them away.
+    user.refresh_from_db(fields=["role"])
+    teaches_alone = user.role == Role.TEACHER and not user.memberships.filter(role=MemberRole.TEACHER).current()
+    if actor.is_platform_admin and role != MemberRole.ADMIN and (user.is_platform_admin or teaches_alone):
+        change_role(user, memberships.HEADLINE_ROLES[role], actor=actor)
+
+
+@transaction.atomic
+def change_status(user: User, status: Status, *, actor: User, membership: Membership | None = None) -> User:
+    """Change the account's status if the actor controls it, and otherwise switch the given membership on or off."""
+    if status == Status.PENDING:
+        raise Invalid(_("An account cannot be made pending again."), "status")
+    if status != Status.ACTIVE:
+        require_someone_else(actor, user)
+    if membership is None or controls_account(actor, user):
+        require_control(actor, user)
+        administration.set_status(user, status, actor=actor)
+        if membership is None or status != Status.ACTIVE:
+            return user
+    memberships.update_member(membership, {"is_active": status == Status.ACTIVE}, actor=actor)
+    return user
+
+
+@transaction.atomic
+def delete_account(user: User, *, actor: User, membership: Membership | None = None) -> None:
+    """Delete the account if the actor controls it, and otherwise end the given membership."""
+    if membership is not None and not controls_account(actor, user):
+        memberships.remove_member(membership, actor=actor)
+        return
+    require_control(actor, user)
+    for held in user.memberships.current():
+        memberships.remove_member(held, actor=actor)
+    administration.soft_delete(user, actor=actor)

@@ -1,0 +1,111 @@
+"""Who holds power over an institution, and over its people's accounts."""
+
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from accounts.models import User
+from core.errors import Forbidden
+from core.lookups import fetch
+from institutions.errors import InstitutionNotFound, NotOnYourself, NotYours
+from institutions.models import Batch, Institution, MemberRole, Membership, Seat
+
+#: In a small school the admin teaches too.
+TEACHING_ROLES = [MemberRole.TEACHER, MemberRole.ADMIN]
+
+
+def is_admin(actor: User, institution: Institution) -> bool:
+    return actor.is_platform_admin or actor.memberships.admins().filter(institution=institution).exists()
+
+
+def is_any_admin(actor: User) -> bool:
+    return actor.is_platform_admin or actor.memberships.admins().exists()
+
+
+def require_admin(actor: User, institution: Institution) -> None:
+    if not is_admin(actor, institution):
+        raise Forbidden
+
+
+def require_any_admin(actor: User) -> None:
+    if not is_any_admin(actor):
+        raise Forbidden
+
+
+def require_someone_else(actor: User, user: User) -> None:
+    """An institution's admin cannot demote, suspend or remove themselves. A platform admin may, unless the last."""
+    if actor == user and not actor.is_platform_admin:
+        raise NotOnYourself
+
+
+def managed_ids(request: HttpRequest) -> list[UUID]:
+    """The institutions that this request's user is an admin of, read once for each request."""
+    if "managed_ids" not in vars(request):
+        admins = Membership.objects.admins().filter(user=request.user.pk or 0)
+        vars(request)["managed_ids"] = list(admins.values_list("institution", flat=True))
+    return vars(request)["managed_ids"]
+
+
+def is_admin_somewhere(request: HttpRequest) -> bool:
+    return isinstance(request.user, User) and (request.user.is_platform_admin or bool(managed_ids(request)))
+
+
+def institution_managed_by(actor: User, institution_id: UUID | str | None = None) -> Institution:
+    """The institution that an admin acts for: the one named, else their oldest, else a platform admin's home one."""
+    if institution_id:
+        # Only a platform admin learns whether an institution exists.
+        try:
+            return fetch(Institution.objects.managed_by(actor), InstitutionNotFound, pk=institution_id)
+        except InstitutionNotFound:
+            if actor.is_platform_admin:
+                raise
+            raise Forbidden from None
+    if actor.is_platform_admin:
+        return Institution.objects.home()
+    membership = actor.memberships.admins().select_related("institution").order_by("created_at").first()
+    if membership is None:
+        raise Forbidden
+    return membership.institution
+
+
+def controls_account(actor: User, user: User) -> bool:
+    """Whether `actor` may change this account's email or status, or delete it, rather than only its membership."""
+    if actor.is_platform_admin:
+        return True
+    owner = _sole_membership(user)
+    return owner is not None and is_admin(actor, owner.institution)
+
+
+def is_sole_membership(membership: Membership) -> bool:
+    """Whether the account is this membership's institution's alone."""
+    return _sole_membership(membership.user) == membership
+
+
+def require_control(actor: User, user: User) -> None:
+    if not controls_account(actor, user):
+        raise NotYours(_("This account is not your institution's alone, so only a platform admin can change it."))
+
+
+def _sole_membership(user: User) -> Membership | None:
+    if user.is_platform_admin or user.has_purchased:
+        return None
+    memberships = list(Membership.objects.current().filter(user=user).select_related("institution"))
+    return memberships[0] if len(memberships) == 1 and memberships[0].owns_account else None
+
+
+def teaching_memberships(user: User | int) -> QuerySet[Membership]:
+    return Membership.objects.filter(user=user).live().filter(role__in=TEACHING_ROLES)
+
+
+def batches_taught_by(user: User | int) -> QuerySet[Batch]:
+    institutions = teaching_memberships(user).values("institution")
+    return Batch.objects.existing().filter(timetable__teacher=user, institution__in=institutions)
+
+
+def batches_attended_by(user: User | int) -> QuerySet[Batch]:
+    institutions = Membership.objects.filter(user=user).live().values("institution")
+    return Batch.objects.existing().filter(
+        pk__in=Seat.objects.filter(student=user).open().values("batch"), institution__in=institutions
+    )

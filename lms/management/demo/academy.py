@@ -1,0 +1,68 @@
+"""A small fictional academy, made through the product's own operations and dated from today."""
+
+from collections.abc import Callable
+
+from django.db import transaction
+
+from accounts.models import Role, User
+from core import audit
+from core.errors import Conflict
+from core.models import AuditEvent, Job
+from core.secrets import digest
+from courses.models import Course
+from institutions.models import Institution
+from lms.management.demo import (
+    assessments,
+    catalog,
+    college,
+    discussion,
+    families,
+    learning,
+    pastoral,
+    payments,
+    people,
+    roster,
+    term,
+)
+from lms.management.demo.cast import Cast
+
+PARTS: list[Callable[[Cast], None]] = [
+    people.seed,
+    catalog.seed,
+    learning.seed,
+    term.seed,
+    families.seed,
+    pastoral.seed,
+    payments.seed,
+    college.seed,
+    discussion.seed,
+    roster.seed,
+    # After every part that completes lessons, because it makes some of them require a pass.
+    assessments.seed,
+]
+
+
+def demo_password() -> str:
+    """The same at each start of one site, and different on every other."""
+    return f"demo-{digest('password', 'demo')[:10]}"
+
+
+@transaction.atomic
+def ensure_demo() -> dict[str, str]:
+    """Add the demo unless it is there already, and give the sign-in for each role."""
+    if seeded := AuditEvent.objects.filter(action="DEMO_ADDED").first():
+        return dict(seeded.metadata["sign_ins"])
+    if User.objects.count() > 1 or Course.objects.exists() or Institution.objects.filter(is_home=False).exists():
+        raise Conflict("This database has real data, so the demo was not added. Point DATA_DIR at an empty folder.")
+    home = Institution.objects.home()
+    home.name = "Example Academy"
+    home.save()
+    cast = Cast(User.objects.get(), home, demo_password())
+    cast.admin = cast.person("Ada Admin", "owner@example.org", Role.PLATFORM_ADMIN)
+    cast.sign_ins["Platform admin"] = "owner@example.org"
+    for seed in PARTS:
+        seed(cast)
+    # Nobody is there to read the invented people's mail.
+    Job.objects.filter(kind="mail").delete()
+    audit.record("DEMO_ADDED", "The demo was added", actor=None, metadata={"sign_ins": list(cast.sign_ins.items())})
+    return cast.sign_ins

@@ -1,0 +1,144 @@
+"""Asking for erasure, and deciding it."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import FileField, Model
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts.models import Role, Status, User
+from accounts.permissions import require_platform_admin
+from core import audit
+from core.errors import Conflict, Forbidden, Invalid
+from core.files import delete_on_commit
+from core.locks import lock, lock_query
+from core.lookups import validate
+from core.mail import Mail, deliver, queue_mail, site_link
+from core.models import Severity
+from courses.discussion.reviews import erase_reviews
+from institutions.members import people
+from payments.models import Payment
+from privacy import mentions
+from privacy.models import ErasureRequest
+from privacy.personal_data import PERSONAL_DATA, Anonymised, Erased, Kept
+
+NAMELESS = "Erased person"
+#: All that an erased account keeps. Any other field, a future one too, goes back to its default.
+ACCOUNT_KEEPS = {"id", "uuid", "created_at", "deleted_at", "role", "has_purchased"}
+
+
+@transaction.atomic
+def ask(user: User, *, actor: User) -> ErasureRequest:
+    """A platform admin may ask for someone who wrote in, such as a guardian for a child."""
+    if actor != user:
+        require_platform_admin(actor)
+    if lock(user).erasure_requests.pending().exists():
+        raise Conflict(_("A request is already waiting."))
+    request = ErasureRequest.objects.create(user=user)
+    _record("ERASURE_REQUESTED", f"The erasure of {user} was asked for", request, actor)
+    news = _("We have a request to erase your account and data at %(site)s.") % {"site": settings.SITE_NAME}
+    button = _("See or withdraw the request"), site_link(reverse("account_data"))
+    _tell(user, _("Your erasure request"), [news, _("Nothing changes until an admin confirms it.")], button)
+    review = _("Review the request"), site_link(reverse("admin:privacy_erasurerequest_change", args=[request.pk]))
+    for admin in User.objects.active().filter(role=Role.PLATFORM_ADMIN).exclude(pk__in=[actor.pk, user.pk]):
+        _tell(admin, _("An erasure request is waiting"), [_("Someone has asked for their data to be erased.")], review)
+    return request
+
+
+@transaction.atomic
+def withdraw(request: ErasureRequest, *, actor: User) -> None:
+    if actor != request.user:
+        raise Forbidden
+    _close(request, ErasureRequest.Status.WITHDRAWN, actor)
+    _record("ERASURE_WITHDRAWN", f"{actor} withdrew their erasure request", request, actor)
+
+
+@transaction.atomic
+def decline(request: ErasureRequest, reason: str, *, actor: User) -> None:
+    require_platform_admin(actor)
+    if not reason.strip():
+        raise Invalid(_("Say why. The person will read it."), "reason")
+    _close(request, ErasureRequest.Status.DECLINED, actor, reason.strip())
+    _record("ERASURE_DECLINED", f"The erasure of {request.user} was declined", request, actor)
+    _tell(request.user, _("Your erasure request was declined"), [_("The reason given is:"), request.reason])
+
+
+@transaction.atomic
+def erase(request: ErasureRequest, *, actor: User) -> None:
+    require_platform_admin(actor)
+    user = request.user
+    if actor == user:
+        raise Forbidden(_("Another platform admin has to confirm your own erasure."))
+    # This takes the locks of the platform admins before the person's own, so it comes first.
+    if not user.deleted_at:
+        people.delete_account(user, actor=actor)
+    _close(request, ErasureRequest.Status.ERASED, actor)
+    if Payment.objects.history_of(user).pending().exists():
+        raise Conflict(_("A payment of theirs is under review. Decide that first."))
+    address, held = user.email, [(data, data.rows_of(user)) for data in PERSONAL_DATA]
+    own_rows = [uuid for data, rows in held if not isinstance(data, Kept) for uuid in _uuids(rows)]
+    mentions.forget(user, own_rows, actor=actor)
+    _blank(user)
+    erase_reviews(user)
+    for data, rows in held:
+        if isinstance(data, Erased):
+            for field in data.model._meta.fields:
+                if isinstance(field, FileField):
+                    delete_on_commit(*rows.values_list(field.name, flat=True))
+            rows.delete()
+        elif isinstance(data, Anonymised | Kept) and data.cleared:
+            for row in lock_query(rows):
+                _clear(row, data.cleared.split())
+                row.save()
+    _record("PERSON_ERASED", "A person's data was erased", request, actor, Severity.CRITICAL)
+    if address:
+        news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
+        kept = _("Records of payments and the audit log remain, without your name.")
+        # The usual label would keep the address. The payload goes once the mail is sent.
+        deliver.enqueue("Mail to an erased person", vars(Mail(address, _("Your data has been erased"), [news, kept])))
+
+
+def _close(request: ErasureRequest, status: str, actor: User, reason: str = "") -> None:
+    user = lock(request.user)
+    if lock(request).status != ErasureRequest.Status.PENDING:
+        raise Conflict(_("This request is no longer waiting."))
+    request.user, request.status, request.reason = user, status, reason
+    request.decided_by, request.decided_at = actor, timezone.now()
+    validate(request, ["reason"])
+    request.save()
+
+
+def _blank(user: User) -> None:
+    _clear(user, (field.name for field in User._meta.fields if field.name not in ACCOUNT_KEEPS))
+    user.name, user.status = NAMELESS, Status.INACTIVE
+    user.set_unusable_password()
+    user.save()
+
+
+def _clear(row: Model, names: Iterable[str]) -> None:
+    for name in names:
+        field: Any = row._meta.get_field(name)
+        if isinstance(field, FileField):
+            delete_on_commit(getattr(row, name).name)
+        setattr(row, name, field.get_default())
+
+
+def _uuids(rows: Any) -> list[UUID]:
+    names = {field.name for field in rows.model._meta.fields}
+    return [key for key in rows.values_list("uuid" if "uuid" in names else "pk", flat=True) if isinstance(key, UUID)]
+
+
+def _tell(user: User, subject: str, paragraphs: list[str], button: tuple[str, str] | None = None) -> None:
+    if user.email:
+        queue_mail(Mail(user.email, subject, [_("Hello %(name)s,") % {"name": user.name}, *paragraphs], button=button))
+
+
+def _record(
+    action: str, description: str, request: ErasureRequest, actor: User, severity: Severity = Severity.WARNING
+) -> None:
+    audit.record(action, description, actor=actor, target=request.user, severity=severity)

@@ -1,0 +1,162 @@
+"""Everything that is held on a person: what their download shows of it, and what erasure does with it.
+
+A test fails on any relation to `User` that `PERSONAL_DATA` leaves out.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Model, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from accounts.models import User
+
+PROFILE = (
+    "name email username card_id phone gender date_of_birth address bio avatar role status email_verified_at "
+    "has_two_factor last_login created_at"
+)
+
+
+@dataclass(frozen=True)
+class PersonalData:
+    #: "app.Model.field", where the field, or a path of fields, leads to the person.
+    relation: str
+    #: The rows' heading in the download. Without one they are not in it.
+    title: StrOrPromise = ""
+    #: The only fields that the download gives. None may be a secret, or say who another person is.
+    shown: str = ""
+    #: Where such a row also belongs to the owner of the address that it holds.
+    address: str = ""
+
+    @property
+    def model(self) -> type[Model]:
+        return apps.get_model(self.relation.rpartition(".")[0])
+
+    def rows_of(self, user: User) -> QuerySet[Any]:
+        path = self.relation.rpartition(".")[2]
+        theirs = Q(**{path: user})
+        if self.address and user.is_verified:
+            theirs |= Q(**{path: None, self.address: user.email})
+        return self.model._base_manager.filter(theirs)
+
+
+@dataclass(frozen=True)
+class Erased(PersonalData):
+    """The rows go, with their files."""
+
+
+@dataclass(frozen=True)
+class Anonymised(PersonalData):
+    """The rows are about the person, and others need them. They stay without these fields."""
+
+    cleared: str = ""
+
+
+@dataclass(frozen=True)
+class Kept(PersonalData):
+    """What the person did for others. It stays, as the work of a nameless account."""
+
+    cleared: str = ""
+
+
+_PAYMENT = "created_at title price amount currency method status paid_at refunded_at receipt_number"
+_PAYER = "payer_name payer_phone reference notes proof reason"
+
+PERSONAL_DATA: list[PersonalData] = [
+    Erased(
+        "institutions.Membership.user",
+        _("Memberships"),
+        "institution__name role department year honorific specialization created_at ended_at",
+    ),
+    Erased(
+        "institutions.StudentRecord.claimed_by",
+        _("Roster entries"),
+        "institution__name name email enrollment_id batch__name",
+        address="email",
+    ),
+    Erased("institutions.Seat.student", _("Batches"), "batch__name started_on ended_on"),
+    Erased(
+        "institutions.WardEnrollment.student", _("School years"), "institution__name academic_year grade_level status"
+    ),
+    Erased("institutions.Guardianship.ward", _("Guardians"), "institution__name relation created_at"),
+    # A child's enrolment rests on this row.
+    Anonymised(
+        "institutions.Guardianship.guardian",
+        _("As a guardian"),
+        "institution__name relation first_name last_name phone age",
+        cleared="first_name last_name phone age",
+    ),
+    Erased("families.FamilyMail.user", _("Family mail"), "absences summary"),
+    Erased("institutions.TemporaryCredential.user"),
+    Kept("institutions.Import.actor", _("Imports run"), "created_at institution__name kind"),
+    # Courses
+    Erased("courses.Enrollment.user", _("Enrolments"), "course__title ground created_at expires_at withdrawn_at"),
+    Erased("courses.AccessPass.user", _("All-access passes"), "created_at expires_at withdrawn_at"),
+    Erased(
+        "courses.LessonProgress.user",
+        _("Progress"),
+        "course__title lesson__title watched_seconds position_seconds watch_count completed_at updated_at",
+    ),
+    Erased(
+        "courses.Certificate.user",
+        _("Certificates"),
+        "code name course_title issuer completed_on revoked_at revoke_reason",
+    ),
+    Erased("courses.Review.author", _("Reviews"), "course__title rating text updated_at hidden_at"),
+    Erased("courses.LessonQuestion.author", _("Questions asked"), "lesson__title text created_at hidden_at"),
+    Erased("courses.LessonAnswer.author", _("Replies"), "question__lesson__title text created_at hidden_at"),
+    Kept("courses.Course.instructor", _("Courses taught"), "title", cleared="instructor"),
+    # Assessments
+    Erased("courses.RequirementMet.user", _("Work passed"), "lesson__title kind"),
+    # What was right is left out, so that a download gives no answer key away.
+    Erased(
+        "assessments.Answer.attempt__student",
+        _("Quiz answers"),
+        "attempt__quiz__title attempt__number text choices chosen typed",
+    ),
+    Erased("assessments.Attempt.student", _("Quiz attempts"), "quiz__title number created_at finished_at score out_of"),
+    Erased(
+        "assessments.Submission.student",
+        _("Assignments"),
+        "assignment__title created_at text filename file score out_of feedback marked_at",
+    ),
+    Kept("assessments.Submission.marked_by"),
+    # Classes
+    Erased("scheduling.Attendance.student", _("Attendance"), "session__batch__name session__day status"),
+    Erased("scheduling.ChangeRequest.student", _("Batch moves"), "created_at target__name reason status decided_at"),
+    Erased("scheduling.AnnouncementRead.user", _("Announcements read"), "announcement__title read_at"),
+    Erased("scheduling.CalendarFeed.user", _("Calendar address"), "created_at"),
+    Kept("scheduling.Timetable.teacher", _("Batches taught"), "batch__name subject__name"),
+    Kept("scheduling.Announcement.author", _("Announcements written"), "created_at title body"),
+    Kept("scheduling.Holiday.declared_by", _("Holidays declared"), "first_day last_day reason status"),
+    Kept("scheduling.Attendance.marked_by"),
+    Kept("scheduling.ChangeRequest.source_approved_by"),
+    Kept("scheduling.ChangeRequest.target_approved_by"),
+    Kept("scheduling.ChangeRequest.decided_by"),
+    # Money
+    Anonymised("payments.Payment.student", _("Payments as a student"), _PAYMENT, cleared=_PAYER),
+    Anonymised(
+        "payments.Payment.payer",
+        _("Payments as the payer"),
+        f"created_at title amount currency coupon_code {_PAYER}",
+        cleared=_PAYER,
+    ),
+    Anonymised(
+        "payments.Due.student", _("Fees"), "title amount currency due_on status waiver_reason", cleared="waiver_reason"
+    ),
+    Kept("payments.Payment.decided_by"),
+    Kept("payments.Statement.uploaded_by"),
+    # The account
+    Erased("accounts.SignIn.user", _("Sign-ins"), "created_at kind device_id user_agent ip last_seen_at ended_at"),
+    Erased("accounts.OneTimeCode.user", _("Mailed links and codes"), "created_at purpose email used_at"),
+    Erased("socialaccount.SocialAccount.user", _("Linked accounts"), "provider uid date_joined"),
+    Erased("mfa.Authenticator.user", _("Two-factor sign-in"), "type created_at"),
+    Erased("account.EmailAddress.user"),
+    Anonymised("privacy.ErasureRequest.user", _("Erasure requests"), "created_at status reason", cleared="reason"),
+    Kept("privacy.ErasureRequest.decided_by"),
+    Kept("admin.LogEntry.user"),
+    # Descriptions name other people. `mentions` takes this person out of the log.
+    Kept("core.AuditEvent.actor", _("Actions in the audit log"), "created_at action ip user_agent"),
+]
