@@ -1,7 +1,9 @@
 """Changing an account's role, status or address.
 
-Who may do so depends on institutions, so doors call `institutions.people`, which checks the actor and comes here.
+Who may do so depends on institutions, so callers go through `institutions.members.people`, which checks the actor.
 """
+
+from collections.abc import Mapping
 
 from django.db import transaction
 from django.utils import timezone
@@ -10,33 +12,47 @@ from django.utils.translation import gettext as _
 from accounts.authentication import sign_ins
 from accounts.errors import LastPlatformAdmin
 from accounts.models import Reach, Role, Status, User, normalize_email
+from accounts.permissions import Actor
 from accounts.registration import save_identity
 from core import audit
 from core.errors import Invalid
 from core.locks import lock, lock_query
 from core.lookups import validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 
 
 @transaction.atomic
-def set_role(user: User, role: Role, *, actor: User | None, sign_out: bool = True, log: bool = True) -> None:
+def set_role(user: User, role: Role, *, actor: Actor, sign_out: bool = True, log: bool = True) -> None:
     """`log` is false where this follows from a change of role that is in the audit log already."""
     _lock_for_removal(user, removing=role != Role.PLATFORM_ADMIN)
-    if (before := user.role) == role:
-        return
-    user.role = role
-    user.save(update_fields=["role"])
-    if sign_out:
+    if sign_out and user.role != role:
         sign_ins.end_all(user)
+    write_roles({user: role}, actor=actor, log=log)
+
+
+def write_roles(roles: Mapping[User, Role], *, actor: Actor, log: bool = True) -> None:
+    """The caller holds these people's locks, and has made sure that a platform admin is left."""
+    earlier = {user: user.role for user, role in roles.items() if user.role != role}
+    for role in {roles[user] for user in earlier}:
+        User.objects.filter(pk__in=[user.pk for user in earlier if roles[user] == role]).update(role=role)
+    for user in earlier:
+        user.role = roles[user]
     if log:
-        description = f"The role of {user} changed from {before} to {role}"
-        audit.record(
-            "ROLE_CHANGED", description, actor=actor, target=user, severity=Severity.CRITICAL, before={"role": before}
+        audit.record_all(
+            audit.event(
+                AuditAction.ROLE_CHANGED,
+                f"The role of {user} changed from {before} to {user.role}",
+                actor=actor,
+                target=user,
+                severity=Severity.CRITICAL,
+                before={"role": before},
+            )
+            for user, before in earlier.items()
         )
 
 
 @transaction.atomic
-def set_status(user: User, status: Status, *, actor: User | None) -> None:
+def set_status(user: User, status: Status, *, actor: Actor) -> None:
     _lock_for_removal(user, removing=status != Status.ACTIVE)
     if (before := user.status) == status:
         return
@@ -46,7 +62,12 @@ def set_status(user: User, status: Status, *, actor: User | None) -> None:
         sign_ins.end_all(user)
     description = f"The status of {user} changed from {before} to {status}"
     audit.record(
-        "STATUS_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING, before={"status": before}
+        AuditAction.STATUS_CHANGED,
+        description,
+        actor=actor,
+        target=user,
+        severity=Severity.WARNING,
+        before={"status": before},
     )
 
 
@@ -65,7 +86,12 @@ def set_email(user: User, email: str, *, actor: User) -> None:
     save_identity(user)
     description = f"The address of {user} was changed"
     audit.record(
-        "EMAIL_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING, before={"email": before}
+        AuditAction.EMAIL_CHANGED,
+        description,
+        actor=actor,
+        target=user,
+        severity=Severity.WARNING,
+        before={"email": before},
     )
 
 
@@ -75,7 +101,7 @@ def soft_delete(user: User, *, actor: User) -> None:
     user.deleted_at = timezone.now()
     user.save(update_fields=["deleted_at"])
     sign_ins.end_all(user)
-    audit.record("USER_DELETED", f"{user} was deleted", actor=actor, target=user, severity=Severity.CRITICAL)
+    audit.record(AuditAction.USER_DELETED, f"{user} was deleted", actor=actor, target=user, severity=Severity.CRITICAL)
 
 
 def _lock_for_removal(user: User, *, removing: bool) -> None:

@@ -1,6 +1,5 @@
 from typing import Any
 
-from allauth.account.fields import EmailField, PasswordField, SetPasswordField
 from allauth.account.forms import LoginForm
 from django import forms
 from django.conf import settings
@@ -8,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from accounts.allauth_internals import EmailField, PasswordField, SetPasswordField
 from accounts.credentials import passwords
 from accounts.errors import BadCredentials, BadNewPassword, EmailNotVerified, NotAdmitted
 from accounts.models import Gender, User

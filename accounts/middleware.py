@@ -14,7 +14,6 @@ from accounts.authentication import sign_ins
 from accounts.models import SignIn, User
 from accounts.permissions import ON_PAGES, lacks_two_factor
 from core.errors import DomainError
-from core.prepared import prepared
 
 SESSION_KEY = "sign_in"
 #: Where the page that asks for a code leaves, on its request, the sign-in that it has started.
@@ -42,15 +41,11 @@ def open_during_two_factor_setup(view: View) -> View:
 
 
 class SignInMiddleware(AuthenticationMiddleware):
-    def look_up(self, request: HttpRequest) -> prepared[SignIn]:
-        """A subclass may annotate it with what else a page needs."""
-        return sign_ins.LOOK_UP
-
     def process_request(self, request: HttpRequest) -> None:
         sign_in = None
         if sign_in_id := request.session.get(SESSION_KEY):
             try:
-                sign_in = sign_ins.resume(sign_in_id, ON_PAGES, self.look_up(request))
+                sign_in = sign_ins.resume(sign_in_id, ON_PAGES)
             except DomainError:
                 request.session.flush()
         vars(request).update(sign_in=sign_in, user=sign_in.user if sign_in else AnonymousUser())

@@ -1,4 +1,4 @@
-"""Who may come in. Every door asks `admit`, at sign-in and again on each request."""
+"""Who may come in, and who runs the site. Pages and contracts ask `admit`, at sign-in and again on each request."""
 
 from enum import Flag, auto
 
@@ -13,7 +13,11 @@ from accounts.errors import (
     TwoFactorSetupRequired,
 )
 from accounts.models import Reach, Status, User, Visitor
+from core.actors import SYSTEM, System
 from core.errors import Forbidden
+
+#: Whom an operation acts for.
+Actor = User | System
 
 
 class Allow(Flag):
@@ -64,6 +68,6 @@ def lacks_two_factor(user: User) -> bool:
     return must_have_two_factor(user) and not user.has_two_factor
 
 
-def require_platform_admin(actor: Visitor) -> None:
-    if not (isinstance(actor, User) and actor.is_platform_admin):
+def require_platform_admin(actor: Actor | Visitor) -> None:
+    if not (actor is SYSTEM or (isinstance(actor, User) and actor.is_platform_admin)):
         raise Forbidden

@@ -10,6 +10,7 @@ from core import audit
 from core.files import clean_image, delete_on_commit
 from core.locks import lock
 from core.lookups import assign, validate
+from core.models import AuditAction
 
 PROFILE_FIELDS = ["name", "family_name", "phone", "gender", "date_of_birth", "address", "bio"]
 
@@ -22,7 +23,9 @@ def update_profile(user: User, values: dict[str, Any], *, actor: User) -> User:
         validate(user, changed)
         user.save(update_fields=changed)
         description = f"The profile of {user} was changed"
-        audit.record("PROFILE_UPDATED", description, actor=actor, target=user, metadata={"fields": list(changed)})
+        audit.record(
+            AuditAction.PROFILE_UPDATED, description, actor=actor, target=user, metadata={"fields": list(changed)}
+        )
     return user
 
 

@@ -7,12 +7,15 @@ from django.db import IntegrityError, transaction
 from accounts.credentials import passwords, verification
 from accounts.errors import EmailTaken, UsernameTaken
 from accounts.models import Reach, User
+from accounts.permissions import Actor
 from core import audit
+from core.actors import SYSTEM, person_of
 from core.lookups import validate
+from core.models import AuditAction
 
 
-def create_account(*, password: str | None, actor: User | None = None, **fields: Any) -> User:
-    """The one way an account is made singly. `actor` is None for one's own; the caller checks its rights."""
+def create_account(*, password: str | None, actor: Actor = SYSTEM, **fields: Any) -> User:
+    """The one way an account is made singly. The caller checks the actor, who is the system for a sign-up."""
     user = User(**fields)
     if password is not None:
         passwords.check_length(password)
@@ -21,17 +24,17 @@ def create_account(*, password: str | None, actor: User | None = None, **fields:
     validate(user)
     with transaction.atomic():
         save_identity(user)
-        if actor:
-            audit.record("USER_CREATED", f"An account was made for {user}", actor=actor, target=user)
+        if person_of(actor):
+            audit.record(AuditAction.USER_CREATED, f"An account was made for {user}", actor=actor, target=user)
         else:
-            audit.record("USER_REGISTERED", f"{user} signed up", actor=user, target=user)
+            audit.record(AuditAction.USER_REGISTERED, f"{user} signed up", actor=user, target=user)
     return user
 
 
 @transaction.atomic
 def sign_up(*, name: str, email: str, password: str, reach: Reach = Reach.NOTHING, **profile: Any) -> User:
     """Make one's own account, and be sent the proof that suits it: a code to type into an app, or else a link."""
-    user = create_account(name=name, email=email, password=password, unverified_reach=reach, **profile)
+    user = create_account(name=name, email=email, password=password, unverified_reach=reach, actor=SYSTEM, **profile)
     if reach == Reach.ACCOUNT:
         verification.send_code(user)
     else:

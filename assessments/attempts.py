@@ -13,15 +13,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import Actor
 from assessments import scoring
 from assessments.completion import report_result
 from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft, WorkNotFound
 from assessments.models import Answer, Attempt, Kind, Posed, Question, Quiz, Reveal
 from assessments.models.questions import LONGEST_ANSWER
-from assessments.permissions import enrollments_overseen_by
+from assessments.permissions import require_overseer
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Conflict, Forbidden, Invalid, NotFound
 from core.locks import lock
+from core.models import AuditAction
 from courses.access.rules import require_lesson
 from courses.progress.recording import record_progress
 
@@ -145,7 +148,7 @@ def close_if_overdue(attempt: Attempt) -> None:
         with transaction.atomic():
             lock(attempt.student)
             if not lock(attempt).finished_at:
-                _finish(attempt, None)
+                _finish(attempt, SYSTEM)
 
 
 def close_all_overdue() -> None:
@@ -157,15 +160,16 @@ def close_all_overdue() -> None:
 
 @transaction.atomic
 def allow_another_attempt(quiz: Quiz, student: User, *, actor: User) -> None:
-    if not enrollments_overseen_by(actor).filter(user=student, course=quiz.lesson.course_id).exists():
-        raise Forbidden
+    require_overseer(actor, student, quiz.lesson.course_id)
     history = attempt_history(quiz, lock(student))
     if not history.needs_another:
         raise Conflict(_("This student is not waiting for another attempt."))
     counted = [attempt.pk for attempt in history.attempts if not attempt.is_excused]
     # The limit may have been lowered since, leaving more than one to excuse.
     quiz.attempts.filter(pk__in=counted[(quiz.attempt_limit or 1) - 1 :]).update(is_excused=True)
-    audit.record("QUIZ_ATTEMPT_ALLOWED", f"{student} was allowed another attempt at {quiz}", actor=actor, target=quiz)
+    audit.record(
+        AuditAction.QUIZ_ATTEMPT_ALLOWED, f"{student} was allowed another attempt at {quiz}", actor=actor, target=quiz
+    )
 
 
 def _ask(attempt: Attempt, number: int, question: Question) -> Answer:
@@ -198,7 +202,7 @@ def _check_fit(answer: Answer, chosen: list[int], typed: str) -> None:
         raise Invalid(fault % {"number": answer.number, "length": LONGEST_ANSWER}, "answers")
 
 
-def _finish(attempt: Attempt, actor: User | None) -> None:
+def _finish(attempt: Attempt, actor: Actor) -> None:
     right = [answer for answer in attempt.answers.all() if scoring.is_right(answer)]
     attempt.answers.update(is_right=False)
     attempt.answers.filter(pk__in=[answer.pk for answer in right]).update(is_right=True)
@@ -207,6 +211,10 @@ def _finish(attempt: Attempt, actor: User | None) -> None:
     attempt.save()
     outcome = {"score": attempt.score, "out_of": attempt.out_of, "is_passed": attempt.is_passed}
     audit.record(
-        "QUIZ_MARKED", f"{attempt.student} finished {attempt.quiz}", actor=actor, target=attempt, after=outcome
+        AuditAction.QUIZ_MARKED,
+        f"{attempt.student} finished {attempt.quiz}",
+        actor=actor,
+        target=attempt,
+        after=outcome,
     )
     report_result(attempt.student, attempt.quiz)

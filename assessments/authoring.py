@@ -14,13 +14,25 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from courses.authoring.content import editing
 from courses.models import Lesson
 from courses.progress.requirements import set_work
 
 MAX_QUESTIONS = 200
 W = TypeVar("W", Quiz, Assignment)
+ACTIONS: dict[type, dict[str, AuditAction]] = {
+    Quiz: {
+        "created": AuditAction.QUIZ_CREATED,
+        "updated": AuditAction.QUIZ_UPDATED,
+        "deleted": AuditAction.QUIZ_DELETED,
+    },
+    Assignment: {
+        "created": AuditAction.ASSIGNMENT_CREATED,
+        "updated": AuditAction.ASSIGNMENT_UPDATED,
+        "deleted": AuditAction.ASSIGNMENT_DELETED,
+    },
+}
 
 
 def create_work(model: type[W], lesson: Lesson, values: dict[str, Any], *, actor: User) -> W:
@@ -43,7 +55,7 @@ def delete_work(work: Work, *, actor: User) -> None:
     """Its attempts or submissions go with it. Lessons that were completed stay so."""
     with _editing(work.lesson, actor):
         description = f"The {work.kind} {work} was deleted"
-        audit.record(f"{work.kind.upper()}_DELETED", description, actor=actor, target=work, severity=Severity.WARNING)
+        audit.record(ACTIONS[type(work)]["deleted"], description, actor=actor, target=work, severity=Severity.WARNING)
         work.lesson.requirements_met.filter(kind=work.kind).delete()
         type(work).objects.filter(pk=work.pk).delete()
 
@@ -70,7 +82,7 @@ def add_questions(quiz: Quiz, drafts: Sequence[Question], *, actor: User) -> lis
             raise Invalid(_("A quiz holds at most %(count)d questions.") % {"count": MAX_QUESTIONS})
         if added:
             Question.objects.bulk_create(added)
-            _recount(quiz, "QUESTIONS_ADDED", f"{len(added)} question(s) were added to {quiz}", actor)
+            _recount(quiz, AuditAction.QUESTIONS_ADDED, f"{len(added)} question(s) were added to {quiz}", actor)
     return added
 
 
@@ -79,14 +91,14 @@ def update_question(question: Question, values: dict[str, Any], *, actor: User) 
         if before := _fill(lock(question), values):
             question.save()
             description = f"A question of {question.quiz} was changed"
-            audit.record("QUESTION_UPDATED", description, actor=actor, target=question, before=before)
+            audit.record(AuditAction.QUESTION_UPDATED, description, actor=actor, target=question, before=before)
     return question
 
 
 def delete_question(question: Question, *, actor: User) -> None:
     with _editing(question.quiz.lesson, actor):
         Question.objects.filter(pk=question.pk).delete()
-        _recount(question.quiz, "QUESTION_DELETED", f"“{question}” was deleted from {question.quiz}", actor)
+        _recount(question.quiz, AuditAction.QUESTION_DELETED, f"“{question}” was deleted from {question.quiz}", actor)
 
 
 def move_question(question: Question, steps: int, *, actor: User) -> None:
@@ -97,7 +109,9 @@ def move_question(question: Question, steps: int, *, actor: User) -> None:
         for order, each in enumerate(questions, 1):
             each.order = order
         Question.objects.bulk_update(questions, ["order"])
-        audit.record("QUESTIONS_REORDERED", f"The questions of {quiz} were reordered", actor=actor, target=quiz)
+        audit.record(
+            AuditAction.QUESTIONS_REORDERED, f"The questions of {quiz} were reordered", actor=actor, target=quiz
+        )
 
 
 def publish_work(lesson: Lesson) -> None:
@@ -124,7 +138,7 @@ def _save(work: Work, values: dict[str, Any], actor: User) -> None:
         verb = "created" if is_new else "updated"
         description = f"The {work.kind} {work} was {verb}"
         audit.record(
-            f"{work.kind}_{verb}".upper(), description, actor=actor, target=work, before=None if is_new else before
+            ACTIONS[type(work)][verb], description, actor=actor, target=work, before=None if is_new else before
         )
 
 
@@ -149,7 +163,7 @@ def _identity(question: Question) -> tuple[object, ...]:
     return question.kind, question.text, tuple(question.choices), tuple(question.right_answers)
 
 
-def _recount(quiz: Quiz, action: str, description: str, actor: User) -> None:
+def _recount(quiz: Quiz, action: AuditAction, description: str, actor: User) -> None:
     quiz.question_count = quiz.questions.count()
     quiz.save(update_fields=["question_count"])
     audit.record(action, description, actor=actor, target=quiz)

@@ -1,8 +1,11 @@
 """Whose work, in which courses, a member of staff may see and mark."""
 
+from uuid import UUID
+
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import User
+from core.errors import Forbidden
 from courses.models import Course, Enrollment
 from courses.permissions import in_batch_of
 from institutions.models import Batch
@@ -28,3 +31,9 @@ def batches_overseen_by(user: User) -> QuerySet[Batch]:
     return Batch.objects.filter(
         Q(pk__in=batches_taught_by(user).values("pk")) | Q(pk__in=Batch.objects.managed_by(user).values("pk"))
     )
+
+
+def require_overseer(actor: User, student: User | int, course_id: UUID) -> None:
+    """For marking a student's work, or allowing them another attempt."""
+    if not enrollments_overseen_by(actor).filter(user=student, course=course_id).exists():
+        raise Forbidden

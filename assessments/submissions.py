@@ -18,12 +18,14 @@ from accounts.models import User
 from assessments.completion import report_result
 from assessments.errors import ResubmissionClosed, SubmissionReplaced, WorkNotFound
 from assessments.models import Accepts, Assignment, Submission
+from assessments.permissions import require_overseer
 from core import audit
-from core.errors import DomainError, Forbidden, Invalid
+from core.errors import DomainError, Invalid
 from core.files import MB, check_size, delete_on_commit
 from core.locks import lock
 from core.lookups import validate
 from core.mail import Mail, queue_mail, site_link
+from core.models import AuditAction
 from courses.access.rules import Access, require_lesson
 from courses.errors import NotEnrolled
 from courses.progress.recording import record_progress
@@ -67,8 +69,7 @@ def mark_submission(
     submission: Submission, score: Decimal, feedback: str = "", *, is_reopened: bool = False, actor: User
 ) -> Submission:
     """Marking again corrects the mark. It never takes back a lesson that the first mark completed."""
-    if not Submission.objects.markable_by(actor).filter(pk=submission.pk).exists():
-        raise Forbidden
+    require_overseer(actor, submission.student_id, submission.assignment.lesson.course_id)
     lock(submission.student)
     if lock(submission).status == Submission.Status.REPLACED:
         raise SubmissionReplaced
@@ -86,7 +87,7 @@ def mark_submission(
     validate(submission)
     submission.save()
     description = f"{assignment} was marked for {submission.student}"
-    audit.record("ASSIGNMENT_MARKED", description, actor=actor, target=submission, before=before)
+    audit.record(AuditAction.ASSIGNMENT_MARKED, description, actor=actor, target=submission, before=before)
     report_result(submission.student, assignment)
     _tell_student(submission)
     return submission
@@ -132,7 +133,9 @@ def _record(submission: Submission, access: Access) -> Submission:
     assignment.submissions.filter(student=student).waiting().update(status=Submission.Status.REPLACED)
     submission.number = len(earlier) + 1
     submission.save()
-    audit.record("ASSIGNMENT_HANDED_IN", f"{student} handed in {assignment}", actor=student, target=submission)
+    audit.record(
+        AuditAction.ASSIGNMENT_HANDED_IN, f"{student} handed in {assignment}", actor=student, target=submission
+    )
     return submission
 
 

@@ -19,7 +19,6 @@ from django.db.models import (
     OuterRef,
     Q,
     QuerySet,
-    Subquery,
     Sum,
     TextChoices,
     Value,
@@ -156,21 +155,19 @@ class _Search:
         given = CourseAssignment.objects.reaching(seats.values("batch")).filter(
             institution=self.institution, course=OuterRef("course")
         )
-        studied = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).values("user")
         now = timezone.now()
         cutoff = now - timedelta(days=self.limits.stalled_days)
         idle = (
             Enrollment.objects.live()
             .filter(Exists(given), self._among("user"), institution=self.institution, course__is_published=True)
             .filter(user__in=self.institution.memberships.filter(role=MemberRole.STUDENT).values("user"))
-            .annotate(
-                done=Coalesce(Subquery(studied.annotate(count=Count("completed_at")).values("count")), 0),
-                last=Subquery(studied.annotate(last=Max("updated_at")).values("last")),
-                since=Greatest(Coalesce("last", "created_at"), "created_at"),
-            )
+            .with_progress()
+            .annotate(since=Greatest(Coalesce("last_active_at", "created_at"), "created_at"))
             .filter(_has_had_a_lesson_to_do(cutoff), ~_has_worked(cutoff), since__lte=cutoff)
             .order_by("course__title")
-            .values_list("user", "course__title", "done", "course__lesson_count", "last", "since")
+            .values_list(
+                "user", "course__title", "lessons_completed", "course__lesson_count", "last_active_at", "since"
+            )
         )
         for student, course, done, total, last, since in idle:
             days = (now - (last or since)).days
@@ -238,7 +235,7 @@ def _has_had_a_lesson_to_do(since: datetime) -> Exists:
             GreaterThanOrEqual(latest_enrollment, OuterRef("created_at"))
         )
     done = LessonProgress.objects.filter(user=OuterRef(OuterRef("user")), lesson=OuterRef("pk"))
-    return Exists(lessons.filter(~Exists(done.exclude(completed_at=None))))
+    return Exists(lessons.filter(~Exists(done.completed())))
 
 
 def _has_worked(since: datetime) -> Q:

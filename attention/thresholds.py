@@ -7,6 +7,7 @@ from attention.models import Thresholds
 from core import audit
 from core.locks import lock
 from core.lookups import assign, validate
+from core.models import AuditAction
 from institutions.models import Institution
 from institutions.permissions import require_admin
 
@@ -26,5 +27,7 @@ def set_thresholds(institution: Institution, values: dict[str, Any], *, actor: U
         validate(row)
         row.save()
         description = f"The attention thresholds of {institution} were changed"
-        audit.record("THRESHOLDS_CHANGED", description, actor=actor, target=row, institution=institution, before=before)
+        audit.record(
+            AuditAction.THRESHOLDS_CHANGED, description, actor=actor, target=row, institution=institution, before=before
+        )
     return row

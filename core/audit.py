@@ -1,44 +1,64 @@
 """Writing to the audit log. Call `record` inside the transaction that makes the change, and never pass it a secret."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict, Unpack
 
 from django.db.models import Model
 from django.db.models.fields.files import FieldFile
 
-from core.models import AuditEvent, NumberedModel, Severity, UUIDModel
+from core.actors import System, person_of
+from core.models import AuditAction, AuditEvent, NumberedModel, Severity, UUIDModel
 from core.requests import caller
 
 LONGEST_VALUE = 300
 
 
+class Details(TypedDict, total=False):
+    target: UUIDModel | NumberedModel | None
+    institution: UUIDModel | None
+    severity: Severity
+    before: Mapping[str, Any] | None
+    after: Mapping[str, Any] | None
+    metadata: Mapping[str, Any] | None
+
+
 def record(
-    action: str,
+    action: AuditAction, description: str, *, actor: NumberedModel | System, **details: Unpack[Details]
+) -> AuditEvent:
+    row = event(action, description, actor=actor, **details)
+    row.save(force_insert=True)
+    return row
+
+
+def record_all(events: Iterable[AuditEvent]) -> None:
+    """For an operation on many rows, each of which gets its own event."""
+    AuditEvent.objects.bulk_create(events)
+
+
+def event(
+    action: AuditAction,
     description: str,
     *,
-    actor: NumberedModel | None,
-    target: UUIDModel | NumberedModel | None = None,
-    institution: UUIDModel | None = None,
-    severity: Severity = Severity.INFO,
-    before: Mapping[str, Any] | None = None,
-    after: Mapping[str, Any] | None = None,
-    metadata: Mapping[str, Any] | None = None,
+    actor: NumberedModel | System,
+    **details: Unpack[Details],
 ) -> AuditEvent:
-    """Add an event. `actor` is None for the system; `after` defaults to the target's values for `before`'s keys."""
+    """An event that is not saved yet. `after` defaults to the target's values for `before`'s keys."""
+    person, target, institution = person_of(actor), details.get("target"), details.get("institution")
+    before, after = details.get("before"), details.get("after")
     if before and after is None:
         after = {name: getattr(target, name) for name in before if hasattr(target, name)}
-    return AuditEvent.objects.create(
-        action=action,
+    return AuditEvent(
+        action=str(action),
         description=description,
-        severity=severity,
-        actor_id=actor.pk if actor else None,
-        actor_role=getattr(actor, "role", ""),
+        severity=details.get("severity", Severity.INFO),
+        actor_id=person.pk if person else None,
+        actor_role=getattr(person, "role", ""),
         institution_id=institution.pk if institution else None,
         target_model=type(target).__name__ if target else "",
         target_id=target.uuid if target else None,
         before=_plain(before) if before else None,
         after=_plain(after) if after else None,
-        metadata=_plain(metadata or {}),
+        metadata=_plain(details.get("metadata") or {}),
         **caller.get()._asdict(),
     )
 

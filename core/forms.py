@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.forms.renderers import TemplatesSetting
 
-from core.errors import Conflict, DomainError, Invalid
+from core.errors import Busy, Conflict, DomainError, Invalid
 
 
 class FormRenderer(TemplatesSetting):
@@ -20,7 +20,7 @@ def show_error(form: forms.BaseForm, error: DomainError) -> None:
 @contextmanager
 def errors_on(form: forms.BaseForm, *also: type[DomainError]) -> Iterator[None]:
     """Show an operation's refusal of the input on the form, so that nothing typed is lost."""
-    shown: tuple[type[DomainError], ...] = (Invalid, Conflict, *also)
+    shown: tuple[type[DomainError], ...] = (Invalid, Conflict, Busy, *also)
     try:
         yield
     except shown as error:

@@ -26,7 +26,8 @@ def lock(row: M) -> M:
 
 def lock_all(rows: Iterable[Model]) -> None:
     """Lock and reload rows of any models. Every caller takes them in one order, so two cannot wait for each other."""
-    for model, group in groupby(sorted(rows, key=_place), key=lambda row: row._meta.concrete_model or type(row)):
+    distinct = {id(row): row for row in rows}.values()
+    for model, group in groupby(sorted(distinct, key=_place), key=lambda row: row._meta.concrete_model or type(row)):
         given = list(group)
         stored = {row.pk: row for row in lock_query(model._base_manager.filter(pk__in={row.pk for row in given}))}
         for row in given:

@@ -1,32 +1,70 @@
-"""Who may open the teaching pages."""
+"""Who teaches, and whose courses and students they may see and change.
+
+Which lessons a person may open is `courses.access`. The models import this, so it names their modules one by one.
+"""
 
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, User
 from core.errors import Forbidden
+from courses.errors import CourseNotPublished
+from courses.models.catalog import Course
+from courses.models.certificates import Certificate
 from courses.models.enrollments import CourseAssignment, Enrollment
-from institutions.models import Seat
-from institutions.permissions import batches_taught_by, teaching_memberships
+from institutions.models import Institution, MemberRole, Membership, Plan, Seat
+from institutions.permissions import batches_taught_by, is_any_admin
+
+
+def is_teacher() -> Q:
+    """A filter for people: they teach at an institution or a course, or were given the role and have neither yet."""
+    posts = Membership.objects.live().filter(user=OuterRef("pk"), role=MemberRole.TEACHER)
+    # A platform admin is named on each course that they make, which does not make them a teacher.
+    has_course = Q(Exists(Course.objects.filter(instructor=OuterRef("pk"))), ~Q(role=Role.PLATFORM_ADMIN))
+    return Q(role=Role.TEACHER) | Exists(posts) | has_course
+
+
+def require_teacher_or_admin(user: User, message: str | None = None) -> None:
+    """Turn students away. Admins may teach too, and stand in for any teacher of theirs."""
+    if not (User.objects.filter(is_teacher(), pk=user.pk).exists() or is_any_admin(user)):
+        raise Forbidden(message)
 
 
 def teachers_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Turn students away. What a teacher then sees or does depends on the batches they teach."""
+    """For the teaching pages. What a teacher then sees or does depends on their batches and courses."""
 
     @wraps(view)
     def guarded(request: Any, **kwargs: Any) -> HttpResponse:
-        user = request.user
-        if user.role not in (Role.TEACHER, Role.PLATFORM_ADMIN) and not teaching_memberships(user).exists():
-            raise Forbidden(_("This part of the site is for teachers."))
+        require_teacher_or_admin(request.user, _("This part of the site is for teachers."))
         return view(request, **kwargs)
 
     return login_required(guarded)
+
+
+def possible_authors() -> QuerySet[User]:
+    return User.objects.active().filter(is_teacher() | Q(role=Role.PLATFORM_ADMIN))
+
+
+def require_assignable(actor: User, institution: Institution, course: Course) -> None:
+    """An institution's admin gives out only published courses that are free, or that the institution has already."""
+    if actor.is_platform_admin:
+        return
+    if not course.is_published:
+        raise CourseNotPublished
+    has_it = institution.assignments.filter(course=course, batch=None)
+    if not (course.is_free or institution.plan == Plan.CATALOGUE or has_it.exists()):
+        raise Forbidden(_("Only a platform admin can assign a paid course."), "course")
+
+
+def require_certificate_manager(actor: User, certificate: Certificate) -> None:
+    if not Certificate.objects.managed_by(actor).filter(pk=certificate.pk).exists():
+        raise Forbidden
 
 
 def in_batch_of(teacher: User) -> Exists:

@@ -12,7 +12,7 @@ from accounts.errors import BadCode
 from accounts.models import OneTimeCode, Purpose, User
 from accounts.permissions import ON_PAGES, admit
 from core.mail import Mail, queue_mail, site_link
-from institutions.models import Guardianship
+from families.permissions import is_guardian
 
 LINK_LIFETIME = timedelta(minutes=30)
 
@@ -21,7 +21,7 @@ LINK_LIFETIME = timedelta(minutes=30)
 def send_link(email: str, destination: str = "") -> None:
     """Does nothing, and says nothing, for an address that is not a guardian's."""
     user = User.objects.with_email(email).first()
-    if not (user and user.is_active and _is_guardian(user)):
+    if not (user and user.is_active and is_guardian(user)):
         return
     if token := codes.issue_link(user, Purpose.SIGN_IN, LINK_LIFETIME):
         onward = {"next": destination} if destination else {}
@@ -38,7 +38,7 @@ def send_link(email: str, destination: str = "") -> None:
 
 def find_link(token: str) -> OneTimeCode:
     link = codes.find_link(token, Purpose.SIGN_IN)
-    if not _is_guardian(link.user):
+    if not is_guardian(link.user):
         raise BadCode
     return link
 
@@ -51,7 +51,3 @@ def use_link(link: OneTimeCode) -> User:
         admit(user, ON_PAGES)
 
     return codes.redeem(link, arrive)
-
-
-def _is_guardian(user: User) -> bool:
-    return Guardianship.objects.current().filter(guardian=user).exists()

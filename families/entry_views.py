@@ -1,6 +1,5 @@
 """The pages that a guardian reaches without being signed in."""
 
-from allauth.account.utils import get_next_redirect_url, perform_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -9,6 +8,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from accounts import limits
+from accounts.allauth_internals import get_next_redirect_url, perform_login
 from accounts.errors import BadCode
 from accounts.forms import AddressForm
 from core import ratelimits

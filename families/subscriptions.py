@@ -14,6 +14,7 @@ from core.errors import NotFound
 from core.locks import lock
 from core.lookups import assign, fetch
 from core.mail import site_link
+from core.models import AuditAction
 from families.models import FamilyMail, Topic
 from institutions.models import Guardianship
 
@@ -30,7 +31,9 @@ def choose(guardian: User, wanted: Mapping[str, bool]) -> None:
     if before := assign(choices, wanted, Topic.values):
         choices.save()
         description, after = f"{guardian} chose which mail they get", {name: wanted[name] for name in before}
-        audit.record("FAMILY_MAIL_CHANGED", description, actor=guardian, target=guardian, before=before, after=after)
+        audit.record(
+            AuditAction.FAMILY_MAIL_CHANGED, description, actor=guardian, target=guardian, before=before, after=after
+        )
 
 
 def subscribed(topic: Topic) -> QuerySet[Guardianship]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
 from django.db import transaction
-from django.db.models import Count
 from django.template.defaultfilters import floatformat
 from django.urls import reverse
 from django.utils import timezone
@@ -18,6 +17,7 @@ from core.jobs import job
 from core.mail import Mail, send_now, site_link
 from core.models import Job
 from core.templatetags.lectern import money
+from courses.models.progress import lessons_completed
 from families import records, subscriptions
 from families.models import SummarisedWeek, Topic
 from institutions.models import Guardianship, Institution
@@ -103,7 +103,7 @@ def _classes(link: Guardianship, week: Period) -> Facts:
 
 def _coursework(link: Guardianship, start: datetime, end: datetime) -> Facts:
     finished = link.ward.progress.filter(completed_at__gte=start, completed_at__lt=end)
-    lessons = dict(finished.values_list("course").annotate(count=Count("pk")))
+    lessons = dict(finished.values_list("course").annotate(count=lessons_completed()))
     for study, report in records.coursework(link):
         if count := lessons.get(study.course.pk):
             text = ngettext(

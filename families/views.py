@@ -1,14 +1,10 @@
 """The family page, and each ward's pages under it."""
 
-from collections.abc import Callable
 from datetime import timedelta
-from functools import wraps
-from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
@@ -21,6 +17,7 @@ from core.files import serve_file
 from core.lookups import fetch
 from families import records, subscriptions
 from families.models import FamilyMail, Topic
+from families.permissions import signed_in, ward_page
 from institutions.models import Guardianship
 from payments.models import Payment
 from scheduling import schedule
@@ -30,23 +27,11 @@ from scheduling.views.overview import attendance_context, week_context
 PER_PAGE = 20
 LOOK_AHEAD = timedelta(days=60)
 
-signed_in = login_required(login_url="family_sign_in")
-
 
 class MailForm(forms.ModelForm):
     class Meta:
         model = FamilyMail
         fields = Topic.values
-
-
-def ward_page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Turn the ward's id into the guardian's link to them. Any other child is not found."""
-
-    @wraps(view)
-    def guarded(request: SignedInRequest, ward_id: UUID, **kwargs: Any) -> HttpResponseBase:
-        return view(request, records.find_ward(request.user, ward_id), **kwargs)
-
-    return never_cache(require_safe(signed_in(guarded)))
 
 
 @never_cache

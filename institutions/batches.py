@@ -11,6 +11,7 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, save_unique, validate
+from core.models import AuditAction
 from institutions import seats
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
@@ -25,7 +26,9 @@ def create_batch(institution: Institution, values: dict[str, Any], *, actor: Use
     batch = Batch(institution=institution)
     assign(batch, values, EDITABLE)
     _save(batch)
-    audit.record("BATCH_CREATED", f"The batch {batch} was made", actor=actor, target=batch, institution=institution)
+    audit.record(
+        AuditAction.BATCH_CREATED, f"The batch {batch} was made", actor=actor, target=batch, institution=institution
+    )
     return batch
 
 
@@ -40,7 +43,12 @@ def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
         _save(batch)
         description = f"The batch {batch} was changed"
         audit.record(
-            "BATCH_UPDATED", description, actor=actor, target=batch, institution=batch.institution, before=before
+            AuditAction.BATCH_UPDATED,
+            description,
+            actor=actor,
+            target=batch,
+            institution=batch.institution,
+            before=before,
         )
     return batch
 
@@ -54,7 +62,11 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
     batch.save()
     seats.close_seats(batch.seats.all(), batch.institution, actor=actor)
     audit.record(
-        "BATCH_DELETED", f"The batch {batch} was deleted", actor=actor, target=batch, institution=batch.institution
+        AuditAction.BATCH_DELETED,
+        f"The batch {batch} was deleted",
+        actor=actor,
+        target=batch,
+        institution=batch.institution,
     )
 
 

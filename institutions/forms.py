@@ -1,7 +1,7 @@
-from allauth.account.fields import PasswordField
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from accounts.allauth_internals import PasswordField
 from accounts.forms import LabelledForm, PasswordTwiceForm
 
 AS_TYPED = {"autocapitalize": "none", "spellcheck": "false", "autocomplete": "off", "dir": "ltr"}

@@ -12,12 +12,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from accounts.permissions import require_platform_admin
+from accounts.permissions import Actor, require_platform_admin
 from core import audit
+from core.actors import none_means_system
 from core.errors import Forbidden, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from institutions.errors import CodeTaken, SlugTaken
 from institutions.models import EmailDomain, Institution
 from institutions.permissions import require_admin
@@ -30,11 +31,11 @@ PLATFORM_FIELDS = ["slug", "code", "domains", "plan", "is_active", "contract_sta
 MAX_DOMAINS = 50
 
 
+@none_means_system
 @transaction.atomic
-def create_institution(values: dict[str, Any], *, actor: User | None, awaits_first_admin: bool = False) -> Institution:
-    """`actor` is None where the caller showed the site's own key. A slug or code that is left out is made up."""
-    if actor:
-        require_platform_admin(actor)
+def create_institution(values: dict[str, Any], *, actor: Actor, awaits_first_admin: bool = False) -> Institution:
+    """A slug or code that is left out is made up."""
+    require_platform_admin(actor)
     values = dict(values)
     domains = clean_domains(values.pop("domains", []))
     institution = Institution(awaits_first_admin=awaits_first_admin)
@@ -44,7 +45,7 @@ def create_institution(values: dict[str, Any], *, actor: User | None, awaits_fir
     _save(institution)
     _set_domains(institution, domains)
     description = f"The institution {institution} was made"
-    audit.record("INSTITUTION_CREATED", description, actor=actor, target=institution, institution=institution)
+    audit.record(AuditAction.INSTITUTION_CREATED, description, actor=actor, target=institution, institution=institution)
     return institution
 
 
@@ -66,7 +67,7 @@ def update_institution(institution: Institution, values: dict[str, Any], *, acto
         raise Invalid(_("The home institution cannot be switched off."), "is_active")
     _save(institution)
     audit.record(
-        "INSTITUTION_UPDATED",
+        AuditAction.INSTITUTION_UPDATED,
         f"The institution {institution} was changed",
         actor=actor,
         target=institution,

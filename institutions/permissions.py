@@ -1,4 +1,4 @@
-"""Who holds power over an institution, and over its people's accounts."""
+"""Who runs an institution and its people's accounts, and who teaches or attends its batches."""
 
 from uuid import UUID
 
@@ -7,6 +7,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import Actor
+from core.actors import SYSTEM
 from core.errors import Forbidden
 from core.lookups import fetch
 from institutions.errors import InstitutionNotFound, NotOnYourself, NotYours
@@ -24,8 +26,8 @@ def is_any_admin(actor: User) -> bool:
     return actor.is_platform_admin or actor.memberships.admins().exists()
 
 
-def require_admin(actor: User, institution: Institution) -> None:
-    if not is_admin(actor, institution):
+def require_admin(actor: Actor, institution: Institution) -> None:
+    if actor is not SYSTEM and not is_admin(actor, institution):
         raise Forbidden
 
 
@@ -34,9 +36,9 @@ def require_any_admin(actor: User) -> None:
         raise Forbidden
 
 
-def require_someone_else(actor: User, user: User) -> None:
+def require_someone_else(actor: Actor, user: User) -> None:
     """An institution's admin cannot demote, suspend or remove themselves. A platform admin may, unless the last."""
-    if actor == user and not actor.is_platform_admin:
+    if actor == user and not user.is_platform_admin:
         raise NotOnYourself
 
 

@@ -1,6 +1,5 @@
 """The two ways in that a roster opens: a student's enrolment id, and a ward's temporary credentials."""
 
-from allauth.account.utils import perform_login
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
@@ -13,6 +12,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
 from accounts import limits
+from accounts.allauth_internals import perform_login
 from accounts.authentication import sign_ins
 from accounts.errors import NotAdmitted
 from accounts.middleware import SignedInRequest

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from core.errors import DomainError, NotFound, NotSignedIn
 
-PAGES = {403: "403.html", 404: "404.html", 429: "429.html"}
+PAGES = {403: "403.html", 404: "404.html", 429: "429.html", 503: "503.html"}
 
 
 class RefusalMiddleware:

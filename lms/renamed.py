@@ -145,6 +145,7 @@ RENAMED = {
     "lms.static_files": "lms.management.static_files",
     "lms.tasks": "families.tasks",
     "lms.ties": "lms.pages.roles",
+    "lms.ties:SignInWithTiesMiddleware": "accounts.middleware:SignInMiddleware",
     "lms.ties:Ties": "lms.pages.roles:Roles",
     "lms.ties:ties_of": "lms.pages.roles:roles_of",
 }

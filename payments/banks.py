@@ -9,7 +9,7 @@ from accounts.models import User
 from core import audit
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from institutions.models import Institution
 from payments.models import BankAccount
 from payments.permissions import require_treasurer
@@ -33,7 +33,7 @@ def set_bank_details(institution: Institution | None, values: dict[str, Any], *,
         validate(account)
         account.save()
         audit.record(
-            "BANK_DETAILS_UPDATED",
+            AuditAction.BANK_DETAILS_UPDATED,
             f"The bank details of {account} were changed",
             actor=actor,
             target=account,

@@ -10,10 +10,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from core.actors import SYSTEM
 from core.errors import Forbidden, Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, check_size, clean_image, delete_on_commit
 from core.locks import lock
 from core.lookups import validate
+from core.models import AuditAction
 from core.text import one_line
 from courses.models import Course
 from payments import coupons, review
@@ -47,7 +49,7 @@ def submit_payment(
         if not offer.total:
             delete_on_commit(proof)
             payment = _create(offer, student, Transfer(), method=Method.COUPON, payer=actor, actor=actor)
-            return review.settle(payment, actor=None)
+            return review.settle(payment, actor=SYSTEM)
         if not transfer.payer_name.strip():
             raise Invalid(_("Enter the name on the account that paid."), "payer_name")
         if not transfer.reference.strip():
@@ -110,7 +112,7 @@ def _create(
     )
     validate(payment)
     payment.save()
-    review.record(payment, "PAYMENT_SUBMITTED", "was submitted", actor=actor)
+    review.record(payment, AuditAction.PAYMENT_SUBMITTED, "was submitted", actor=actor)
     return payment
 
 

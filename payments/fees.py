@@ -9,10 +9,13 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import Actor
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Conflict, Invalid, NotFound
 from core.locks import lock, lock_query
 from core.lookups import assign, validate
+from core.models import AuditAction
 from institutions.models import Batch
 from institutions.permissions import require_admin
 from payments.errors import DueSettled
@@ -30,7 +33,13 @@ def create_fee(batch: Batch, values: dict[str, Any], *, actor: User) -> BatchFee
     assign(fee, values, [*EDITABLE, "schedule"])
     validate(fee)
     fee.save()
-    _record(fee, "FEE_CREATED", f"The fee {fee} was made", actor, after={name: getattr(fee, name) for name in EDITABLE})
+    _record(
+        fee,
+        AuditAction.FEE_CREATED,
+        f"The fee {fee} was made",
+        actor,
+        after={name: getattr(fee, name) for name in EDITABLE},
+    )
     raise_dues(fee)
     return fee
 
@@ -41,7 +50,7 @@ def update_fee(fee: BatchFee, values: dict[str, Any], *, actor: User) -> BatchFe
     if before := assign(lock(fee), values, EDITABLE):
         validate(fee)
         fee.save()
-        _record(fee, "FEE_UPDATED", f"The fee {fee} was changed", actor, before=before)
+        _record(fee, AuditAction.FEE_UPDATED, f"The fee {fee} was changed", actor, before=before)
         raise_dues(fee)
     return fee
 
@@ -53,7 +62,7 @@ def delete_fee(fee: BatchFee, *, actor: User) -> None:
     # Locking the dues waits for any payment that is being submitted.
     if Payment.objects.filter(due__in=lock_query(lock(fee).dues.all(), to_delete=True)).exists():
         raise Conflict(_("Payments have been made for this fee. Make it inactive instead."))
-    _record(fee, "FEE_DELETED", f"The fee {fee} was deleted", actor)
+    _record(fee, AuditAction.FEE_DELETED, f"The fee {fee} was deleted", actor)
     fee.delete()
 
 
@@ -99,7 +108,7 @@ def raise_dues(fee: BatchFee, today: date | None = None) -> int:
         for seat in seats
     )
     if dues:
-        _record(fee, "DUES_RAISED", f"{title} was billed", None, metadata={"students": len(dues)})
+        _record(fee, AuditAction.DUES_RAISED, f"{title} was billed", SYSTEM, metadata={"students": len(dues)})
     return len(dues)
 
 
@@ -117,7 +126,9 @@ def waive_due(due: Due, reason: str, *, actor: User) -> Due:
     validate(due, ["waiver_reason"])
     due.save()
     facts = {"amount": due.amount, "currency": due.currency, "reason": due.waiver_reason}
-    audit.record("DUE_WAIVED", f"{due} was waived", actor=actor, target=due, institution=due.institution, after=facts)
+    audit.record(
+        AuditAction.DUE_WAIVED, f"{due} was waived", actor=actor, target=due, institution=due.institution, after=facts
+    )
     return due
 
 
@@ -129,5 +140,5 @@ def _current_due_date(fee: BatchFee, today: date) -> date | None:
     return due_on if first <= due_on <= (fee.ends_on or due_on) else None
 
 
-def _record(fee: BatchFee, action: str, description: str, actor: User | None, **details: Any) -> None:
+def _record(fee: BatchFee, action: AuditAction, description: str, actor: Actor, **details: Any) -> None:
     audit.record(action, description, actor=actor, target=fee, institution=fee.batch.institution, **details)

@@ -5,10 +5,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import Actor
 from core import audit
+from core.actors import person_of
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import validate
+from core.models import AuditAction
 from institutions.models import Institution
 from payments import access_periods, mails
 from payments.errors import AlreadyDecided, NotRefundable
@@ -34,7 +37,7 @@ def reject_payment(payment: Payment, reason: str, *, actor: User) -> Payment:
     if not reason.strip():
         raise Invalid(_("Give a reason: the payer needs it to put things right."), "reason")
     _close(payment, PaymentStatus.REJECTED, reason, actor)
-    record(payment, "PAYMENT_REJECTED", "was rejected", actor=actor)
+    record(payment, AuditAction.PAYMENT_REJECTED, "was rejected", actor=actor)
     mails.tell_payer(payment)
     return payment
 
@@ -50,27 +53,27 @@ def refund_payment(payment: Payment, reason: str = "", *, actor: User) -> Paymen
         Due.objects.filter(payments=payment).update(status=DueStatus.UNPAID)
     else:
         access_periods.take_back(payment, actor=actor)
-    record(payment, "PAYMENT_REFUNDED", "was refunded", actor=actor)
+    record(payment, AuditAction.PAYMENT_REFUNDED, "was refunded", actor=actor)
     mails.tell_payer(payment)
     return payment
 
 
-def settle(payment: Payment, *, actor: User | None) -> Payment:
+def settle(payment: Payment, *, actor: Actor) -> Payment:
     """Deliver what was bought. The caller holds the student's lock and has established that it is paid for."""
     if payment.kind == Kind.FEE:
         Due.objects.filter(payments=payment).update(status=DueStatus.PAID)
     else:
-        access_periods.grant(payment, actor=actor or payment.student)
+        access_periods.grant(payment, actor=person_of(actor) or payment.student)
         User.objects.filter(pk=payment.student_id).update(has_purchased=True)
-    payment.status, payment.paid_at, payment.decided_by = PaymentStatus.PAID, timezone.now(), actor
+    payment.status, payment.paid_at, payment.decided_by = PaymentStatus.PAID, timezone.now(), person_of(actor)
     payment.receipt_number = _next_receipt_number(payment.institution)
     payment.save()
-    record(payment, "PAYMENT_APPROVED", "was approved", actor=actor)
+    record(payment, AuditAction.PAYMENT_APPROVED, "was approved", actor=actor)
     mails.tell_payer(payment)
     return payment
 
 
-def record(payment: Payment, action: str, outcome: str, *, actor: User | None) -> None:
+def record(payment: Payment, action: AuditAction, outcome: str, *, actor: Actor) -> None:
     facts = ("status", "amount", "currency", "method", "reference", "coupon_code", "receipt_number", "reason")
     audit.record(
         action,

@@ -22,7 +22,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.models import AuditEvent, Severity
+from core.models import AuditAction, AuditEvent, Severity
 from privacy.personal_data import PERSONAL_DATA, PROFILE
 
 
@@ -71,7 +71,9 @@ def build_archive(user: User) -> IO[bytes]:
         context = {"account": zip(account.labels, account.cells[0], strict=True), "sections": others}
         page = render_to_string("privacy/archive.html", {**context, "person": user, "site": settings.SITE_NAME})
         archive.writestr("index.html", page)
-    audit.record("DATA_DOWNLOADED", f"{user} downloaded their data", actor=user, target=user, severity=Severity.WARNING)
+    audit.record(
+        AuditAction.DATA_DOWNLOADED, f"{user} downloaded their data", actor=user, target=user, severity=Severity.WARNING
+    )
     file.seek(0)
     return file
 

@@ -14,17 +14,18 @@ from django.utils.translation import gettext as _
 from accounts.models import Role, Status, User
 from accounts.permissions import require_platform_admin
 from core import audit
-from core.errors import Conflict, Forbidden, Invalid
+from core.errors import Conflict, Invalid
 from core.files import delete_on_commit
 from core.locks import lock, lock_query
 from core.lookups import validate
 from core.mail import Mail, deliver, queue_mail, site_link
-from core.models import Severity
+from core.models import AuditAction, Severity
 from courses.discussion.reviews import erase_reviews
 from institutions.members import people
 from payments.models import Payment
 from privacy import mentions
 from privacy.models import ErasureRequest
+from privacy.permissions import require_asker, require_eraser, require_self
 from privacy.personal_data import PERSONAL_DATA, Anonymised, Erased, Kept
 
 NAMELESS = "Erased person"
@@ -34,13 +35,11 @@ ACCOUNT_KEEPS = {"id", "uuid", "created_at", "deleted_at", "role", "has_purchase
 
 @transaction.atomic
 def ask(user: User, *, actor: User) -> ErasureRequest:
-    """A platform admin may ask for someone who wrote in, such as a guardian for a child."""
-    if actor != user:
-        require_platform_admin(actor)
+    require_asker(actor, user)
     if lock(user).erasure_requests.pending().exists():
         raise Conflict(_("A request is already waiting."))
     request = ErasureRequest.objects.create(user=user)
-    _record("ERASURE_REQUESTED", f"The erasure of {user} was asked for", request, actor)
+    _record(AuditAction.ERASURE_REQUESTED, f"The erasure of {user} was asked for", request, actor)
     news = _("We have a request to erase your account and data at %(site)s.") % {"site": settings.SITE_NAME}
     button = _("See or withdraw the request"), site_link(reverse("account_data"))
     _tell(user, _("Your erasure request"), [news, _("Nothing changes until an admin confirms it.")], button)
@@ -52,10 +51,9 @@ def ask(user: User, *, actor: User) -> ErasureRequest:
 
 @transaction.atomic
 def withdraw(request: ErasureRequest, *, actor: User) -> None:
-    if actor != request.user:
-        raise Forbidden
+    require_self(actor, request.user)
     _close(request, ErasureRequest.Status.WITHDRAWN, actor)
-    _record("ERASURE_WITHDRAWN", f"{actor} withdrew their erasure request", request, actor)
+    _record(AuditAction.ERASURE_WITHDRAWN, f"{actor} withdrew their erasure request", request, actor)
 
 
 @transaction.atomic
@@ -64,16 +62,14 @@ def decline(request: ErasureRequest, reason: str, *, actor: User) -> None:
     if not reason.strip():
         raise Invalid(_("Say why. The person will read it."), "reason")
     _close(request, ErasureRequest.Status.DECLINED, actor, reason.strip())
-    _record("ERASURE_DECLINED", f"The erasure of {request.user} was declined", request, actor)
+    _record(AuditAction.ERASURE_DECLINED, f"The erasure of {request.user} was declined", request, actor)
     _tell(request.user, _("Your erasure request was declined"), [_("The reason given is:"), request.reason])
 
 
 @transaction.atomic
 def erase(request: ErasureRequest, *, actor: User) -> None:
-    require_platform_admin(actor)
     user = request.user
-    if actor == user:
-        raise Forbidden(_("Another platform admin has to confirm your own erasure."))
+    require_eraser(actor, user)
     # This takes the locks of the platform admins before the person's own, so it comes first.
     if not user.deleted_at:
         people.delete_account(user, actor=actor)
@@ -95,7 +91,7 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
             for row in lock_query(rows):
                 _clear(row, data.cleared.split())
                 row.save()
-    _record("PERSON_ERASED", "A person's data was erased", request, actor, Severity.CRITICAL)
+    _record(AuditAction.PERSON_ERASED, "A person's data was erased", request, actor, Severity.CRITICAL)
     if address:
         news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
         kept = _("Records of payments and the audit log remain, without your name.")
@@ -139,6 +135,6 @@ def _tell(user: User, subject: str, paragraphs: list[str], button: tuple[str, st
 
 
 def _record(
-    action: str, description: str, request: ErasureRequest, actor: User, severity: Severity = Severity.WARNING
+    action: AuditAction, description: str, request: ErasureRequest, actor: User, severity: Severity = Severity.WARNING
 ) -> None:
     audit.record(action, description, actor=actor, target=request.user, severity=severity)

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from accounts.models import User
-from core.models import AuditEvent
+from core.models import AuditAction, AuditEvent
 from core.text import fold, one_line
 from institutions.models import StudentRecord
 
@@ -45,7 +45,9 @@ class Traces:
 
 def addresses_of(user: User) -> set[str]:
     """Their address, and those that they had before and nobody has taken since."""
-    changes = AuditEvent.objects.filter(action="EMAIL_CHANGED", target_id=user.uuid).values_list("before", flat=True)
+    changes = AuditEvent.objects.filter(action=AuditAction.EMAIL_CHANGED, target_id=user.uuid).values_list(
+        "before", flat=True
+    )
     held = set(filter(None, [user.email, *((before or {}).get("email") for before in changes)]))
     return held - set(User.objects.exclude(pk=user.pk).filter(email__in=held).values_list("email", flat=True))
 

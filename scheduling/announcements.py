@@ -16,6 +16,7 @@ from core.files import MB, check_size
 from core.locks import lock
 from core.lookups import assign, validate
 from core.markup import clean_html
+from core.models import AuditAction
 from institutions.models import Batch, Institution
 from scheduling import audiences
 from scheduling.models import Announcement, AnnouncementRead, Attachment, Urgency
@@ -64,7 +65,7 @@ def announce(
         for attachment in attachments:
             attachment.announcement = announcement
             attachment.save()
-        _record("ANNOUNCEMENT_CREATED", "published", announcement, actor)
+        _record(AuditAction.ANNOUNCEMENT_CREATED, "published", announcement, actor)
         if announcement.urgency in (Urgency.HIGH, Urgency.URGENT) and not announcement.is_expired:
             audiences.send(announcement)
     return announcement
@@ -77,7 +78,7 @@ def update_announcement(announcement: Announcement, values: dict[str, Any], *, a
     if assign(lock(announcement), values, EDITABLE):
         _clean(announcement)
         announcement.save()
-        _record("ANNOUNCEMENT_UPDATED", "changed", announcement, actor)
+        _record(AuditAction.ANNOUNCEMENT_UPDATED, "changed", announcement, actor)
     return announcement
 
 
@@ -87,7 +88,7 @@ def delete_announcement(announcement: Announcement, *, actor: User) -> None:
     if not lock(announcement).deleted_at:
         announcement.deleted_at = timezone.now()
         announcement.save(update_fields=["deleted_at"])
-        _record("ANNOUNCEMENT_DELETED", "deleted", announcement, actor)
+        _record(AuditAction.ANNOUNCEMENT_DELETED, "deleted", announcement, actor)
 
 
 def mark_read(announcement: Announcement, reader: User) -> None:
@@ -128,6 +129,6 @@ def _uploaded(upload: File) -> Attachment:
     return Attachment(kind=kind, file=upload, filename=name[-255:], mime_type=mime_type, size=upload.size)
 
 
-def _record(action: str, what: str, announcement: Announcement, actor: User) -> None:
+def _record(action: AuditAction, what: str, announcement: Announcement, actor: User) -> None:
     description = f"The announcement {announcement} was {what}"
     audit.record(action, description, actor=actor, target=announcement, institution=announcement.institution)

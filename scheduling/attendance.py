@@ -14,6 +14,7 @@ from accounts.models import User
 from core import audit
 from core.errors import Invalid
 from core.locks import lock
+from core.models import AuditAction
 from institutions.models import Batch
 from institutions.permissions import is_admin
 from scheduling import classes, schedule
@@ -102,7 +103,7 @@ def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Regi
         session.save()
         Attendance.objects.bulk_create(new)
         audit.record(
-            "ATTENDANCE_MARKED",
+            AuditAction.ATTENDANCE_MARKED,
             f"The register of {session} was taken",
             actor=actor,
             target=session,
@@ -125,7 +126,7 @@ def _correct(record: Attendance, status: str, actor: User) -> None:
     record.status, record.marked_by, record.updated_at = status, actor, timezone.now()
     record.save(update_fields=["status", "marked_by", "updated_at"])
     audit.record(
-        "ATTENDANCE_UPDATED",
+        AuditAction.ATTENDANCE_UPDATED,
         f"The mark of {record} was corrected",
         actor=actor,
         target=record,

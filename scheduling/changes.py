@@ -10,10 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import Actor
 from core import audit
+from core.actors import SYSTEM, person_of
 from core.locks import lock, lock_query
 from core.lookups import save_unique, validate
 from core.mail import Mail, queue_mail, site_link
+from core.models import AuditAction
 from institutions import seats
 from institutions.errors import AlreadySeated, NotSeated, NotYours
 from institutions.models import Batch, Institution, Seat
@@ -23,6 +26,11 @@ from scheduling.models import ChangeRequest
 from scheduling.permissions import attends, refusal_of, require_manager, teaches
 
 Status = ChangeRequest.Status
+ENDINGS = {
+    Status.APPROVED: AuditAction.BATCH_CHANGE_APPROVED,
+    Status.REJECTED: AuditAction.BATCH_CHANGE_REJECTED,
+    Status.WITHDRAWN: AuditAction.BATCH_CHANGE_WITHDRAWN,
+}
 
 
 def destinations(student: User, source: Batch) -> QuerySet[Batch]:
@@ -40,7 +48,7 @@ def request_change(source: Batch, target: Batch, reason: str = "", *, actor: Use
     change = ChangeRequest(student=actor, source=source, target=target, reason=reason.strip())
     validate(change)
     save_unique(change, ChangeAlreadyRequested())
-    _record("BATCH_CHANGE_REQUESTED", "requested", change, actor)
+    _record(AuditAction.BATCH_CHANGE_REQUESTED, "requested", change, actor)
     return change
 
 
@@ -66,7 +74,7 @@ def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> C
     if change.is_agreed:
         return _grant(change, actor)
     change.save()
-    _record("BATCH_CHANGE_REVIEWED", "approved by one teacher", change, actor)
+    _record(AuditAction.BATCH_CHANGE_REVIEWED, "approved by one teacher", change, actor)
     return change
 
 
@@ -90,7 +98,7 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
     seat = _move(student, source, target, actor)
     description = f"{student} was moved from {source} to {target}"
-    audit.record("STUDENT_REASSIGNED", description, actor=actor, target=seat, institution=source.institution)
+    audit.record(AuditAction.STUDENT_REASSIGNED, description, actor=actor, target=seat, institution=source.institution)
     return seat
 
 
@@ -103,7 +111,7 @@ def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
     rows = overtaken.annotate(has_arrived=Exists(seated.filter(batch=OuterRef("target"))))
     # A review locks the request before the batches, so waiting for one here could deadlock.
     for change in lock_query(rows, skip_locked=True):
-        _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, None)
+        _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, SYSTEM)
 
 
 def _lock_pending(change: ChangeRequest) -> None:
@@ -128,10 +136,10 @@ def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
     return change
 
 
-def _end(change: ChangeRequest, status: Status, actor: User | None) -> ChangeRequest:
-    change.status, change.decided_by, change.decided_at = status, actor, timezone.now()
+def _end(change: ChangeRequest, status: Status, actor: Actor) -> ChangeRequest:
+    change.status, change.decided_by, change.decided_at = status, person_of(actor), timezone.now()
     change.save()
-    _record(f"BATCH_CHANGE_{status.name}", status.value, change, actor)
+    _record(ENDINGS[status], status.value, change, actor)
     if status != Status.WITHDRAWN and change.student.email:
         approved = status == Status.APPROVED
         news = _("You have moved to %(batch)s") if approved else _("Your move to %(batch)s was not approved")
@@ -151,6 +159,6 @@ def _end(change: ChangeRequest, status: Status, actor: User | None) -> ChangeReq
     return change
 
 
-def _record(action: str, what: str, change: ChangeRequest, actor: User | None) -> None:
+def _record(action: AuditAction, what: str, change: ChangeRequest, actor: Actor) -> None:
     description = f"The move of {change.student} from {change.source} to {change.target} was {what}"
     audit.record(action, description, actor=actor, target=change, institution=change.source.institution)

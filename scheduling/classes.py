@@ -11,6 +11,7 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
+from core.models import AuditAction
 from institutions.errors import BatchClosed
 from institutions.models import Batch
 from scheduling import schedule
@@ -41,7 +42,9 @@ def add_class(
     validate(session)
     _check_place(timetable, session)
     session.save()
-    audit.record("CLASS_ADDED", f"{session} was added", actor=actor, target=session, institution=batch.institution)
+    audit.record(
+        AuditAction.CLASS_ADDED, f"{session} was added", actor=actor, target=session, institution=batch.institution
+    )
     return session
 
 
@@ -60,7 +63,7 @@ def change_class(session: ClassSession, values: dict[str, Any], *, actor: User) 
             _check_place(timetable, session)
     session.save()
     audit.record(
-        "CLASS_CHANGED" if when else "MEETING_LINK_SET",
+        AuditAction.CLASS_CHANGED if when else AuditAction.MEETING_LINK_SET,
         f"{session} was changed",
         actor=actor,
         target=session,

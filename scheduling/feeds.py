@@ -19,6 +19,7 @@ from core.errors import DomainError, NotFound
 from core.locks import lock
 from core.lookups import fetch
 from core.mail import site_link
+from core.models import AuditAction
 from core.secrets import digest
 from scheduling import schedule
 from scheduling.models import CalendarFeed, Timetable
@@ -31,14 +32,16 @@ AHEAD = timedelta(days=180)
 def renew_feed(user: User) -> CalendarFeed:
     """Give someone a new address. The one they had stops working."""
     revoke_feed(lock(user))
-    audit.record("CALENDAR_FEED_CREATED", f"{user} made a calendar address", actor=user, target=user)
+    audit.record(AuditAction.CALENDAR_FEED_CREATED, f"{user} made a calendar address", actor=user, target=user)
     return CalendarFeed.objects.create(user=user)
 
 
 @transaction.atomic
 def revoke_feed(user: User) -> None:
     if CalendarFeed.objects.filter(user=user).delete()[0]:
-        audit.record("CALENDAR_FEED_REVOKED", f"{user} revoked their calendar address", actor=user, target=user)
+        audit.record(
+            AuditAction.CALENDAR_FEED_REVOKED, f"{user} revoked their calendar address", actor=user, target=user
+        )
 
 
 @receiver(credentials_dropped)

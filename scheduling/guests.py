@@ -10,9 +10,11 @@ from django.utils.translation import gettext as _
 from accounts import registration
 from accounts.models import Reach, Role, User
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Invalid
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
+from core.models import AuditAction
 from institutions import seats
 from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole, Membership, Seat
@@ -29,7 +31,7 @@ def sign_up_guest(*, name: str, email: str, password: str, **profile: Any) -> Us
     user = registration.sign_up(
         name=name, email=email, password=password, reach=Reach.GUEST, role=Role.GUEST, **profile
     )
-    memberships.add_member(Institution.objects.home(), user, MemberRole.GUEST, actor=None, owns_account=True)
+    memberships.add_member(Institution.objects.home(), user, MemberRole.GUEST, actor=SYSTEM, owns_account=True)
     return user
 
 
@@ -43,7 +45,9 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
     user = _lock_guest(membership)
     memberships.update_member(membership, {"role": MemberRole.STUDENT, "is_confirmed": True}, actor=actor)
     seat = seats.take_seat(batch, user, actor=actor) if batch else None
-    audit.record("GUEST_APPROVED", f"{user} became a student", actor=actor, target=user, institution=institution)
+    audit.record(
+        AuditAction.GUEST_APPROVED, f"{user} became a student", actor=actor, target=user, institution=institution
+    )
     if user.email:
         queue_mail(
             Mail(

@@ -11,6 +11,7 @@ from core import audit
 from core.errors import Invalid, NotFound
 from core.locks import lock
 from core.lookups import save_unique, validate
+from core.models import AuditAction
 from institutions.models import Batch, Institution
 from institutions.permissions import is_admin
 from scheduling.errors import HolidayExists
@@ -35,7 +36,7 @@ def declare_holiday(
         declared_by=actor,
     )
     _save(holiday)
-    _record("HOLIDAY_CREATED", "declared", holiday, actor)
+    _record(AuditAction.HOLIDAY_CREATED, "declared", holiday, actor)
     return holiday
 
 
@@ -47,7 +48,7 @@ def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
     if _lock_existing(holiday).status != status:
         holiday.status = status
         _save(holiday)
-        _record("HOLIDAY_APPROVED" if approve else "HOLIDAY_REJECTED", status.value, holiday, actor)
+        _record(AuditAction.HOLIDAY_APPROVED if approve else AuditAction.HOLIDAY_REJECTED, status.value, holiday, actor)
     return holiday
 
 
@@ -56,7 +57,7 @@ def delete_holiday(holiday: Holiday, *, actor: User) -> None:
     require_holiday_manager(actor, holiday.institution, holiday.batch)
     _lock_existing(holiday).deleted_at = timezone.now()
     holiday.save(update_fields=["deleted_at"])
-    _record("HOLIDAY_DELETED", "deleted", holiday, actor)
+    _record(AuditAction.HOLIDAY_DELETED, "deleted", holiday, actor)
 
 
 def _lock_existing(holiday: Holiday) -> Holiday:
@@ -72,7 +73,7 @@ def _save(holiday: Holiday) -> None:
     save_unique(holiday, HolidayExists())
 
 
-def _record(action: str, what: str, holiday: Holiday, actor: User) -> None:
+def _record(action: AuditAction, what: str, holiday: Holiday, actor: User) -> None:
     where = holiday.batch or holiday.institution
     description = f"The holiday of {where} from {holiday.first_day} to {holiday.last_day} was {what}"
     audit.record(action, description, actor=actor, target=holiday, institution=holiday.institution)

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from django.db.models import Count, Q
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from courses.models import Course, LessonProgress
-from courses.progress.summaries import CourseProgress
+from courses.models import Course
+from courses.progress.summaries import CourseProgress, progress_of_each
 from institutions.models import Batch
 from scheduling import schedule
 from scheduling.models import Attendance, Tally, Timetable
@@ -24,15 +24,13 @@ def student_reports(batch: Batch) -> list[StudentReport]:
     students = list(User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk"))
     given = batch.institution.assignments.reaching([batch])
     courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by("title"))
-    studied = LessonProgress.objects.filter(user__in=students, course__in=courses)
-    counts = studied.values_list("user", "course").annotate(completed=Count("completed_at"))
-    completed = {(user, course): count for user, course, count in counts}
+    progress = progress_of_each(students, courses)
     tallies = Attendance.objects.filter(session__batch=batch).tally_by("student")
     return [
         StudentReport(
             student,
             tallies.get(student.pk, Tally()),
-            [(each, CourseProgress(completed.get((student.pk, each.pk), 0), each.lesson_count)) for each in courses],
+            [(each, progress[student, each]) for each in courses],
         )
         for student in students
     ]

@@ -11,6 +11,7 @@ from core import audit
 from core.errors import Invalid
 from core.locks import lock
 from core.lookups import assign, validate
+from core.models import AuditAction
 from institutions import batches
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
@@ -69,7 +70,7 @@ def set_timetable(batch: Batch, values: dict[str, Any], *, actor: User) -> Timet
     # A meeting link lets its holder in, so the log says only that it changed.
     before.pop("meeting_link", None)
     audit.record(
-        "TIMETABLE_UPDATED" if existing else "TIMETABLE_CREATED",
+        AuditAction.TIMETABLE_UPDATED if existing else AuditAction.TIMETABLE_CREATED,
         f"The timetable of {batch} was set",
         actor=actor,
         target=timetable,
@@ -87,7 +88,9 @@ def set_standing_link(batch: Batch, link: str, *, actor: User) -> Timetable:
     validate(timetable, ["meeting_link"])
     timetable.save(update_fields=["meeting_link"])
     description = f"The standing meeting link of {batch} was set"
-    audit.record("MEETING_LINK_SET", description, actor=actor, target=timetable, institution=batch.institution)
+    audit.record(
+        AuditAction.MEETING_LINK_SET, description, actor=actor, target=timetable, institution=batch.institution
+    )
     return timetable
 
 

@@ -12,6 +12,7 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import save_unique, validate
+from core.models import AuditAction
 from core.text import fold, one_line
 from institutions.models import Institution
 from scheduling.models import WEEKDAYS, Subject, WorkingDays, WorkingTime
@@ -22,7 +23,9 @@ Term = TypeVar("Term", Subject, WorkingDays, WorkingTime)
 
 def ensure_subject(institution: Institution, name: str, *, actor: User) -> Subject:
     name = one_line(name)
-    return _ensure(Subject(institution=institution, name=name, key=fold(name)), ["key"], "SUBJECT_CREATED", actor)
+    return _ensure(
+        Subject(institution=institution, name=name, key=fold(name)), ["key"], AuditAction.SUBJECT_CREATED, actor
+    )
 
 
 def ensure_working_days(institution: Institution, name: str, weekdays: Iterable[str], *, actor: User) -> WorkingDays:
@@ -32,12 +35,12 @@ def ensure_working_days(institution: Institution, name: str, weekdays: Iterable[
         raise Invalid(_("Choose one or more days of the week."), "weekdays")
     codes = [code for code in WEEKDAYS if code in chosen]
     days = WorkingDays(institution=institution, name=one_line(name) or "-".join(codes), codes=",".join(codes))
-    return _ensure(days, ["name", "codes"], "WORKING_DAYS_CREATED", actor)
+    return _ensure(days, ["name", "codes"], AuditAction.WORKING_DAYS_CREATED, actor)
 
 
 def ensure_working_time(institution: Institution, starts: time, ends: time, *, actor: User) -> WorkingTime:
     times = WorkingTime(institution=institution, starts=starts, ends=ends)
-    return _ensure(times, ["starts", "ends"], "WORKING_TIME_CREATED", actor)
+    return _ensure(times, ["starts", "ends"], AuditAction.WORKING_TIME_CREATED, actor)
 
 
 @transaction.atomic
@@ -49,7 +52,12 @@ def rename_subject(subject: Subject, name: str, *, actor: User) -> Subject:
     save_unique(subject, Conflict(_("There is already a subject with this name."), "name"))
     description = f"The subject {subject} was renamed"
     audit.record(
-        "SUBJECT_UPDATED", description, actor=actor, target=subject, institution=subject.institution, before=before
+        AuditAction.SUBJECT_UPDATED,
+        description,
+        actor=actor,
+        target=subject,
+        institution=subject.institution,
+        before=before,
     )
     return subject
 
@@ -60,12 +68,12 @@ def delete_subject(subject: Subject, *, actor: User) -> None:
     if lock(subject).timetables.exists():
         raise Conflict(_("A timetable still uses this subject."))
     description = f"The subject {subject} was deleted"
-    audit.record("SUBJECT_DELETED", description, actor=actor, target=subject, institution=subject.institution)
+    audit.record(AuditAction.SUBJECT_DELETED, description, actor=actor, target=subject, institution=subject.institution)
     subject.delete()
 
 
 @transaction.atomic
-def _ensure(wanted: Term, identity: list[str], action: str, actor: User) -> Term:
+def _ensure(wanted: Term, identity: list[str], action: AuditAction, actor: User) -> Term:
     institution = wanted.institution
     require_manager(actor, institution)
     validate(wanted)

@@ -10,13 +10,12 @@ from django.test import Client
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
-from core.jobs import JobKind
 from lms.management.first_run import ensure_home_institution
 from tests.support import factories
 from tests.support.api import ApiClient
 from tests.support.bunny import Bunny
 from tests.support.campus import ours, theirs  # noqa: F401
-from tests.support.mailbox import Mailbox, noting_order
+from tests.support.mailbox import Mailbox
 from tests.support.rosters import Office
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -59,11 +58,6 @@ def pytest_collection_finish():
 def missing(reason):
     """Skip for a user who lacks a program; in CI, where nothing may skip, fail."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-@pytest.fixture(autouse=True)
-def _jobs_in_order(monkeypatch):
-    monkeypatch.setattr(JobKind, "enqueue_many", noting_order(JobKind.enqueue_many))
 
 
 @pytest.fixture

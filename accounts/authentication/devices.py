@@ -8,7 +8,7 @@ from accounts.permissions import require_platform_admin
 from core import audit
 from core.locks import lock
 from core.lookups import validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 
 
 def limit_setting() -> DeviceLimit:
@@ -24,7 +24,7 @@ def set_limit(devices: int | None, *, actor: User) -> None:
     validate(setting)
     setting.save()
     audit.record(
-        "DEVICE_LIMIT_CHANGED",
+        AuditAction.DEVICE_LIMIT_CHANGED,
         f"The device limit was set to {devices or 'none'}",
         actor=actor,
         severity=Severity.WARNING,
@@ -42,4 +42,4 @@ def make_room(user: User, device_id: str) -> None:
     if limit and (oldest := list(held.order_by("-created_at").values_list("pk", flat=True)[limit - 1 :])):
         held.filter(pk__in=oldest).update(ended_at=now, ending=SignIn.Ending.DEVICE_LIMIT)
         description = f"{user} passed the limit of {limit} device(s), so the oldest was signed out"
-        audit.record("DEVICE_BLOCKED", description, actor=user, target=user, severity=Severity.WARNING)
+        audit.record(AuditAction.DEVICE_BLOCKED, description, actor=user, target=user, severity=Severity.WARNING)

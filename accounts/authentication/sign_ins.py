@@ -16,9 +16,10 @@ from accounts.errors import BadCredentials, BadToken, DeviceBlocked, OtpRequired
 from accounts.models import SignIn, SpentToken, User
 from accounts.permissions import Allow, admit, require_platform_admin
 from core import audit, ratelimits
+from core.actors import SYSTEM
 from core.locks import lock
 from core.lookups import fetch
-from core.models import Severity
+from core.models import AuditAction, Severity
 from core.prepared import prepared
 from core.requests import caller
 from core.secrets import digest, new_token
@@ -42,7 +43,9 @@ def check_credentials(request: HttpRequest, identifier: str, password: str, *, r
         make_password(password)
         raise BadCredentials
     if not user.check_password(password):
-        audit.record("LOGIN_FAILED", f"Wrong password for {user}", actor=None, target=user, severity=Severity.WARNING)
+        audit.record(
+            AuditAction.LOGIN_FAILED, f"Wrong password for {user}", actor=SYSTEM, target=user, severity=Severity.WARNING
+        )
         raise BadCredentials
     return user
 
@@ -89,20 +92,13 @@ def _open(user: User, kind: SignIn.Kind, device_id: str, *, temporary: bool) -> 
     )
     user.last_login = now
     User.objects.filter(pk=user.pk).update(last_login=now)
-    audit.record("LOGIN_SUCCESS", f"{user} signed in", actor=user, target=user, metadata={"kind": kind.value})
+    audit.record(AuditAction.LOGIN_SUCCESS, f"{user} signed in", actor=user, target=user, metadata={"kind": kind.value})
     return sign_in
 
 
-def with_user(sign_in_id: UUID) -> QuerySet[SignIn]:
-    return SignIn.objects.select_related("user").filter(pk=sign_in_id).order_by()
-
-
-LOOK_UP = prepared(with_user)
-
-
-def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE, look_up: prepared[SignIn] = LOOK_UP) -> SignIn:
+def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE) -> SignIn:
     """The sign-in that a session or an access token names, with its user, if it is still good."""
-    sign_in = look_up.first(UUID(str(sign_in_id)))
+    sign_in = _with_user.first(UUID(str(sign_in_id)))
     if sign_in is None:
         raise BadToken
     _check(sign_in, allow)
@@ -148,7 +144,7 @@ def sign_out(sign_in: SignIn) -> None:
             digest=sign_in.refresh_digest, defaults={"sign_in": sign_in, "expires_at": sign_in.expires_at}
         )
         SignIn.objects.filter(pk=sign_in.pk).update(refresh_digest=None)
-    audit.record("LOGOUT", f"{sign_in.user} signed out", actor=sign_in.user, target=sign_in.user)
+    audit.record(AuditAction.LOGOUT, f"{sign_in.user} signed out", actor=sign_in.user, target=sign_in.user)
 
 
 @transaction.atomic
@@ -156,16 +152,17 @@ def sign_out_device(user: User, sign_in_id: UUID | str) -> None:
     """End one of a person's sign-ins from afar. That device may still try its refresh token in good faith."""
     sign_in = fetch(user.sign_ins.all(), pk=sign_in_id)
     if end(SignIn.objects.filter(pk=sign_in.pk)):
-        audit.record("LOGOUT", f"{user} signed out one of their devices", actor=user, target=user)
+        audit.record(AuditAction.LOGOUT, f"{user} signed out one of their devices", actor=user, target=user)
 
 
 @transaction.atomic
 def sign_out_everywhere(user: User, *, keep: SignIn | None = None, actor: User | None = None) -> None:
-    """`actor` is a platform admin who does this for someone else."""
-    if actor:
+    """People do this for themselves, which is the default, and a platform admin for anyone."""
+    actor = actor or user
+    if actor != user:
         require_platform_admin(actor)
     end_all(user, keep=keep)
-    audit.record("LOGOUT_ALL", f"{user} was signed out on every device", actor=actor or user, target=user)
+    audit.record(AuditAction.LOGOUT_ALL, f"{user} was signed out on every device", actor=actor, target=user)
 
 
 def end_all(user: User, *, keep: SignIn | None = None) -> None:
@@ -174,6 +171,11 @@ def end_all(user: User, *, keep: SignIn | None = None) -> None:
 
 def end(sign_ins: QuerySet[SignIn], ending: SignIn.Ending = SignIn.Ending.REVOKED) -> int:
     return sign_ins.filter(ended_at=None).update(ended_at=timezone.now(), ending=ending)
+
+
+@prepared
+def _with_user(sign_in_id: UUID) -> QuerySet[SignIn]:
+    return SignIn.objects.select_related("user").filter(pk=sign_in_id).order_by()
 
 
 def _check(sign_in: SignIn, allow: Allow) -> None:
@@ -196,4 +198,6 @@ def _punish_reuse(spent: str) -> None:
         user = reused.sign_in.user
         end_all(user)
         description = f"A refresh token of {user} was used twice, so they were signed out everywhere"
-        audit.record("TOKEN_REUSE_DETECTED", description, actor=None, target=user, severity=Severity.CRITICAL)
+        audit.record(
+            AuditAction.TOKEN_REUSE_DETECTED, description, actor=SYSTEM, target=user, severity=Severity.CRITICAL
+        )

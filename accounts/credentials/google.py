@@ -15,9 +15,10 @@ from accounts.models import User, normalize_email
 from accounts.permissions import ON_PAGES, admit
 from accounts.signals import credentials_dropped
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Forbidden
 from core.locks import lock
-from core.models import Severity
+from core.models import AuditAction, Severity
 from core.text import one_line
 
 PROVIDER = "google"
@@ -42,7 +43,7 @@ def account_for(subject: str, claims: Mapping[str, Any]) -> User:
     admit(user, ON_PAGES)
     if SocialAccount.objects.get_or_create(provider=PROVIDER, uid=subject, defaults={"user": user})[1]:
         description = f"A Google account was linked to {user}"
-        audit.record("GOOGLE_LINKED", description, actor=user, target=user, severity=Severity.WARNING)
+        audit.record(AuditAction.GOOGLE_LINKED, description, actor=user, target=user, severity=Severity.WARNING)
     return user
 
 
@@ -59,7 +60,9 @@ def _owner_of(email: str, claims: Mapping[str, Any]) -> User:
         return lock(user)
     name = one_line(claims.get("name") or "") or email.partition("@")[0]
     family_name = one_line(claims.get("family_name") or "")
-    return registration.create_account(password=None, email=email, name=name[:255], family_name=family_name[:150])
+    return registration.create_account(
+        actor=SYSTEM, password=None, email=email, name=name[:255], family_name=family_name[:150]
+    )
 
 
 @receiver(credentials_dropped)

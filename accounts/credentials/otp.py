@@ -8,20 +8,21 @@ import math
 import time
 
 from allauth.mfa.models import Authenticator
-from allauth.mfa.totp.internal import auth as totp
-from allauth.mfa.utils import decrypt
 from cryptography.fernet import InvalidToken
 from django.conf import settings
 from django.db import transaction
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
+from accounts.allauth_internals import codes_now
 from accounts.errors import OtpRequired, TooManyOtps, WrongOtp
 from accounts.models import User
 from core import audit
+from core.actors import SYSTEM
 from core.locks import lock
 from core.mail import Mail, queue_mail
-from core.models import Severity
+from core.models import AuditAction, Severity
+from core.secrets import decrypt
 
 FREE_TRIES = 5
 FIRST_WAIT, LONGEST_WAIT = 60, 3600
@@ -51,10 +52,7 @@ def spend(user: User, code: str) -> None:
 
 def step_of(secret: str, code: str) -> int | None:
     """The half minute, now or next to now, in which an app that holds this secret shows this code."""
-    shown = {step: totp.hotp_value(secret, step) for step in totp.yield_hotp_counters_from_time()}
-    matches = [
-        step for step, value in shown.items() if constant_time_compare(_plain(code), totp.format_hotp_value(value))
-    ]
+    matches = [step for step, shown in codes_now(secret).items() if constant_time_compare(_plain(code), shown)]
     return max(matches, default=None)
 
 
@@ -87,7 +85,7 @@ def _spend_recovery_code(user: User, code: str) -> bool:
     if not (stored and (codes := stored.wrap()).validate_code(code)):
         return False
     description = f"{user} used a recovery code"
-    audit.record("RECOVERY_CODE_USED", description, actor=user, target=user, severity=Severity.WARNING)
+    audit.record(AuditAction.RECOVERY_CODE_USED, description, actor=user, target=user, severity=Severity.WARNING)
     news = _("One of your recovery codes was just used. Codes left: %(count)d.")
     notify(user, _("A recovery code was used"), news % {"count": len(codes.get_unused_codes())})
     return True
@@ -95,7 +93,11 @@ def _spend_recovery_code(user: User, code: str) -> bool:
 
 def _slow_down(user: User, app: Authenticator) -> None:
     audit.record(
-        "LOGIN_FAILED", f"Wrong two-factor code for {user}", actor=None, target=user, severity=Severity.WARNING
+        AuditAction.LOGIN_FAILED,
+        f"Wrong two-factor code for {user}",
+        actor=SYSTEM,
+        target=user,
+        severity=Severity.WARNING,
     )
     excess = app.data["wrong_tries"] - FREE_TRIES
     if excess >= 0:

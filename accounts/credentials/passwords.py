@@ -11,10 +11,11 @@ from accounts.authentication import sign_ins
 from accounts.credentials import codes, verification
 from accounts.errors import BadCode, BadNewPassword, PasswordReused, WrongPassword
 from accounts.models import OneTimeCode, Purpose, SignIn, User
+from accounts.permissions import Actor
 from core import audit
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
-from core.models import Severity
+from core.models import AuditAction, Severity
 
 MAX_LENGTH = 128
 REMEMBERED = 5
@@ -39,7 +40,7 @@ def confirm(user: User, password: str) -> None:
 
 
 @transaction.atomic
-def set_password(user: User, password: str, *, actor: User | None, keep: SignIn | None = None) -> None:
+def set_password(user: User, password: str, *, actor: Actor, keep: SignIn | None = None) -> None:
     """The one way a password changes, once the caller has established the right to. It ends all sign-ins but `keep`."""
     check_length(password)
     lock(user)
@@ -53,7 +54,7 @@ def set_password(user: User, password: str, *, actor: User | None, keep: SignIn 
     codes.revoke(user, Purpose.RESET)
     codes.revoke(user, Purpose.SIGN_IN)
     description = f"The password of {user} was changed"
-    audit.record("PASSWORD_CHANGED", description, actor=actor, target=user, severity=Severity.WARNING)
+    audit.record(AuditAction.PASSWORD_CHANGED, description, actor=actor, target=user, severity=Severity.WARNING)
 
 
 @transaction.atomic

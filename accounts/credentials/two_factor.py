@@ -1,21 +1,21 @@
 """Turning two-factor sign-in on and off. `sign_ins.start` is what asks for the code."""
 
 from allauth.mfa.models import Authenticator
-from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
-from allauth.mfa.totp.internal.auth import TOTP
 from cryptography.fernet import InvalidToken
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from accounts.allauth_internals import TOTP, RecoveryCodes
 from accounts.authentication import sign_ins
 from accounts.credentials import otp, passwords
 from accounts.errors import EmailNotVerified, WrongOtp
 from accounts.models import SignIn, User
-from accounts.permissions import require_platform_admin
+from accounts.permissions import Actor, require_platform_admin
 from core import audit
+from core.actors import none_means_system
 from core.errors import Conflict, Forbidden
 from core.locks import lock
-from core.models import Severity
+from core.models import AuditAction, Severity
 
 
 @transaction.atomic
@@ -36,7 +36,7 @@ def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn |
     user.save(update_fields=["has_two_factor"])
     sign_ins.end_all(user, keep=keep)
     description = f"{user} turned two-factor sign-in on"
-    audit.record("TWO_FACTOR_ENABLED", description, actor=user, target=user, severity=Severity.WARNING)
+    audit.record(AuditAction.TWO_FACTOR_ENABLED, description, actor=user, target=user, severity=Severity.WARNING)
     otp.notify(user, _("Two-factor sign-in is on"), _("From now on, signing in also takes a code from your app."))
     return RecoveryCodes.activate(user).get_unused_codes()
 
@@ -53,16 +53,18 @@ def renew_recovery_codes(user: User, code: str) -> list[str]:
         _lock_while_on(user)
         Authenticator.objects.filter(user=user, type=Authenticator.Type.RECOVERY_CODES).delete()
         description = f"{user} made new recovery codes"
-        audit.record("RECOVERY_CODES_RENEWED", description, actor=user, target=user, severity=Severity.WARNING)
+        audit.record(
+            AuditAction.RECOVERY_CODES_RENEWED, description, actor=user, target=user, severity=Severity.WARNING
+        )
         otp.notify(user, _("You have new recovery codes"), _("Your earlier recovery codes no longer work."))
         return RecoveryCodes.activate(user).get_unused_codes()
 
 
+@none_means_system
 @transaction.atomic
-def reset(user: User, *, actor: User | None) -> None:
-    """For someone who has lost both app and recovery codes. `actor` is None for a command run on the server."""
-    if actor:
-        require_platform_admin(actor)
+def reset(user: User, *, actor: Actor) -> None:
+    """For someone who has lost both app and recovery codes."""
+    require_platform_admin(actor)
     if actor == user:
         raise Forbidden(_("Another platform admin has to reset yours."))
     news = _("An admin turned two-factor sign-in off for you. Sign in, and set it up again under My account.")
@@ -79,12 +81,12 @@ def recovery_codes_left(user: User) -> int:
 
 
 @transaction.atomic
-def _remove(user: User, description: str, news: str, *, actor: User | None) -> None:
+def _remove(user: User, description: str, news: str, *, actor: Actor) -> None:
     _lock_while_on(user)
     Authenticator.objects.filter(user=user).delete()
     user.has_two_factor = False
     user.save(update_fields=["has_two_factor"])
-    action = "TWO_FACTOR_DISABLED" if actor == user else "TWO_FACTOR_RESET"
+    action = AuditAction.TWO_FACTOR_DISABLED if actor == user else AuditAction.TWO_FACTOR_RESET
     audit.record(action, description, actor=actor, target=user, severity=Severity.CRITICAL)
     otp.notify(user, _("Two-factor sign-in is off"), news)
 

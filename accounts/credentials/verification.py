@@ -10,12 +10,14 @@ from django.utils.translation import gettext as _
 from accounts.authentication import sign_ins
 from accounts.credentials import codes
 from accounts.models import Purpose, Status, User
-from accounts.permissions import require_platform_admin
+from accounts.permissions import Actor, require_platform_admin
 from accounts.signals import credentials_dropped
 from core import audit
+from core.actors import SYSTEM, none_means_system, person_of
 from core.errors import Invalid
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
+from core.models import AuditAction
 
 LINK_LIFETIME = timedelta(hours=24)
 LINK_PATH = "/auth/verify-email"
@@ -59,18 +61,23 @@ def send_code(user: User) -> None:
 
 
 def verify_by_link(token: str) -> User:
-    return codes.redeem(codes.find_link(token, Purpose.VERIFY), mark_verified)
+    return codes.redeem(codes.find_link(token, Purpose.VERIFY), accept_proof)
 
 
 def verify_by_code(user: User | None, code: str) -> User:
-    return codes.redeem(codes.find_code(user, code, Purpose.VERIFY), mark_verified)
+    return codes.redeem(codes.find_code(user, code, Purpose.VERIFY), accept_proof)
 
 
+def accept_proof(user: User) -> None:
+    """The owner has used a link or a code that was sent to the address."""
+    mark_verified(user, actor=SYSTEM)
+
+
+@none_means_system
 @transaction.atomic
-def mark_verified(user: User, *, actor: User | None = None) -> None:
-    """Record the owner's proof, or the word of the platform admin given as `actor`."""
-    if actor:
-        require_platform_admin(actor)
+def mark_verified(user: User, *, actor: Actor = SYSTEM) -> None:
+    """On a platform admin's word, or as the system once the owner has proved it."""
+    require_platform_admin(actor)
     if lock(user).is_verified:
         return
     if not user.email:
@@ -79,7 +86,9 @@ def mark_verified(user: User, *, actor: User | None = None) -> None:
     if user.status == Status.PENDING:
         user.status = Status.ACTIVE
     user.save(update_fields=["email_verified_at", "status"])
-    audit.record("EMAIL_VERIFIED", f"The address of {user} was verified", actor=actor or user, target=user)
+    audit.record(
+        AuditAction.EMAIL_VERIFIED, f"The address of {user} was verified", actor=person_of(actor) or user, target=user
+    )
 
 
 @transaction.atomic
@@ -95,4 +104,4 @@ def hand_to_owner(user: User) -> None:
     user.save(update_fields=["password", "earlier_passwords", "must_change_password"])
     sign_ins.end_all(user)
     credentials_dropped.send(User, user=user)
-    mark_verified(user)
+    accept_proof(user)

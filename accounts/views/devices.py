@@ -57,7 +57,7 @@ def sign_out_one(request: SignedInRequest, sign_in_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def sign_out_all(request: SignedInRequest) -> HttpResponse:
-    sign_ins.sign_out_everywhere(request.user)
+    sign_ins.sign_out_everywhere(request.user, actor=request.user)
     messages.success(request, _("You are signed out on every device."))
     return redirect("account_login")
 

@@ -2,9 +2,7 @@
 
 from base64 import b64encode
 
-from allauth.account.stages import LoginStageController
 from allauth.mfa.adapter import get_adapter
-from allauth.mfa.totp.internal.auth import generate_totp_secret
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -16,6 +14,7 @@ from django.views.decorators.http import require_http_methods
 
 from accounts import limits
 from accounts.adapters import CodeStage
+from accounts.allauth_internals import LoginStageController, generate_totp_secret
 from accounts.authentication import sign_ins
 from accounts.credentials import two_factor
 from accounts.errors import NotAdmitted, OtpRequired, TooManyOtps

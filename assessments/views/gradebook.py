@@ -18,6 +18,7 @@ from assessments.permissions import batches_overseen_by, enrollments_overseen_by
 from core import audit, spreadsheets
 from core.errors import Conflict
 from core.lookups import fetch
+from core.models import AuditAction
 from courses.models import Course
 from courses.permissions import teachers_only
 from institutions.models import Batch
@@ -63,7 +64,9 @@ def export(request: SignedInRequest, slug: str, extension: str) -> HttpResponse:
     course, batch = fetch(_courses(request.user), slug=slug), _batch(request)
     works, students = grades.work_in([course]), list(grades.students_in(course, batch, viewer=request.user))
     name = f"{course} - {batch}" if batch else str(course)
-    audit.record("GRADES_EXPORTED", f"The gradebook of {name} was exported", actor=request.user, target=course)
+    audit.record(
+        AuditAction.GRADES_EXPORTED, f"The gradebook of {name} was exported", actor=request.user, target=course
+    )
     return spreadsheets.download(
         f"{name}.{extension}", *grades.spreadsheet(works, grades.reports_for(course, works, students))
     )

@@ -1,5 +1,6 @@
 from core.models.audit import AuditEvent, Severity
+from core.models.audit_actions import AuditAction
 from core.models.base import MoneyField, NumberedModel, UUIDModel
 from core.models.jobs import Job
 
-__all__ = ["AuditEvent", "Job", "MoneyField", "NumberedModel", "Severity", "UUIDModel"]
+__all__ = ["AuditAction", "AuditEvent", "Job", "MoneyField", "NumberedModel", "Severity", "UUIDModel"]

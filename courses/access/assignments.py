@@ -9,13 +9,12 @@ from django.db import transaction
 from django.db.models import F
 from django.dispatch import receiver
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.errors import Forbidden
-from courses.errors import CourseNotPublished
+from core.models import AuditAction
 from courses.models import Course, CourseAssignment, Enrollment, Ground
+from courses.permissions import require_assignable
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution, MemberRole, Plan, Seat
 from institutions.permissions import require_admin
@@ -31,15 +30,11 @@ def assign_course(
     require_admin(actor, institution)
     if batch and (batch.institution_id != institution.pk or batch.deleted_at):
         raise BatchNotFound
-    if not actor.is_platform_admin:
-        if not course.is_published:
-            raise CourseNotPublished
-        if not (course.is_free or institution.plan == Plan.CATALOGUE or _holds(institution, course)):
-            raise Forbidden(_("Only a platform admin can assign a paid course."), "course")
+    require_assignable(actor, institution, course)
     assignment, created = CourseAssignment.objects.get_or_create(institution=institution, batch=batch, course=course)
     if created:
         description = f"{course} was assigned to {batch or institution}"
-        audit.record("COURSE_ASSIGNED", description, actor=actor, target=assignment, institution=institution)
+        audit.record(AuditAction.COURSE_ASSIGNED, description, actor=actor, target=assignment, institution=institution)
         align_enrollments(institution=institution, user_ids=None)
     return assignment
 
@@ -50,7 +45,7 @@ def unassign_course(institution: Institution, course: Course, batch: Batch | Non
     require_admin(actor, institution)
     if CourseAssignment.objects.filter(institution=institution, batch=batch, course=course).delete()[0]:
         description = f"{course} is no longer assigned to {batch or institution}"
-        audit.record("COURSE_UNASSIGNED", description, actor=actor, target=course, institution=institution)
+        audit.record(AuditAction.COURSE_UNASSIGNED, description, actor=actor, target=course, institution=institution)
 
 
 @receiver(members_changed)
@@ -70,11 +65,6 @@ def align_enrollments(institution: Institution, user_ids: Collection[int] | None
         if any(given.values()):
             students = list(some.live().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
             _enroll(institution, students, given)
-
-
-def _holds(institution: Institution, course: Course) -> bool:
-    """The whole institution already has the course, so naming it for a batch grants nothing new."""
-    return institution.assignments.filter(course=course, batch=None).exists()
 
 
 def _enroll(institution: Institution, students: list[int], given: dict[UUID | None, set[UUID]]) -> None:

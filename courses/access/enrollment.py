@@ -10,6 +10,7 @@ from django.utils import timezone
 from accounts.models import User
 from core import audit
 from core.locks import lock
+from core.models import AuditAction
 from courses.access.rules import access_to
 from courses.errors import AlreadyEnrolled, CourseNotPublished, PaymentRequired
 from courses.models import AccessPass, Course, Enrollment, Ground
@@ -54,7 +55,11 @@ def withdraw(enrollment: Enrollment, *, actor: User) -> None:
     if Enrollment.objects.kept().filter(pk=enrollment.pk).update(withdrawn_at=timezone.now()):
         description = f"{enrollment.user} was withdrawn from {enrollment.course}"
         audit.record(
-            "ENROLLMENT_WITHDRAWN", description, actor=actor, target=enrollment, institution=enrollment.institution
+            AuditAction.ENROLLMENT_WITHDRAWN,
+            description,
+            actor=actor,
+            target=enrollment,
+            institution=enrollment.institution,
         )
         if enrollment.ground == Ground.OWN:
             access_withdrawn.send(Enrollment, user_id=enrollment.user_id, course_id=enrollment.course_id)
@@ -65,7 +70,9 @@ def shorten(held: Enrollment | AccessPass, expires_at: datetime, *, actor: User)
     before = {"expires_at": held.expires_at}
     held.expires_at = expires_at
     held.save(update_fields=["expires_at"])
-    audit.record("ACCESS_SHORTENED", f"The access of {held} was shortened", actor=actor, target=held, before=before)
+    audit.record(
+        AuditAction.ACCESS_SHORTENED, f"The access of {held} was shortened", actor=actor, target=held, before=before
+    )
 
 
 def _write(
@@ -87,7 +94,7 @@ def _write(
         defaults={"expires_at": expires_at, "withdrawn_at": None},
     )
     audit.record(
-        "ENROLLED",
+        AuditAction.ENROLLED,
         f"{user} was enrolled in {course}",
         actor=actor,
         target=enrollment,

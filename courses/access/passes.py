@@ -9,6 +9,7 @@ from django.utils import timezone
 from accounts.models import User
 from core import audit
 from core.locks import lock
+from core.models import AuditAction
 from courses.models import AccessPass
 from courses.signals import access_withdrawn
 
@@ -27,7 +28,9 @@ def grant_pass(user: User, days: int | None, *, actor: User) -> AccessPass:
     access_pass.expires_at = (access_pass.expires_at or timezone.now()) + timedelta(days=days) if days else None
     access_pass.save()
     after = {"expires_at": access_pass.expires_at}
-    audit.record("PASS_GRANTED", f"{user} was given an all-access pass", actor=actor, target=access_pass, after=after)
+    audit.record(
+        AuditAction.PASS_GRANTED, f"{user} was given an all-access pass", actor=actor, target=access_pass, after=after
+    )
     return access_pass
 
 
@@ -35,5 +38,7 @@ def grant_pass(user: User, days: int | None, *, actor: User) -> AccessPass:
 def withdraw_pass(access_pass: AccessPass, *, actor: User) -> None:
     user = lock(access_pass.user)
     if AccessPass.objects.live().filter(pk=access_pass.pk).update(withdrawn_at=timezone.now()):
-        audit.record("PASS_WITHDRAWN", f"The all-access pass of {user} was withdrawn", actor=actor, target=access_pass)
+        audit.record(
+            AuditAction.PASS_WITHDRAWN, f"The all-access pass of {user} was withdrawn", actor=actor, target=access_pass
+        )
         access_withdrawn.send(AccessPass, user_id=user.pk, course_id=None)

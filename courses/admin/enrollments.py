@@ -4,8 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import display
@@ -18,7 +17,7 @@ from core.admin.filters import InUseFilter
 from core.admin.pages import confirm_action, is_confirmed
 from core.numbers import percent
 from courses.access import enrollment
-from courses.models import Enrollment, LessonProgress
+from courses.models import Enrollment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 
 EXPORT = {
@@ -111,10 +110,8 @@ class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
     resource_classes = [columns(EXPORT)]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Enrollment]:
-        marks = LessonProgress.objects.filter(user=OuterRef("user"), lesson__course=OuterRef("course"))
-        completed = marks.exclude(completed_at=None).values("user").annotate(count=Count("pk")).values("count")
-        rows = super().get_queryset(request).select_related("course", "institution")
-        return rows.annotate(lessons_completed=Coalesce(Subquery(completed), 0))
+        rows: Any = super().get_queryset(request)
+        return rows.select_related("course", "institution").with_progress()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ["user", "course", "through", "progress", *TERM] if obj else ["user", "course", "days"]

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
-from accounts.models import Role, User
+from accounts.models import User
 from core.forms import LinesField
 from courses.admin.bunny import UploadPanel
 from courses.admin.fields import LengthField, MarkdownField, ResourcesField, Uploading, lines
@@ -14,6 +14,7 @@ from courses.authoring.drafts import free_slug
 from courses.authoring.lengths import reading_time
 from courses.errors import SlugTaken
 from courses.models import LEVELS, Course, Lesson, LessonType
+from courses.permissions import possible_authors
 
 ONE_A_LINE = _("One on each line.")
 MARKDOWN_HELP = _("Markdown: ## Heading, **bold**, *italic*, - list, [text](address). Paste or drop pictures here.")
@@ -51,8 +52,7 @@ class NewCourseForm(forms.ModelForm):
         self.fields["slug"].required = False
         if "currency" not in self.fields:
             self.fields["price"].label = _("Price in %(currency)s") % {"currency": self.instance.currency}
-        teachers = User.objects.active().filter(role__in=[Role.TEACHER, Role.PLATFORM_ADMIN])
-        choices = User.objects.filter(Q(pk__in=teachers) | Q(pk=self.instance.instructor_id)).order_by("name")
+        choices = User.objects.filter(Q(pk__in=possible_authors()) | Q(pk=self.instance.instructor_id)).order_by("name")
         cast("forms.ModelChoiceField[User]", self.fields["instructor"]).queryset = choices
 
     def clean_slug(self) -> str:

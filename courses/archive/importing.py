@@ -16,6 +16,7 @@ from accounts.permissions import require_platform_admin
 from core.errors import Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, MB
 from core.lookups import validate
+from core.models import AuditAction
 from core.spreadsheets.decoding import is_guess
 from courses.archive import documents
 from courses.archive.attachments import Attachments, is_elsewhere
@@ -66,7 +67,7 @@ def import_course(tree: Tree, *, actor: User) -> Imported:
             validate(Course(**{**values, "slug": draft.slug, "category": None, "cover": None}))
         builder.report_leftovers()
         with _blaming(source):
-            course = draft.save(values, "COURSE_IMPORTED", f"The course {front.title} was imported")
+            course = draft.save(values, AuditAction.COURSE_IMPORTED, f"The course {front.title} was imported")
     return Imported(course, list(dict.fromkeys(warnings)))
 
 

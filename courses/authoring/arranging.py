@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.errors import Conflict
+from core.models import AuditAction
 from courses.authoring.content import editing
 from courses.models import Course, Lesson, Module
 
@@ -32,4 +33,6 @@ def arrange(course: Course, layout: Sequence[tuple[UUID, Sequence[UUID]]], *, ac
                     moved.append(lesson)
         Module.objects.bulk_update(modules.values(), ["order"])
         Lesson.objects.bulk_update(moved, ["module", "order"])
-        audit.record("OUTLINE_ARRANGED", f"The outline of {course} was rearranged", actor=actor, target=course)
+        audit.record(
+            AuditAction.OUTLINE_ARRANGED, f"The outline of {course} was rearranged", actor=actor, target=course
+        )

@@ -9,6 +9,7 @@ from core import audit
 from core.errors import Conflict
 from core.locks import lock
 from core.lookups import save_unique, validate
+from core.models import AuditAction
 from courses.models import Category
 
 
@@ -16,7 +17,7 @@ from courses.models import Category
 def create_category(name: str, *, actor: User) -> Category:
     require_platform_admin(actor)
     category = _save(Category(), name)
-    audit.record("CATEGORY_CREATED", f"The category {category} was made", actor=actor, target=category)
+    audit.record(AuditAction.CATEGORY_CREATED, f"The category {category} was made", actor=actor, target=category)
     return category
 
 
@@ -26,7 +27,11 @@ def rename_category(category: Category, name: str, *, actor: User) -> Category:
     before = {"name": lock(category).name}
     _save(category, name)
     audit.record(
-        "CATEGORY_RENAMED", f"The category {category} was renamed", actor=actor, target=category, before=before
+        AuditAction.CATEGORY_RENAMED,
+        f"The category {category} was renamed",
+        actor=actor,
+        target=category,
+        before=before,
     )
     return category
 
@@ -35,7 +40,7 @@ def rename_category(category: Category, name: str, *, actor: User) -> Category:
 def delete_category(category: Category, *, actor: User) -> None:
     """Its courses stay, with no category."""
     require_platform_admin(actor)
-    audit.record("CATEGORY_DELETED", f"The category {category} was deleted", actor=actor, target=category)
+    audit.record(AuditAction.CATEGORY_DELETED, f"The category {category} was deleted", actor=actor, target=category)
     Category.objects.filter(pk=category.pk).delete()
 
 

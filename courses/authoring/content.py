@@ -16,6 +16,7 @@ from core.errors import Invalid
 from core.files import delete_on_commit
 from core.locks import lock
 from core.lookups import assign, validate
+from core.models import AuditAction
 from courses import outline
 from courses.certificates.awards import award_later
 from courses.errors import ModuleNotFound
@@ -25,6 +26,18 @@ from courses.video.bunny.addresses import as_stored, guid_in
 
 MODULE_FIELDS = ["title", "description", "order", "opens_at", "opens_after_days"]
 LESSON_FIELDS = [field.name for field in Lesson._meta.fields if field.editable]
+ACTIONS: dict[type, dict[str, AuditAction]] = {
+    Module: {
+        "created": AuditAction.MODULE_CREATED,
+        "updated": AuditAction.MODULE_UPDATED,
+        "deleted": AuditAction.MODULE_DELETED,
+    },
+    Lesson: {
+        "created": AuditAction.LESSON_CREATED,
+        "updated": AuditAction.LESSON_UPDATED,
+        "deleted": AuditAction.LESSON_DELETED,
+    },
+}
 
 
 @contextmanager
@@ -59,7 +72,9 @@ def delete_module(module: Module, *, actor: User) -> None:
 def reorder_modules(course: Course, orders: Mapping[UUID, int], *, actor: User) -> list[Module]:
     with editing(course, actor):
         _reorder(course.modules.all(), orders)
-        audit.record("MODULES_REORDERED", f"The modules of {course} were reordered", actor=actor, target=course)
+        audit.record(
+            AuditAction.MODULES_REORDERED, f"The modules of {course} were reordered", actor=actor, target=course
+        )
     return list(course.modules.all())
 
 
@@ -89,7 +104,9 @@ def delete_lesson(lesson: Lesson, *, actor: User) -> None:
 def reorder_lessons(module: Module, orders: Mapping[UUID, int], *, actor: User) -> list[Lesson]:
     with editing(module.course, actor):
         _reorder(module.lessons.all(), orders)
-        audit.record("LESSONS_REORDERED", f"The lessons of {module} were reordered", actor=actor, target=module)
+        audit.record(
+            AuditAction.LESSONS_REORDERED, f"The lessons of {module} were reordered", actor=actor, target=module
+        )
     return list(module.lessons.all())
 
 
@@ -105,7 +122,9 @@ def _save(part: Module | Lesson, values: dict[str, Any], fields: list[str], verb
         part.save()
         kind = type(part).__name__
         description = f"The {kind.lower()} {part} was {verb}"
-        audit.record(f"{kind}_{verb}".upper(), description, actor=actor, target=part, before=None if is_new else before)
+        audit.record(
+            ACTIONS[type(part)][verb], description, actor=actor, target=part, before=None if is_new else before
+        )
 
 
 def _save_lesson(lesson: Lesson, values: dict[str, Any], verb: str, actor: User) -> None:
@@ -119,7 +138,7 @@ def _save_lesson(lesson: Lesson, values: dict[str, Any], verb: str, actor: User)
 
 def _delete(part: Module | Lesson, files: QuerySet[CourseFile], actor: User) -> None:
     kind = type(part).__name__
-    audit.record(f"{kind.upper()}_DELETED", f"The {kind.lower()} {part} was deleted", actor=actor, target=part)
+    audit.record(ACTIONS[type(part)]["deleted"], f"The {kind.lower()} {part} was deleted", actor=actor, target=part)
     delete_on_commit(*files.values_list("file", flat=True))
     type(part).objects.filter(pk=part.pk).delete()
     award_later(part.course)

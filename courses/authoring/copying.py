@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core.files import is_stored
-from core.models import UUIDModel
+from core.models import AuditAction, UUIDModel
 from courses.authoring.courses import EDITABLE
 from courses.authoring.drafts import drafting
 from courses.authoring.links import page_address, readdress
@@ -47,7 +47,7 @@ def duplicate_course(course: Course, *, actor: User) -> Course:
             with course.cover.open() as cover:
                 values["cover"] = ContentFile(cover.read(), "cover")
         with transaction.atomic():
-            twin = draft.save(values, "COURSE_DUPLICATED", f"The course {course} was duplicated")
+            twin = draft.save(values, AuditAction.COURSE_DUPLICATED, f"The course {course} was duplicated")
             course_duplicated.send(Course, lessons=lessons, moves=moves)
         return twin
 

@@ -11,7 +11,7 @@ from core import audit
 from core.files import clean_image, delete_on_commit
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from courses.authoring.links import follow_slug
 from courses.certificates.awards import award_later
 from courses.errors import SlugTaken
@@ -34,7 +34,7 @@ def create_course(values: dict[str, Any], *, actor: User) -> Course:
     require_platform_admin(actor)
     course = Course()
     _save(course, {**values, "instructor": values.get("instructor") or actor})
-    audit.record("COURSE_CREATED", f"The course {course} was made", actor=actor, target=course)
+    audit.record(AuditAction.COURSE_CREATED, f"The course {course} was made", actor=actor, target=course)
     return course
 
 
@@ -42,10 +42,12 @@ def create_course(values: dict[str, Any], *, actor: User) -> Course:
 def update_course(course: Course, values: dict[str, Any], *, actor: User) -> Course:
     require_platform_admin(actor)
     if before := _save(lock(course), values):
-        action, verb = "COURSE_UPDATED", "changed"
+        action, verb = AuditAction.COURSE_UPDATED, "changed"
         if "is_published" in before:
             action, verb = (
-                ("COURSE_PUBLISHED", "published") if course.is_published else ("COURSE_UNPUBLISHED", "unpublished")
+                (AuditAction.COURSE_PUBLISHED, "published")
+                if course.is_published
+                else (AuditAction.COURSE_UNPUBLISHED, "unpublished")
             )
         audit.record(action, f"The course {course} was {verb}", actor=actor, target=course, before=before)
         if before.keys() & {"is_published", "gives_certificate"}:
@@ -59,7 +61,11 @@ def delete_course(course: Course, *, actor: User) -> None:
     require_platform_admin(actor)
     lock(course)
     audit.record(
-        "COURSE_DELETED", f"The course {course} was deleted", actor=actor, target=course, severity=Severity.WARNING
+        AuditAction.COURSE_DELETED,
+        f"The course {course} was deleted",
+        actor=actor,
+        target=course,
+        severity=Severity.WARNING,
     )
     delete_on_commit(course.cover.name, *course.files.values_list("file", flat=True))
     Course.objects.filter(pk=course.pk).delete()

@@ -13,6 +13,7 @@ from django.utils.text import slugify
 from accounts.models import User
 from accounts.permissions import require_platform_admin
 from core import audit
+from core.models import AuditAction
 from courses import outline
 from courses.authoring.courses import create_course
 from courses.authoring.files import store_file
@@ -46,7 +47,7 @@ class Draft:
         return page_address(self.slug, lesson.pk if lesson else None)
 
     @transaction.atomic
-    def save(self, values: dict[str, Any], action: str, description: str) -> Course:
+    def save(self, values: dict[str, Any], action: AuditAction, description: str) -> Course:
         self.course = course = create_course({**values, "slug": self.slug, "is_published": False}, actor=self.actor)
         parts: list[Module | Lesson | CourseFile] = [*self.modules, *self.lessons, *self.files]
         for part in parts:

@@ -12,6 +12,7 @@ from core import audit
 from core.errors import Invalid, TooLarge
 from core.files import MB, delete_on_commit
 from core.locks import lock
+from core.models import AuditAction
 from courses.models import Course, CourseFile, Lesson
 
 FILE_MAX_BYTES = 100 * MB
@@ -26,7 +27,7 @@ def attach_file(course: Course, lesson: Lesson | None, upload: File, *, actor: U
             lock(course)
             owner = lock(lesson) if lesson else course
             attached.save()
-            audit.record("FILE_ATTACHED", f"{attached} was attached to {owner}", actor=actor, target=owner)
+            audit.record(AuditAction.FILE_ATTACHED, f"{attached} was attached to {owner}", actor=actor, target=owner)
     except BaseException:
         attached.file.delete(save=False)
         raise
@@ -53,6 +54,6 @@ def store_file(attached: CourseFile, upload: File) -> CourseFile:
 def detach_file(attached: CourseFile, *, actor: User) -> None:
     require_platform_admin(actor)
     owner = attached.lesson or attached.course
-    audit.record("FILE_REMOVED", f"{attached} was removed from {owner}", actor=actor, target=owner)
+    audit.record(AuditAction.FILE_REMOVED, f"{attached} was removed from {owner}", actor=actor, target=owner)
     delete_on_commit(attached.file.name)
     attached.delete()

@@ -4,33 +4,34 @@ import contextlib
 from typing import Any
 
 from django.conf import settings
-from django.db import IntegrityError, connection, transaction
-from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Subquery
+from django.db import IntegrityError, transaction
+from django.db.models import Exists, F, Max, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
-from core.errors import Conflict, Forbidden, Invalid
+from core.actors import SYSTEM
+from core.errors import Conflict, Invalid
 from core.jobs import job, report_progress
 from core.locks import lock
 from core.lookups import assign, fetch, validate
 from core.mail import Mail, queue_mail
-from core.models import Job, Severity
+from core.models import AuditAction, Job, Severity
 from core.text import one_line
 from courses.errors import CertificateNotFound, CertificateRevoked
-from courses.models import Certificate, Course, Enrollment, LessonProgress
+from courses.models import Certificate, Course, Enrollment
 from courses.models.certificates import normal_code
+from courses.permissions import require_certificate_manager
 
 #: Drawing one takes a good part of a second.
 DOWNLOAD_RATE = "10/m"
-
-_IS_COMPLETE = """
-    SELECT 1 FROM courses_course c WHERE c.id = %s AND c.lesson_count <= (
-        SELECT COUNT(completed_at) FROM courses_lessonprogress WHERE user_id = %s AND course_id = c.id
-    )
-"""
+CHANGES = {
+    "revoked": AuditAction.CERTIFICATE_REVOKED,
+    "reinstated": AuditAction.CERTIFICATE_REINSTATED,
+    "corrected": AuditAction.CERTIFICATE_CORRECTED,
+}
 
 
 def find_certificate(code: str, among: QuerySet[Certificate] | None = None) -> Certificate:
@@ -51,10 +52,8 @@ def award_if_complete(user: User, course: Course) -> None:
     if not course.gives_certificate:
         return
     # Most completions are not the last, and building the full query would cost more than the write did.
-    with connection.cursor() as cursor:
-        cursor.execute(_IS_COMPLETE, [course.pk.hex, user.pk])
-        is_complete = cursor.fetchone()
-    if is_complete:
+    totals = user.progress.filter(course=course).totals_by("course__lesson_count")
+    if any(completed >= lesson_count for lesson_count, completed, _last in totals):
         for enrollment in _owed(user=user, course=course):
             _issue(enrollment)
 
@@ -110,13 +109,12 @@ def correct_name(certificate: Certificate, name: str, *, actor: User) -> None:
 def _owed(**scope: Any) -> QuerySet[Enrollment]:
     """Enrolments whose student has completed every lesson and has no certificate, an institution's first."""
     same = {"user": OuterRef("user"), "course": OuterRef("course")}
-    marks = LessonProgress.objects.filter(**same).values("user")
     return (
         Enrollment.objects.kept()
         .filter(**scope, course__gives_certificate=True, course__is_published=True, course__lesson_count__gt=0)
         .filter(~Exists(Certificate.objects.filter(**same)), user__deleted_at=None)
-        .alias(completed=Subquery(marks.annotate(count=Count("completed_at")).values("count")))
-        .filter(completed__gte=F("course__lesson_count"))
+        .with_progress()
+        .filter(lessons_completed__gte=F("course__lesson_count"))
         .select_related("user", "institution", "course__instructor")
         .order_by(F("institution").asc(nulls_last=True))
     )
@@ -139,14 +137,15 @@ def _issue(enrollment: Enrollment) -> None:
             completed_on=timezone.localdate(finished_at, institution.zone if institution else None),
         )
         description = f"{user} earned a certificate for {course}"
-        audit.record("CERTIFICATE_ISSUED", description, actor=None, target=certificate, institution=institution)
+        audit.record(
+            AuditAction.CERTIFICATE_ISSUED, description, actor=SYSTEM, target=certificate, institution=institution
+        )
         subject = _("Your certificate for %(course)s") % {"course": course.title}
         _tell(certificate, subject, _("Well done: you have completed every lesson."))
 
 
 def _locked(certificate: Certificate, actor: User) -> Certificate:
-    if not Certificate.objects.managed_by(actor).filter(pk=certificate.pk).exists():
-        raise Forbidden
+    require_certificate_manager(actor, certificate)
     return lock(certificate)
 
 
@@ -155,7 +154,7 @@ def _change(certificate: Certificate, values: dict[str, Any], verb: str, actor: 
         validate(certificate)
         certificate.save(update_fields=before)
         audit.record(
-            f"CERTIFICATE_{verb.upper()}",
+            CHANGES[verb],
             f"The certificate of {certificate} was {verb}",
             actor=actor,
             target=certificate,

@@ -6,9 +6,32 @@ from django.utils import timezone
 from accounts.models import User
 from core import audit, ratelimits
 from core.locks import lock
-from courses.models import Post
+from core.models import AuditAction
+from courses.models import LessonAnswer, LessonQuestion, Post, Review
 
 RATE = "10/m"
+ACTIONS: dict[type, dict[str, AuditAction]] = {
+    Review: {
+        "written": AuditAction.REVIEW_WRITTEN,
+        "hidden": AuditAction.REVIEW_HIDDEN,
+        "restored": AuditAction.REVIEW_RESTORED,
+        "deleted": AuditAction.REVIEW_DELETED,
+    },
+    LessonQuestion: {
+        "written": AuditAction.QUESTION_WRITTEN,
+        "hidden": AuditAction.QUESTION_HIDDEN,
+        "restored": AuditAction.QUESTION_RESTORED,
+        "deleted": AuditAction.QUESTION_DELETED,
+    },
+    LessonAnswer: {
+        "written": AuditAction.ANSWER_WRITTEN,
+        "hidden": AuditAction.ANSWER_HIDDEN,
+        "restored": AuditAction.ANSWER_RESTORED,
+        "deleted": AuditAction.ANSWER_DELETED,
+        "endorsed": AuditAction.ANSWER_ENDORSED,
+        "unendorsed": AuditAction.ANSWER_UNENDORSED,
+    },
+}
 
 
 def limit_posting(request: HttpRequest, author: User) -> None:
@@ -26,4 +49,4 @@ def set_hidden(post: Post, is_hidden: bool, *, actor: User) -> None:
 
 def record(post: Post, verb: str, actor: User) -> None:
     description = f"The {post._meta.verbose_name} was {verb}"
-    audit.record(f"{type(post).__name__.removeprefix('Lesson')}_{verb}".upper(), description, actor=actor, target=post)
+    audit.record(ACTIONS[type(post)][verb], description, actor=actor, target=post)

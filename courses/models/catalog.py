@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Role, User, Visitor
+from accounts.models import User, Visitor
 from core import validators
 from core.files import RandomName
 from core.models import MoneyField, NumberedModel, UUIDModel
@@ -52,9 +52,7 @@ def _authorship(user: Visitor) -> dict[str, int] | None:
     """The values that a course needs for this person to be its author. None if they are the author of none."""
     if not isinstance(user, User):
         return None
-    if user.is_platform_admin:
-        return {}
-    return {"instructor_id": user.pk} if user.role == Role.TEACHER else None
+    return {} if user.is_platform_admin else {"instructor_id": user.pk}
 
 
 class CourseQuerySet(models.QuerySet["Course"]):

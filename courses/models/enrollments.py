@@ -2,7 +2,8 @@ from collections.abc import Collection
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -10,6 +11,7 @@ from accounts.models import User
 from core.models import UUIDModel
 from core.prepared import query_time
 from courses.models.catalog import Course
+from courses.models.progress import LessonProgress
 from institutions.models import Batch, Institution, Membership
 
 
@@ -51,7 +53,7 @@ class EnrollmentQuerySet(models.QuerySet["Enrollment"]):
         return self.filter(withdrawn_at=None)
 
     def live(self) -> Self:
-        """Those whose ground holds today."""
+        """Those whose ground holds today. `courses.access` builds on the same three tests, and agrees."""
         has_pass = Exists(AccessPass.objects.live().filter(user=OuterRef("user")))
         is_member = Exists(
             Membership.objects.entitling().filter(user=OuterRef("user"), institution=OuterRef("institution"))
@@ -60,6 +62,14 @@ class EnrollmentQuerySet(models.QuerySet["Enrollment"]):
             Q(unexpired(), ground=Ground.OWN)
             | Q(has_pass, ground=Ground.PASS)
             | Q(is_member, ground=Ground.INSTITUTION)
+        )
+
+    def with_progress(self) -> models.QuerySet[Any]:
+        """Adds `lessons_completed` and `last_active_at`."""
+        totals = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).totals_by("user")
+        return self.annotate(
+            lessons_completed=Coalesce(Subquery(totals.values("completed")), 0),
+            last_active_at=Subquery(totals.values("last_active_at")),
         )
 
 

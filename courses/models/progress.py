@@ -1,8 +1,25 @@
+from typing import Any, Self
+
 from django.db import models
+from django.db.models import Count, Max
 
 from accounts.models import User
 from courses.models.catalog import Course
 from courses.models.content import Lesson
+
+
+def lessons_completed() -> Count:
+    """The one count of completed lessons among progress rows. A row goes with its lesson, so all are current."""
+    return Count("completed_at")
+
+
+class LessonProgressQuerySet(models.QuerySet["LessonProgress"]):
+    def completed(self) -> Self:
+        return self.exclude(completed_at=None)
+
+    def totals_by(self, *fields: str) -> models.QuerySet["LessonProgress", Any]:
+        """For each group, a tuple of these fields, then `completed` and `last_active_at`."""
+        return self.values_list(*fields).annotate(completed=lessons_completed(), last_active_at=Max("updated_at"))
 
 
 class LessonProgress(models.Model):
@@ -14,6 +31,8 @@ class LessonProgress(models.Model):
     watch_count = models.PositiveIntegerField(default=0)
     completed_at = models.DateTimeField(null=True)
     updated_at = models.DateTimeField()
+
+    objects = LessonProgressQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["user", "course"], name="progress_by_student")]

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Count, Max, Q
+from django.db.models import Q
 
 from accounts.models import User
 from core.numbers import percent
-from courses.models import Course, CourseAssignment, Enrollment, LessonProgress
-from courses.progress.summaries import CourseProgress
+from courses.models import Course, CourseAssignment, Enrollment
+from courses.progress.summaries import CourseProgress, progress_of_each
 from institutions.models import Batch
 
 
@@ -34,20 +34,8 @@ def progress_of(batch: Batch) -> list[BatchProgress]:
     assigned = CourseAssignment.objects.reaching([batch]).filter(institution=batch.institution_id)
     enrolled = Enrollment.objects.kept().filter(institution=batch.institution_id, user__in=seated)
     given = Course.objects.filter(Q(pk__in=assigned.values("course")) | Q(pk__in=enrolled.values("course")))
-    marks = LessonProgress.objects.filter(user__in=seated, course__in=given).values_list("course", "user")
-    figures = {
-        (course, user): (completed, last)
-        for course, user, completed, last in marks.annotate(completed=Count("completed_at"), last=Max("updated_at"))
-    }
-    students = list(User.objects.filter(pk__in=seated).order_by("name", "pk"))
-
-    def progress_in(student: User, course: Course) -> CourseProgress:
-        completed, last = figures.get((course.pk, student.pk), (0, None))
-        return CourseProgress(completed, course.lesson_count, last)
-
+    students, courses = list(User.objects.filter(pk__in=seated).order_by("name", "pk")), list(given.order_by("title"))
+    progress = progress_of_each(students, courses)
+    rows = [BatchProgress(course, [(student, progress[student, course]) for student in students]) for course in courses]
     # A whole catalogue must not bury the few courses that the batch is studying.
-    started = {course for course, _user in figures}
-    return [
-        BatchProgress(course, [(student, progress_in(student, course)) for student in students])
-        for course in sorted(given.order_by("title"), key=lambda course: course.pk not in started)
-    ]
+    return sorted(rows, key=lambda row: row.statuses["not-started"] == len(students))

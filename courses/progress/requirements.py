@@ -24,4 +24,4 @@ def is_held_back(user: Visitor, lesson: Lesson) -> bool:
         return bool(required)
     if user.requirements_met.filter(lesson=lesson, kind__in=required).count() == len(required):
         return False
-    return not user.progress.filter(lesson=lesson).exclude(completed_at=None).exists()
+    return not user.progress.filter(lesson=lesson).completed().exists()

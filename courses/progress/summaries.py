@@ -1,13 +1,13 @@
 """How far one student is in each course, and where they go on."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal
 from uuid import UUID
 
-from django.db.models import Count, Max, QuerySet
+from django.db.models import QuerySet
 
 from accounts.models import User
 from core.numbers import percent
@@ -57,6 +57,19 @@ def progress_in(user: User, course: Course) -> CourseProgress:
     return summarise(course, lesson_states(user, course))
 
 
+def progress_of_each(
+    students: Collection[User], courses: Collection[Course]
+) -> dict[tuple[User, Course], CourseProgress]:
+    """Every student in every course, in one query."""
+    rows = LessonProgress.objects.filter(user__in=students, course__in=courses).totals_by("user", "course")
+    totals = {(user, course): (completed, last) for user, course, completed, last in rows}
+    return {
+        (student, course): _progress(course, totals.get((student.pk, course.pk)))
+        for student in students
+        for course in courses
+    }
+
+
 def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonState]) -> OutlineLesson | None:
     """The lesson last touched if it is unfinished, else the next unfinished one, else the first."""
     latest = max(marks.values(), key=lambda mark: mark.updated_at, default=None)
@@ -74,11 +87,12 @@ def studies_of(user: User) -> list[Study]:
         if row.course_id not in chosen or row.ground == Ground.OWN:
             chosen[row.course_id] = row
     figures = {course_id: (completed, last) for course_id, completed, last in _counts(user.pk)} if chosen else {}
-    studies = []
-    for course_id, row in chosen.items():
-        completed, last = figures.get(course_id, (0, None))
-        studies.append(Study(row, row.course, CourseProgress(completed, row.course.lesson_count, last)))
-    return studies
+    return [Study(row, row.course, _progress(row.course, figures.get(pk))) for pk, row in chosen.items()]
+
+
+def _progress(course: Course, totals: tuple[int, datetime] | None) -> CourseProgress:
+    completed, last_active_at = totals or (0, None)
+    return CourseProgress(completed, course.lesson_count, last_active_at)
 
 
 @prepared
@@ -89,5 +103,4 @@ def _live_enrollments(user_id: int) -> QuerySet[Enrollment]:
 
 @prepared
 def _counts(user_id: int) -> QuerySet[LessonProgress, Any]:
-    rows = LessonProgress.objects.filter(user=user_id).values_list("course")
-    return rows.annotate(completed=Count("completed_at"), last=Max("updated_at"))
+    return LessonProgress.objects.filter(user=user_id).totals_by("course")

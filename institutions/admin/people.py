@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminPasswordWidget
@@ -119,6 +120,13 @@ class PersonAdmin(OperationAdmin):
             people.change_status(row, Status(status), actor=actor)
         if role:
             people.change_role(row, Role(role), actor=actor)
+            if role in (Role.STUDENT, Role.GUEST) and (count := row.courses_taught.count()):
+                kept = ngettext(
+                    "%(name)s still teaches %(count)d course, and sees its grades. To end that, change the teacher.",
+                    "%(name)s still teaches %(count)d courses, and sees their grades. To end that, change the teacher.",
+                    count,
+                )
+                messages.warning(request, kept % {"name": row, "count": count})
 
     def remove(self, request: HttpRequest, row: User) -> None:
         people.delete_account(row, actor=actor_of(request))

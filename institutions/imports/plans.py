@@ -12,11 +12,9 @@ from django.utils.translation import gettext_lazy
 from accounts.models import User
 from core.errors import Invalid
 from core.locks import lock
-from core.spreadsheets import Column, MissingColumns, Row, Table, read_identifier
-from core.text import one_line
+from core.spreadsheets import Column, MissingColumns, Row, Table
 from institutions.imports.resources import SheetResource
 from institutions.imports.sheets import NAMES, open_file, table_of
-from institutions.imports.values import is_nothing
 from institutions.models import Institution
 from institutions.permissions import require_admin
 
@@ -27,7 +25,6 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 
-T = TypeVar("T")
 Entry = TypeVar("Entry")
 
 
@@ -70,43 +67,31 @@ class Step(Generic[Entry]):
 class Cells:
     """Reads one row, and collects all that is wrong with it so that it can be mended in one go."""
 
-    def __init__(self, table: Table, row: Row) -> None:
-        self.table, self.row = table, row
+    def __init__(self, resource: type[SheetResource], table: Table, row: Row) -> None:
+        self.fields, self.table, self.row = resource.fields, table, row
         self.faults: list[Fault] = []
 
     def __getitem__(self, key: str) -> str:
         index = self.table.mapping.get(key)
         return "" if index is None else self.row.cell(index)
 
-    def read(self, key: str, reader: Callable[[str], T], *, required: bool = False, longest: int = 255) -> T:
-        """The cell's value or, after noting the fault, a blank one."""
-        cell = self[key]
-        if not cell or (reader is not read_words and is_nothing(cell)):
-            if required:
-                self.faults.append(Fault(key, self.table.title(key), _("This cell is empty."), "empty"))
-            return reader("")
+    def read(self, key: str, *, required: bool | None = None, **options: Any) -> Any:
+        """The cell as its column's widget cleans it or, after noting the fault, a blank value."""
+        field, cell = self.fields[key], self[key]
+        if (field.required if required is None else required) and field.widget.is_blank(cell):
+            self.faults.append(Fault(key, self.table.title(key), _("This cell is empty."), "empty"))
         try:
-            value = reader(cell)
-            if isinstance(value, str) and len(value) > longest:
-                raise Invalid(_("This is longer than %(count)d characters.") % {"count": longest})
+            return field.widget.clean(cell, **options)
         except Invalid as error:
             self.faults.append(Fault(key, self.table.title(key), error.message, "unreadable"))
-            return reader("")
-        return value
+            return field.widget.clean("")
 
     def name(self, key: str) -> tuple[str, str]:
         """A first and a last name or, where the file gives it in one cell, the whole name and nothing."""
         first, last = NAMES[key]
         if self[key] or first not in self.table.mapping:
-            return self.read(key, read_words, required=True), ""
-        return (
-            self.read(first, read_words, required=True, longest=100),
-            self.read(last, read_words, required=last in self.table.mapping, longest=150),
-        )
-
-
-def read_words(cell: str) -> str:
-    return read_identifier(cell) if cell.startswith("#") else one_line(cell)
+            return self.read(key), ""
+        return self.read(first, required=True), self.read(last, required=last in self.table.mapping)
 
 
 class Importer(Generic[Entry]):
@@ -211,7 +196,7 @@ class Importer(Generic[Entry]):
         then(steps)
 
     def _read_step(self, row: Row) -> Step[Entry]:
-        cells = Cells(self.table, row)
+        cells = Cells(self.resource, self.table, row)
         step = Step(row, self.read_row(cells), faults=cells.faults)
         if len(row.cells) > self.table.header.width:
             cause = _("This row has more cells than the header. Put quotation marks around cells that hold a comma.")

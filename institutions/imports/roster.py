@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from accounts.models import User
-from core.spreadsheets import read_email, read_identifier
 from core.text import name_key
 from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
 from institutions.imports.resources import RosterResource
@@ -41,11 +40,11 @@ class RosterImporter(Importer[RosterEntry]):
 
     def read_row(self, cells: Cells) -> RosterEntry:
         name = " ".join(cells.name("name")).strip()
-        email = cells.read("email", read_email, required=True)
-        enrollment_id = cells.read("enrollment_id", read_identifier, required=True, longest=100)
-        batch = cells.read("batch", read_identifier, longest=200)
+        email = cells.read("email")
+        enrollment_id = cells.read("enrollment_id")
+        batch = cells.read("batch")
         if not batch and (cells["class_name"] or cells["section"]):
-            batch = " ".join(cells.read(key, read_identifier, longest=99) for key in ("class_name", "section")).strip()
+            batch = " ".join(cells.read(key) for key in ("class_name", "section")).strip()
         return RosterEntry(name, email, enrollment_id, enrollment_key(enrollment_id), batch)
 
     def reason_to_skip(self, cells: Cells) -> str:

@@ -7,13 +7,15 @@ from uuid import UUID
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from accounts.models import Role, User
+from accounts.models import User
 from core import audit
+from core.locks import lock_query
+from core.models import AuditAction
 from institutions import seats
-from institutions.errors import BatchClosed
-from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentRecord
+from institutions.errors import BatchFull
+from institutions.members import memberships
+from institutions.models import Batch, Institution, MemberRole, Seat, StudentRecord
 from institutions.models.batches import batch_key
-from institutions.signals import members_changed
 
 _key_of = lru_cache(maxsize=2000)(batch_key)
 _RECORD_FIELDS = ["name", "email", "enrollment_id", "key", "batch", "claimed_by", "search_text"]
@@ -27,22 +29,25 @@ class RosterWrites:
         self.records: list[StudentRecord] = []
         self.new_batches: dict[UUID, Batch] = {}
         self.joining: list[int] = []
-        self.taken: list[tuple[int, UUID]] = []
-        self.left: dict[UUID, int] = {}
+        self.taken: dict[tuple[int, UUID], Batch] = {}
+        #: The student and the batch of each seat that ends.
+        self.left: dict[UUID, tuple[int, Batch]] = {}
 
     def load(self, emails: Collection[str], records: Iterable[StudentRecord], *, locking: bool) -> None:
         claimants = {record.claimed_by_id for record in records if record.claimed_by_id}
         # Anyone can sign up with someone else's address, so only a verified one is taken as the student's.
         owners = Q(email__in=emails, email_verified_at__isnull=False, deleted_at=None)
-        users = User.objects.filter(owners | Q(pk__in=claimants)).order_by("pk")
-        people = list((users.select_for_update(no_key=True) if locking else users).values_list("pk", flat=True))
+        users = User.objects.filter(owners | Q(pk__in=claimants)).only("pk")
+        people = [user.pk for user in (lock_query(users) if locking else users)]
         self.accounts: dict[str, int] = dict(User.objects.filter(owners, pk__in=people).values_list("email", "pk"))
-        existing = self.institution.batches.existing().order_by("pk")
-        batches = list(existing.select_for_update(no_key=True) if locking and people else existing)
+        existing = self.institution.batches.existing()
+        batches = lock_query(existing) if locking and people else list(existing)
         self.batches = {batch.key: batch for batch in batches}
         self.batches_by_id: dict[UUID | None, Batch] = {batch.pk: batch for batch in batches}
         self.free.update(seats.free_seats(batch for batch in batches if batch.pk not in self.free))
-        self.memberships = {each.user_id: each for each in self.institution.memberships.filter(user__in=people)}
+        self.memberships = {
+            each.user_id: each for each in self.institution.memberships.current().filter(user__in=people)
+        }
         held = Seat.objects.open().filter(student__in=people).values_list("student", "batch", "pk")
         self.seats = {(student, batch): pk for student, batch, pk in held}
 
@@ -54,18 +59,19 @@ class RosterWrites:
 
     def can_be_seated(self, student: int, *, joining: bool) -> bool:
         membership = self.memberships.get(student)
-        if membership is None or membership.ended_at or membership.role == MemberRole.GUEST:
-            return joining
-        return membership.role == MemberRole.STUDENT
+        if joining:
+            return memberships.can_be_student(membership)
+        return membership is not None and membership.role == MemberRole.STUDENT
 
     def refusal(self, batch: Batch, student: int | None, *, is_new_to_it: bool) -> str:
         """Why a record, and the student to be seated with it, cannot go into this batch."""
         needs_seat = student is not None and (student, batch.pk) not in self.seats
-        if not batch.is_active and (needs_seat or is_new_to_it):
-            return BatchClosed(batch).message
-        if needs_seat and self.is_full(batch):
+        if not (needs_seat or is_new_to_it):
+            return ""
+        error = seats.refusal(batch, self.free.get(batch.pk) if needs_seat else None)
+        if isinstance(error, BatchFull):
             return _("The batch %(batch)s is full.") % {"batch": batch}
-        return ""
+        return error.message if error else ""
 
     def is_full(self, batch: Batch) -> bool:
         return self.free.get(batch.pk) == 0
@@ -76,10 +82,10 @@ class RosterWrites:
 
     def seat(self, student: int, batch: Batch, *, leaving: Batch | None) -> None:
         if leaving and (seat := self.seats.pop((student, leaving.pk), None)):
-            self.left[seat] = student
+            self.left[seat] = student, leaving
             self._count(leaving, +1)
         if (student, batch.pk) not in self.seats:
-            self.taken.append((student, batch.pk))
+            self.taken[student, batch.pk] = batch
             self._count(batch, -1)
 
     def keep(self, record: StudentRecord, batch: Batch | None) -> None:
@@ -102,10 +108,9 @@ class RosterWrites:
             changed, update_conflicts=True, unique_fields=["id"], update_fields=_RECORD_FIELDS
         )
         StudentRecord.objects.bulk_create(added)
-        self._admit()
-        self._move()
+        self._admit_and_seat(actor)
         audit.record(
-            "ROSTER_IMPORTED",
+            AuditAction.ROSTER_IMPORTED,
             f"Student records of {self.institution}: {len(added)} added, {len(changed)} changed",
             actor=actor,
             institution=self.institution,
@@ -116,31 +121,21 @@ class RosterWrites:
                 "seats_left": [str(seat) for seat in self.left],
             },
         )
-        if moved := {*self.joining, *(student for student, _batch in self.taken), *self.left.values()}:
-            members_changed.send(Membership, institution=self.institution, user_ids=sorted(moved))
 
     def _count(self, batch: Batch, change: int) -> None:
         if batch.pk in self.free:
             self.free[batch.pk] += change
 
-    def _admit(self) -> None:
-        """As `memberships.add_member`, for many. Staff keep their role, and a member who is switched off stays so."""
-        if not self.joining:
-            return
-        known = self.institution.memberships.filter(user__in=self.joining)
-        student = {"role": MemberRole.STUDENT, "is_confirmed": True}
-        known.exclude(ended_at=None).update(**student, ended_at=None, is_active=True, owns_account=False)
-        known.filter(role__in=[MemberRole.GUEST, MemberRole.STUDENT]).update(**student)
-        Membership.objects.bulk_create(
-            Membership(institution_id=self.institution.pk, user_id=user)
-            for user in dict.fromkeys(self.joining)
-            if user not in self.memberships
+    def _admit_and_seat(self, actor: User) -> None:
+        users = User.objects.in_bulk(
+            {*self.joining, *(student for student, _batch in [*self.taken, *self.left.values()])}
         )
-        User.objects.filter(pk__in=self.joining, role=Role.GUEST).update(role=Role.STUDENT)
-
-    def _move(self) -> None:
-        today = self.institution.today()
-        Seat.objects.filter(pk__in=self.left).end_on(today)
-        Seat.objects.bulk_create(
-            Seat(student_id=student, batch_id=batch, started_on=today) for student, batch in dict.fromkeys(self.taken)
+        if not users:
+            return
+        memberships.admit_students(self.institution, [users[student] for student in self.joining], actor=actor)
+        seats.take_seats(
+            self.institution,
+            [seats.Place(batch, users[student]) for (student, _id), batch in self.taken.items()],
+            leaving=[seats.Place(batch, users[student]) for student, batch in self.left.values()],
+            actor=actor,
         )

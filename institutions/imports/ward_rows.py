@@ -4,14 +4,11 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from core.errors import Invalid
-from core.spreadsheets import DateReader, read_email, read_identifier, read_phone
+from core.spreadsheets import DateReader
 from core.text import name_key
-from institutions.imports import values
-from institutions.imports.plans import Cells, Step, read_words
+from institutions.imports.plans import Cells, Step
 from institutions.models.wards import child_key
 
 
@@ -62,35 +59,24 @@ class WardEntry(NamedTuple):
 WardStep = Step[WardEntry]
 
 
-def birth_date_reader(dates: DateReader) -> Callable[[str], date | None]:
-    today = timezone.localdate()
-
-    def read(cell: str) -> date | None:
-        if (born := dates(cell)) and born > today:
-            raise Invalid(_("%(date)s is in the future.") % {"date": born.isoformat()})
-        return born
-
-    return read
-
-
-def read_entry(cells: Cells, read_birth_date: Callable[[str], date | None], default_year: str) -> WardEntry:
+def read_entry(cells: Cells, dates: DateReader, default_year: str) -> WardEntry:
     first, last = _split(cells.name("name"))
-    born = cells.read("date_of_birth", read_birth_date, required=True)
+    born = cells.read("date_of_birth", dates=dates)
     return WardEntry(
         first,
         last,
         born,
-        cells.read("gender", values.read_gender),
-        cells.read("email", read_email),
-        cells.read("phone", read_phone, longest=30),
-        "" if values.is_nothing(cells["address"]) else cells.read("address", read_words, longest=500),
-        cells.read("grade_level", read_identifier, required=True, longest=50),
-        cells.read("academic_year", values.read_academic_year, required=not default_year) or default_year,
+        cells.read("gender"),
+        cells.read("email"),
+        cells.read("phone"),
+        cells.read("address"),
+        cells.read("grade_level"),
+        cells.read("academic_year", required=not default_year) or default_year,
         *_split(cells.name("guardian_name")),
-        cells.read("guardian_email", read_email, required=True),
-        cells.read("guardian_phone", read_phone, longest=30),
-        cells.read("relation", values.read_relation),
-        cells.read("guardian_age", values.read_age),
+        cells.read("guardian_email"),
+        cells.read("guardian_phone"),
+        cells.read("relation"),
+        cells.read("guardian_age"),
         child_key(f"{first} {last}", born) if born else "",
     )
 
@@ -101,11 +87,11 @@ def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], Non
     places: dict[tuple[str, str, str], WardStep] = {}
     for step in steps:
         entry, email = step.entry, step.entry.own_email
-        marks = [(entry.key, entry.academic_year, address) for address in (entry.guardian_email, email) if address]
+        keys = [(entry.key, entry.academic_year, address) for address in (entry.guardian_email, email) if address]
         if len(entry.guardian_first_name) > 100 or len(entry.guardian_last_name) > 150 or len(entry.last_name) > 150:
             key = "name" if len(entry.last_name) > 150 else "guardian_name"
             refuse(step, key, _("This is longer than %(count)d characters.") % {"count": 100})
-        elif earlier := places.get(marks[0]) or places.get(marks[-1]):
+        elif earlier := places.get(keys[0]) or places.get(keys[-1]):
             repeat = _("This row repeats line %(line)d.")
             clash = _("Line %(line)d enrols the same child for the same year, with other details.")
             refuse(step, "academic_year", (repeat if earlier.entry == entry else clash) % {"line": earlier.row.line})
@@ -114,7 +100,7 @@ def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], Non
         elif email and owners.setdefault(email, step).entry.key != entry.key:
             refuse(step, "email", _("Line %(line)d gives this address to another child.") % _line(owners[email]))
         else:
-            places.update(dict.fromkeys(marks, step))
+            places.update(dict.fromkeys(keys, step))
             _note_oddities(step, guardians[entry.guardian_email])
 
 

@@ -41,15 +41,11 @@ class WardImporter(Importer[WardEntry]):
     def dates(self) -> DateReader:
         return DateReader(self.table.values("date_of_birth"), order=self.answers.get("date_order"))
 
-    @cached_property
-    def _read_birth_date(self) -> Callable[[str], Any]:
-        return ward_rows.birth_date_reader(self.dates)
-
     def unclear_date(self) -> str:
         return self.dates.example
 
     def read_row(self, cells: Cells) -> WardEntry:
-        return ward_rows.read_entry(cells, self._read_birth_date, self.answers.get("academic_year", ""))
+        return ward_rows.read_entry(cells, self.dates, self.answers.get("academic_year", ""))
 
     def describe(self, entry: WardEntry) -> Sequence[Any]:
         guardian = ", ".join(filter(None, [entry.guardian_name, entry.guardian_email]))

@@ -14,6 +14,7 @@ from accounts.errors import EmailTaken
 from accounts.models import Role, User
 from accounts.permissions import require_platform_admin
 from accounts.registration import create_account
+from core.actors import SYSTEM
 from core.errors import Invalid
 from core.locks import lock
 from core.lookups import fetch
@@ -64,9 +65,9 @@ def register_admin(code: str, *, email: str, password: str, **profile: Any) -> M
     if not Institution.objects.for_email(email).filter(pk=institution.pk).exists():
         raise Invalid(_("Use an address in your institution's email domain."), "email")
     _claim_place(institution)
-    user = create_account(email=email, password=password, **profile)
+    user = create_account(email=email, password=password, actor=SYSTEM, **profile)
     membership = memberships.add_member(
-        institution, user, MemberRole.ADMIN, actor=None, owns_account=True, is_confirmed=False
+        institution, user, MemberRole.ADMIN, actor=SYSTEM, owns_account=True, is_confirmed=False
     )
     verification.send_code(user)
     return membership
@@ -81,7 +82,7 @@ def settle_request(user: User) -> None:
     # Of two people who prove their addresses at once, only one is the first.
     institution = lock(request.institution)
     if institution.open_admin_registration or _is_unclaimed(institution):
-        memberships.update_member(request, {"is_confirmed": True}, actor=None)
+        memberships.update_member(request, {"is_confirmed": True}, actor=SYSTEM)
         Institution.objects.filter(pk=institution.pk).update(awaits_first_admin=False)
         user.refresh_from_db()
     elif not lock(user).awaiting_approval:
@@ -108,7 +109,7 @@ def _claim_place(institution: Institution) -> None:
     for stale in admins.admin_requests().filter(
         user__email_verified_at=None, created_at__lt=timezone.now() - PLACE_KEPT
     ):
-        memberships.remove_member(stale, actor=None)
+        memberships.remove_member(stale, actor=SYSTEM)
     if admins.count() >= MAX_ADMINS:
         raise AdminLimitReached
 

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from accounts.models import User
 from core import audit
 from core.locks import lock
+from core.models import AuditAction
 from institutions.models import MemberRole, Membership
 from institutions.permissions import require_admin
 
@@ -37,6 +38,10 @@ def issue_card_id(membership: Membership, *, actor: User) -> str:
             # Someone else drew this number.
             continue
         audit.record(
-            "CARD_ISSUED", f"{user} was given the id {card_id}", actor=actor, target=user, institution=institution
+            AuditAction.CARD_ISSUED,
+            f"{user} was given the id {card_id}",
+            actor=actor,
+            target=user,
+            institution=institution,
         )
         return card_id

@@ -14,6 +14,7 @@ from core import audit
 from core.errors import Invalid, TooManyRequests
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
+from core.models import AuditAction
 from institutions.members import admins, cards, memberships, people
 from institutions.models import Institution, MemberRole, Membership
 from institutions.permissions import controls_account, require_admin
@@ -65,7 +66,7 @@ def activate(token: str, email: str = "") -> User:
     link = codes.find_link(token, Purpose.VERIFY)
     if email and normalize_email(email) != link.email:
         raise BadCode
-    return codes.redeem(link, verification.mark_verified)
+    return codes.redeem(link, verification.accept_proof)
 
 
 @transaction.atomic
@@ -87,7 +88,9 @@ def resend_credentials(membership: Membership, *, actor: User) -> None:
     else:
         _send_reset_link(membership)
     description = f"Sign-in details were sent to {user}"
-    audit.record("CREDENTIALS_RESENT", description, actor=actor, target=user, institution=membership.institution)
+    audit.record(
+        AuditAction.CREDENTIALS_RESENT, description, actor=actor, target=user, institution=membership.institution
+    )
 
 
 def _first_password() -> str:

@@ -13,6 +13,7 @@ from accounts.permissions import require_platform_admin
 from accounts.registration import create_account
 from core import audit
 from core.errors import Invalid
+from core.models import AuditAction
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership
 from institutions.permissions import controls_account, require_admin, require_control, require_someone_else
@@ -50,7 +51,7 @@ def send_reset_link(user: User, *, actor: User) -> None:
         raise Invalid(_("This person has no email address."))
     if not passwords.send_reset_link(user.email):
         raise Invalid(_("No link was sent: the account is switched off, or has had its share of links for today."))
-    audit.record("PASSWORD_RESET_SENT", f"A reset link was sent to {user}", actor=actor, target=user)
+    audit.record(AuditAction.PASSWORD_RESET_SENT, f"A reset link was sent to {user}", actor=actor, target=user)
 
 
 @transaction.atomic

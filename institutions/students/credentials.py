@@ -14,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.errors import BadCredentials
 from accounts.models import User
 from core import audit, ratelimits
-from core.models import Severity
+from core.actors import SYSTEM
+from core.models import AuditAction, Severity
 from core.secrets import digest
 from institutions.models import TemporaryCredential
 
@@ -66,7 +67,9 @@ def check(request: HttpRequest, code: str, password: str) -> User:
     credential = find(code_digest(code))
     if not constant_time_compare(credential.password_digest, _password_digest(password)):
         description = f"Wrong temporary password for {credential.user}"
-        audit.record("LOGIN_FAILED", description, actor=None, target=credential.user, severity=Severity.WARNING)
+        audit.record(
+            AuditAction.LOGIN_FAILED, description, actor=SYSTEM, target=credential.user, severity=Severity.WARNING
+        )
         raise BadTemporaryCredentials
     return credential.user
 

@@ -13,7 +13,7 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from institutions.models import Guardianship, WardStatus
 from institutions.permissions import require_admin
 from institutions.students import credentials, wards
@@ -52,7 +52,7 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
         return link
     link.save()
     audit.record(
-        "GUARDIAN_UPDATED",
+        AuditAction.GUARDIAN_UPDATED,
         f"The guardian {link} of {link.ward} was changed",
         actor=actor,
         target=link,
@@ -80,7 +80,7 @@ def remove_guardian(link: Guardianship, *, actor: User) -> None:
     if link.enrollments.update(guardianship=successor):
         credentials.drop(link.ward)
     description = f"{link} is no longer a guardian of {link.ward}"
-    audit.record("GUARDIAN_REMOVED", description, actor=actor, target=link, institution=link.institution)
+    audit.record(AuditAction.GUARDIAN_REMOVED, description, actor=actor, target=link, institution=link.institution)
     link.delete()
 
 

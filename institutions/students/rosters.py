@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 from accounts.errors import EmailNotVerified
 from accounts.models import User
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from institutions import seats
 from institutions.errors import AlreadyJoined, AlreadySeated, BatchNotFound, NoInstitution, NoSuchEnrollmentId
 from institutions.imports.roster import RosterImporter
@@ -39,7 +40,13 @@ def delete_record(record: StudentRecord, *, actor: User) -> None:
     students = institution.memberships.current().filter(role=MemberRole.STUDENT)
     for membership in students.filter(user=lock(record).claimed_by_id or 0):
         memberships.remove_member(membership, actor=actor)
-    _record("STUDENT_RECORD_DELETED", f"The record of {record} was deleted", record, actor, severity=Severity.WARNING)
+    _record(
+        AuditAction.STUDENT_RECORD_DELETED,
+        f"The record of {record} was deleted",
+        record,
+        actor,
+        severity=Severity.WARNING,
+    )
     record.delete()
 
 
@@ -70,13 +77,11 @@ def claim(user: User, enrollment_id: str) -> StudentRecord:
     if not waiting.filter(pk=record.pk).update(claimed_by=user):
         raise NoSuchEnrollmentId
     record.refresh_from_db()
-    _record("STUDENT_RECORD_CLAIMED", f"{user} claimed the record of {record}", record, user)
-    if not has_joined(user, institution):
-        switched_off = institution.memberships.current().filter(user=user, is_active=False).exists()
-        memberships.add_member(institution, user, MemberRole.STUDENT, actor=None, is_active=not switched_off)
+    _record(AuditAction.STUDENT_RECORD_CLAIMED, f"{user} claimed the record of {record}", record, user)
+    memberships.admit_students(institution, [user], actor=SYSTEM)
     if record.batch:
         with suppress(Invalid, BatchNotFound, AlreadySeated):
-            seats.take_seat(record.batch, user, actor=None)
+            seats.take_seat(record.batch, user, actor=SYSTEM)
     return record
 
 
@@ -97,7 +102,7 @@ def _save(record: StudentRecord, values: dict[str, Any], actor: User) -> Student
         if institution.student_records.exclude(pk=record.pk).filter(email=record.email).exists():
             raise Conflict(_("Another record has this address."), "email") from None
         raise Conflict(_("Another record has this id."), "enrollment_id") from None
-    _record("STUDENT_RECORD_SAVED", f"The record of {record} was saved", record, actor, before=before)
+    _record(AuditAction.STUDENT_RECORD_SAVED, f"The record of {record} was saved", record, actor, before=before)
     # The import's plan is the one rule for linking a record to an account that is already there.
     entry = {"name": record.name, "email": record.email, "enrollment_id": record.enrollment_id}
     RosterImporter.of_entries(institution, [entry]).commit_one(actor=actor)
@@ -105,5 +110,5 @@ def _save(record: StudentRecord, values: dict[str, Any], actor: User) -> Student
     return record
 
 
-def _record(action: str, description: str, record: StudentRecord, actor: User, **details: Any) -> None:
+def _record(action: AuditAction, description: str, record: StudentRecord, actor: User, **details: Any) -> None:
     audit.record(action, description, actor=actor, target=record, institution=record.institution, **details)

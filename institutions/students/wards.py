@@ -18,7 +18,7 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
-from core.models import Severity
+from core.models import AuditAction, Severity
 from institutions.errors import WardNotFound
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership, WardEnrollment, WardStatus
@@ -36,7 +36,7 @@ def update_enrollment(enrollment: WardEnrollment, values: dict[str, Any], *, act
     if before := assign(enrollment, values, EDITABLE):
         validate(enrollment)
         enrollment.save()
-        action = "WARD_STATUS_CHANGED" if "status" in before else "WARD_UPDATED"
+        action = AuditAction.WARD_STATUS_CHANGED if "status" in before else AuditAction.WARD_UPDATED
         _record(action, f"The enrolment of {enrollment} was changed", enrollment, actor, before=before)
         if "status" in before:
             _after_change(enrollment)
@@ -49,7 +49,13 @@ def delete_enrollment(enrollment: WardEnrollment, *, actor: User) -> None:
     _lock(enrollment, actor)
     enrollment.deleted_at = timezone.now()
     enrollment.save()
-    _record("WARD_DELETED", f"The enrolment of {enrollment} was deleted", enrollment, actor, severity=Severity.WARNING)
+    _record(
+        AuditAction.WARD_DELETED,
+        f"The enrolment of {enrollment} was deleted",
+        enrollment,
+        actor,
+        severity=Severity.WARNING,
+    )
     _after_change(enrollment)
     if not _enrollments_beside(enrollment).exists():
         for membership in enrollment.institution.memberships.filter(user=enrollment.student, role=MemberRole.STUDENT):
@@ -71,7 +77,7 @@ def resend_credentials(enrollment: WardEnrollment, *, actor: User) -> None:
     sign_ins.end(student.sign_ins.filter(temporary=True))
     ward_mail.send(enrollment.institution, [ward_mail.Letter(link.guardian.email, link.name, student.name, secret)])
     description = f"New temporary credentials for {student} were sent to {link}"
-    _record("WARD_CREDENTIALS_SENT", description, enrollment, actor, severity=Severity.WARNING)
+    _record(AuditAction.WARD_CREDENTIALS_SENT, description, enrollment, actor, severity=Severity.WARNING)
 
 
 @transaction.atomic
@@ -98,7 +104,14 @@ def finish_setting_up(user: User, **_kwargs: Any) -> None:
         # An admin may be withdrawing the child at this moment.
         if WardEnrollment.objects.filter(pk=enrollment.pk, status=WardStatus.PENDING).update(status=WardStatus.ACTIVE):
             before, after = {"status": WardStatus.PENDING}, {"status": WardStatus.ACTIVE}
-            _record("WARD_STATUS_CHANGED", f"{user} set up their account", enrollment, user, before=before, after=after)
+            _record(
+                AuditAction.WARD_STATUS_CHANGED,
+                f"{user} set up their account",
+                enrollment,
+                user,
+                before=before,
+                after=after,
+            )
             align_access(enrollment.institution, [user.pk])
 
 
@@ -130,5 +143,5 @@ def _after_change(enrollment: WardEnrollment) -> None:
         credentials.drop(enrollment.student)
 
 
-def _record(action: str, description: str, enrollment: WardEnrollment, actor: User, **details: Any) -> None:
+def _record(action: AuditAction, description: str, enrollment: WardEnrollment, actor: User, **details: Any) -> None:
     audit.record(action, description, actor=actor, target=enrollment, institution=enrollment.institution, **details)

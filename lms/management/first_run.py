@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import Role, User
 from accounts.registration import create_account
+from core.actors import SYSTEM
 from institutions.models import Institution
 
 DEFAULT_ADMIN_EMAIL = "admin@example.org"
@@ -30,5 +31,6 @@ def ensure_platform_admin() -> tuple[User, str | None] | None:
         password=settings.ADMIN_PASSWORD or generated,
         role=Role.PLATFORM_ADMIN,
         email_verified_at=timezone.now(),
+        actor=SYSTEM,
     )
     return admin, generated

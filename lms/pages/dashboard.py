@@ -49,7 +49,7 @@ def money(user: User) -> dict[str, Any]:
 def dashboard(request: SignedInRequest) -> HttpResponse:
     user, roles = request.user, roles_of(request)
     context = learning(user) | money(user) | (live_classes(user) if roles.is_member else {})
-    return render(request, "dashboard/dashboard.html", {**context, "roles": roles})
+    return render(request, "dashboard/dashboard.html", context)
 
 
 def _recency(study: Study) -> float:

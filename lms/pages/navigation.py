@@ -11,7 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.models import Role, User
+from accounts.models import User
 from lms.pages.roles import Roles, roles_of
 
 
@@ -38,12 +38,11 @@ LINKS = {
 
 
 def main_links(user: User, roles: Roles) -> dict[str, bool]:
-    teaches = roles.teaches or user.role == Role.TEACHER
     return {
         "dashboard": True,
         "catalog": True,
-        "teach": teaches,
-        "classes": roles.is_member and not (teaches or user.is_staff),
+        "teach": roles.teaches,
+        "classes": roles.is_member and not (roles.teaches or user.is_staff),
         "family": roles.is_guardian,
         "admin": user.is_staff,
     }
@@ -66,7 +65,12 @@ def site_context(request: HttpRequest) -> dict[str, Any]:
     main = main_links(user, roles) if isinstance(user, User) else {"catalog": True}
     account = account_links(user, roles) if isinstance(user, User) else {}
     current = next((name for name in main if request.path.startswith(LINKS[name].url)), "")
-    return {"site_name": settings.SITE_NAME, "navigation": _drawn(main, current), "account_menu": _drawn(account)}
+    return {
+        "site_name": settings.SITE_NAME,
+        "navigation": _drawn(main, current),
+        "account_menu": _drawn(account),
+        "roles": roles,
+    }
 
 
 def _drawn(wanted: dict[str, bool], current: str = "") -> SafeString:

@@ -17,6 +17,7 @@ from core import audit, spreadsheets
 from core.errors import Invalid, TooLarge
 from core.files import delete_on_commit
 from core.locks import lock
+from core.models import AuditAction
 from core.spreadsheets import AmountReader, CellError, Column, DateReader, Record, Table, read_identifier, simplify
 from core.text import one_line
 from payments.models import BankAccount, Statement, StatementLine, reference_key
@@ -67,7 +68,7 @@ def upload_statement(account: BankAccount, upload: File, *, actor: User) -> Stat
         raise type(error)(error.message, "file") from None
     name = (upload.name or "")[-255:]
     statement = Statement.objects.create(account=account, name=name, file=ContentFile(data, name), uploaded_by=actor)
-    _record(statement, "STATEMENT_UPLOADED", "uploaded", actor)
+    _record(statement, AuditAction.STATEMENT_UPLOADED, "uploaded", actor)
     if layout := remembered_layout(account, table):
         try:
             return read_statement(statement, layout, actor=actor)
@@ -133,7 +134,7 @@ def read_lines(table: Table, layout: Layout) -> tuple[list[StatementLine], list[
 def delete_statement(statement: Statement, *, actor: User) -> None:
     """Payments keep the fingerprints of the lines that confirmed them, so those lines stay spent."""
     require_treasurer(actor, statement.account.institution)
-    _record(statement, "STATEMENT_DELETED", "deleted", actor)
+    _record(statement, AuditAction.STATEMENT_DELETED, "deleted", actor)
     delete_on_commit(statement.file.name)
     statement.delete()
 
@@ -169,6 +170,6 @@ def _headers(table: Table) -> list[str]:
     return [simplify(header) for header in table.headers]
 
 
-def _record(statement: Statement, action: str, outcome: str, actor: User) -> None:
+def _record(statement: Statement, action: AuditAction, outcome: str, actor: User) -> None:
     description = f"The bank statement {statement} was {outcome}"
     audit.record(action, description, actor=actor, target=statement, institution=statement.account.institution)

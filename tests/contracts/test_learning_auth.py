@@ -6,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from accounts.models import Role, Status, User
+from core.actors import SYSTEM
 from core.models import AuditEvent
 from institutions.members import memberships, people
 from institutions.models import MemberRole
@@ -118,7 +119,7 @@ def test_the_token_names_the_person_and_their_current_memberships(api, root):
 
 def test_many_memberships_fit_the_cookie_and_the_query_budget(api, student, django_assert_num_queries):
     for _ in range(20):
-        memberships.add_member(make_institution("مدرسة " * 8), student, MemberRole.STUDENT, actor=None)
+        memberships.add_member(make_institution("مدرسة " * 8), student, MemberRole.STUDENT, actor=SYSTEM)
     client = api()
     assert len(log_in(client, student).cookies["access_token"].OutputString()) < 4096
     with django_assert_num_queries(2):

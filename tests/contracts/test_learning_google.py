@@ -8,6 +8,7 @@ from allauth.socialaccount.models import SocialAccount
 
 from accounts.credentials import passwords
 from accounts.models import Reach, Status, User
+from core.actors import SYSTEM
 from institutions.members import memberships, people
 from institutions.models import MemberRole
 from lms.api.learning.google import Google
@@ -197,9 +198,9 @@ def test_a_refusal_or_an_outage_leads_back_to_sign_in(api, provider):
 def test_someone_at_an_institutions_domain_is_asked_to_join_until_they_have(api, provider):
     school = make_institution(domains=["example.org"], slug="north")
     assert arrive(api()).url == f"{HOME}?tab=institution&verify=north"
-    memberships.add_member(school, User.objects.get(), MemberRole.GUEST, actor=None)
+    memberships.add_member(school, User.objects.get(), MemberRole.GUEST, actor=SYSTEM)
     assert arrive(api()).url == f"{HOME}?tab=institution&verify=north"
-    memberships.add_member(school, User.objects.get(), MemberRole.STUDENT, actor=None)
+    memberships.add_member(school, User.objects.get(), MemberRole.STUDENT, actor=SYSTEM)
     assert arrive(api()).url == HOME
 
 

@@ -8,7 +8,7 @@ from django.test import Client
 from accounts.models import User
 from institutions import seats
 from institutions.members import memberships
-from institutions.models import MemberRole, Seat
+from institutions.models import MemberRole
 from scheduling import changes
 from scheduling.models import Attendance
 from tests.support.factories import make_batch, make_institution, make_member
@@ -34,15 +34,15 @@ def race_for_the_last_seat(at_once, monkeypatch, patience):
         f"changerequest/{change.pk}/decide/": {"decision": "approve"},
         "changerequest/reassign/": {"seat": seat.pk, "target": target.pk},
     }
-    counted, claim_room = Barrier(len(posts)), seats.claim_room
+    counted, free_seats = Barrier(len(posts)), seats.free_seats
 
-    def claim_then_wait(batch):
-        room = claim_room(batch)
+    def count_then_wait(batches):
+        room = free_seats(batches)
         with suppress(BrokenBarrierError):
             counted.wait(patience)
         return room
 
-    monkeypatch.setattr(seats, "claim_room", claim_then_wait)
+    monkeypatch.setattr(seats, "free_seats", count_then_wait)
     at_once([partial(signed_in(admin).post, f"/staff/scheduling/{url}", data) for url, data in posts.items()])
     return target.seats.open().count()
 
@@ -52,7 +52,7 @@ def test_the_last_seat_goes_to_one(at_once, monkeypatch):
 
 
 def test_without_the_lock_the_last_seat_is_oversold(at_once, monkeypatch):
-    monkeypatch.setattr(seats, "lock", lambda row: row)
+    monkeypatch.setattr(seats, "lock_all", lambda rows: None)
     assert race_for_the_last_seat(at_once, monkeypatch, patience=30) == 3
 
 
@@ -72,20 +72,20 @@ def test_a_student_who_is_removed_while_being_seated_keeps_no_seat(at_once, monk
     school = make_institution()
     admin, student, batch = make_member(school, MemberRole.ADMIN), make_member(school), make_batch(school)
     checked, removed = Event(), Event()
-    save, lock = Seat.save, seats.lock
+    check, lock_all = seats._check_places, seats.lock_all
 
-    def wait_then_save(seat, **options):
+    def check_then_wait(*arguments):
+        check(*arguments)
         checked.set()
         removed.wait(1 if is_locked else 30)
-        save(seat, **options)
 
     def remove():
         checked.wait(30)
         memberships.remove_member(school.memberships.get(user=student), actor=admin)
         removed.set()
 
-    monkeypatch.setattr(Seat, "save", wait_then_save)
+    monkeypatch.setattr(seats, "_check_places", check_then_wait)
     if not is_locked:
-        monkeypatch.setattr(seats, "lock", lambda row: row if isinstance(row, User) else lock(row))
+        monkeypatch.setattr(seats, "lock_all", lambda rows: lock_all(row for row in rows if not isinstance(row, User)))
     at_once([partial(seats.take_seat, batch, student, actor=admin), remove])
     assert batch.seats.open().count() == left_open

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-import pytest
 from django.contrib import admin
 from django.test import RequestFactory
 from django.urls import get_resolver, reverse
@@ -10,8 +9,6 @@ from django.views.generic import RedirectView
 
 from tests.rights.asking import ask, route_of
 from tests.rights.table import ROWS
-
-pytestmark = pytest.mark.postgresql_pass
 
 #: HEAD goes as GET does.
 METHODS = {"GET", "POST", "PUT", "PATCH", "DELETE"}

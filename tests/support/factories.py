@@ -8,6 +8,7 @@ from django.utils import timezone
 from PIL import Image
 
 from accounts.models import Role, User
+from core.actors import SYSTEM
 from courses.authoring import content, courses
 from institutions import seats
 from institutions.members import memberships
@@ -46,9 +47,9 @@ def make_institution(name=None, *, domains=(), **fields):
 def make_member(institution, role=MemberRole.STUDENT, *, name=None, batch=None, owns_account=True, **fields):
     """A person who belongs to an institution, seated in `batch` if one is given."""
     user = make_user(name, role=memberships.HEADLINE_ROLES[role], **fields)
-    memberships.add_member(institution, user, role, actor=None, owns_account=owns_account)
+    memberships.add_member(institution, user, role, actor=SYSTEM, owns_account=owns_account)
     if batch:
-        seats.take_seat(batch, user, actor=None)
+        seats.take_seat(batch, user, actor=SYSTEM)
     return user
 
 

@@ -2,28 +2,17 @@ import re
 
 from django.core import mail
 
-from core import jobs
+from core import tasks
 from core.models import Job
-
-#: Each job's place in the queue. Under a stopped clock their times tie, and PostgreSQL gives ties in any order.
-QUEUED = {}
-
-
-def noting_order(enqueue_many):
-    def noted(*arguments, **options):
-        queued = enqueue_many(*arguments, **options)
-        for job in queued:
-            QUEUED[job.pk] = len(QUEUED)
-        return queued
-
-    return noted
 
 
 def run_jobs():
-    """Do what a worker would: run each due job, and those that they queue."""
-    while due := list(Job.objects.due().values_list("created_at", "pk")):
-        for _created_at, job_id in sorted(due, key=lambda job: (job[0], QUEUED.get(job[1], 0))):
-            jobs.run(job_id)
+    """Do what a worker would: run each due job, and those that they queue.
+
+    Jobs have no promised order, so those queued at one moment of a stopped clock run in any.
+    """
+    while due := list(Job.objects.due().values_list("pk", flat=True)):
+        tasks.run_jobs(due)
 
 
 class Mailbox:

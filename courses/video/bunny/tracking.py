@@ -11,10 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core import audit
+from core.actors import SYSTEM
 from core.jobs import job
 from core.locks import lock
 from core.lookups import assign
-from core.models import Job
+from core.models import AuditAction, Job
 from courses import outline
 from courses.errors import BunnyError, NotOnBunny
 from courses.models import BunnyVideo, Course, Lesson, LessonType
@@ -123,5 +124,5 @@ def _hand_to_lessons(video: BunnyVideo, address: str) -> None:
                 if before := assign(lesson, values, values):
                     lesson.save()
                     description = f"The video of the lesson {lesson} is ready"
-                    audit.record("LESSON_UPDATED", description, actor=None, target=lesson, before=before)
+                    audit.record(AuditAction.LESSON_UPDATED, description, actor=SYSTEM, target=lesson, before=before)
                     outline.refresh(course)

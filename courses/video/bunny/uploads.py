@@ -10,7 +10,7 @@ from accounts.permissions import require_platform_admin
 from core import audit
 from core.jobs import job
 from core.locks import lock
-from core.models import Job
+from core.models import AuditAction, Job
 from courses.errors import BunnyError
 from courses.models import BunnyVideo, Lesson
 from courses.video.bunny import client, tracking
@@ -47,7 +47,9 @@ def cancel_upload(lesson: Lesson, *, actor: User) -> None:
     require_platform_admin(actor)
     lock(lesson.course)
     if _abandon(lesson):
-        audit.record("VIDEO_UPLOAD_CANCELLED", f"The upload for {lesson} was cancelled", actor=actor, target=lesson)
+        audit.record(
+            AuditAction.VIDEO_UPLOAD_CANCELLED, f"The upload for {lesson} was cancelled", actor=actor, target=lesson
+        )
 
 
 def create_placeholder(title: str, *, actor: User) -> UUID:
@@ -76,7 +78,9 @@ def make_placeholder(work: Job) -> str | None:
 @transaction.atomic
 def _add(title: str, actor: User, **values: object) -> BunnyVideo:
     video = BunnyVideo.objects.create(title=title, **values)
-    audit.record("VIDEO_UPLOAD_STARTED", f"An upload of the video {video} was started", actor=actor, target=video)
+    audit.record(
+        AuditAction.VIDEO_UPLOAD_STARTED, f"An upload of the video {video} was started", actor=actor, target=video
+    )
     return video
 
 

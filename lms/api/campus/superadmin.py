@@ -9,7 +9,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from accounts.models import User
-from accounts.permissions import require_platform_admin
+from accounts.permissions import Actor, require_platform_admin
+from core.actors import SYSTEM
 from core.errors import Forbidden, NotSignedIn
 from core.lookups import count_of
 from institutions import lifecycle
@@ -66,8 +67,8 @@ class Institutions(TypedDict):
 
 class InstitutionsView(CampusView):
     section = "Super admin"
-    #: None where the key was shown.
-    actor: User | None = None
+    #: The system, where the site's key was shown.
+    actor: Actor = SYSTEM
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

@@ -155,7 +155,7 @@ class LogoutView(AuthView):
 class LogoutAllView(AuthView):
     @operation("Sign out on every device", allow=~Allow.TEMPORARY)
     def post(self, request: Request) -> Done:
-        sign_ins.sign_out_everywhere(self.user)
+        sign_ins.sign_out_everywhere(self.user, actor=self.user)
         cookies.clear_tokens(self.reply)
         return {"success": True}
 

@@ -5,9 +5,6 @@ from datetime import timedelta
 from typing import Any
 
 from allauth.account.signals import user_logged_in
-from allauth.account.utils import get_next_redirect_url, perform_login
-from allauth.socialaccount.providers.google.views import GoogleOAuth2Adapter
-from allauth.socialaccount.providers.oauth2.client import OAuth2Error
 from django.contrib import messages
 from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
@@ -18,6 +15,7 @@ from requests import RequestException
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
+from accounts.allauth_internals import GoogleOAuth2Adapter, OAuth2Error, get_next_redirect_url, perform_login
 from accounts.authentication import sign_ins
 from accounts.credentials import google
 from accounts.middleware import open_during_password_change

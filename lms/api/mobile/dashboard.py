@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import TypedDict
 
-from django.db.models import Count, Sum
+from django.db.models import Sum
 from rest_framework.request import Request
 
 from core.numbers import percent, round_half_up
 from courses.models import LessonProgress
+from courses.models.progress import lessons_completed
 from courses.progress.summaries import studies_of
 from lms.api.mobile.courses import CourseName, course_name
 from lms.api.mobile.enrollments import EnrollmentRow, enrollment_row
@@ -53,7 +54,7 @@ class DashboardView(MobileView):
         """`completion_rate` is over the lessons of active courses. Lessons and hours count everything ever studied."""
         studies = studies_of(self.user)
         figures = [study.progress for study in studies]
-        totals = self.user.progress.aggregate(done=Count("completed_at"), seconds=Sum("watched_seconds", default=0))
+        totals = self.user.progress.aggregate(done=lessons_completed(), seconds=Sum("watched_seconds", default=0))
         recent = self.user.progress.filter(course__is_published=True).select_related("lesson", "course")
         recent = recent.defer("lesson__content", "course__long_description").order_by("-updated_at", "-pk")
         pending = payments_of(self.user).filter(status=PaymentStatus.PENDING)

@@ -10,11 +10,12 @@ from rest_framework.request import Request
 from core import validators
 from core.errors import NotFound
 from core.lookups import fetch
+from courses.permissions import require_teacher_or_admin
 from institutions.errors import NotYours
 from institutions.models import Batch
 from lms.api import fields
 from lms.api.school.envelope import ForInstitution, Paged, PageQuery, SchoolView, Success, matching, paged, success
-from lms.api.school.roles import Author, author, teachers_only
+from lms.api.school.roles import Author, author
 from lms.api.school.values import Date
 from lms.api.views import operation
 from lms.api.wire import absolute, iso
@@ -110,7 +111,11 @@ class AnnouncementsView(AnnouncementBase):
         return paged(self.in_full(matching(rows, query, "urgency", "batches", "is_pinned")), query, _notice)
 
     @operation(
-        "Publish an announcement", body=NewAnnouncement, status=201, permit=teachers_only, raises=[NotFound, NotYours]
+        "Publish an announcement",
+        body=NewAnnouncement,
+        status=201,
+        permit=require_teacher_or_admin,
+        raises=[NotFound, NotYours],
     )
     def post(self, request: Request, body: dict[str, Any]) -> Success[Notice]:
         """Only admins broadcast. HTML is sanitised. HIGH and URGENT ones are also mailed."""
@@ -131,7 +136,7 @@ class AnnouncementView(AnnouncementBase):
         announcements.mark_read(announcement, self.user)
         return success(self.notice(announcement))
 
-    @operation("Delete an announcement", permit=teachers_only, raises=[NotYours])
+    @operation("Delete an announcement", permit=require_teacher_or_admin, raises=[NotYours])
     def delete(self, request: Request, announcement_id: str) -> Success[None]:
         """A teacher may delete their own, and an admin any."""
         rows = Announcement.objects.existing().filter(institution__in=self.institutions)

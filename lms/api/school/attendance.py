@@ -9,12 +9,13 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
+from courses.permissions import require_teacher_or_admin
 from institutions.errors import NotYours
 from institutions.models import Batch
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
-from lms.api.school.roles import Author, author, students_only, teachers_only
+from lms.api.school.roles import Author, author, students_only
 from lms.api.school.shapes import BatchName, batch_name
 from lms.api.school.values import Date, Span, clock, days_asked, midnight
 from lms.api.views import operation
@@ -131,7 +132,7 @@ class SummaryView(AttendanceView):
 
 
 class TaughtView(AttendanceView):
-    @operation("List the marks in a teacher's batches", query=TaughtAttendanceFilters, permit=teachers_only)
+    @operation("List the marks in a teacher's batches", query=TaughtAttendanceFilters, permit=require_teacher_or_admin)
     def get(self, request: Request, query: dict[str, Any]) -> Paged[Record]:
         that_day = {"last": query["first"]} if "first" in query else {}
         return self.listing(Attendance.objects.taught_by(self.user), query | that_day)
@@ -144,7 +145,12 @@ class AllView(AttendanceView):
 
 
 class MarkView(AttendanceView):
-    @operation("Take a register", body=Marks, permit=teachers_only, raises=[NotFound, NotYours, FutureClass, OnHoliday])
+    @operation(
+        "Take a register",
+        body=Marks,
+        permit=require_teacher_or_admin,
+        raises=[NotFound, NotYours, FutureClass, OnHoliday],
+    )
     def post(self, request: Request, body: dict[str, Any]) -> Success[Marked]:
         """Marking again corrects. A day off the timetable is a make-up class. A student with no seat is `failed`."""
         batch = self.batch(body["batch"])
@@ -160,7 +166,7 @@ class MarkView(AttendanceView):
 
 
 class CorrectionView(AttendanceView):
-    permit = teachers_only
+    permit = require_teacher_or_admin
 
     @operation("Correct a mark", body=Correction, raises=[NotYours])
     def put(self, request: Request, record_id: str, body: dict[str, Any]) -> Success[Record]:

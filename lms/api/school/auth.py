@@ -100,7 +100,7 @@ class LogoutView(AuthView):
     @operation("Sign out", body=Logout, allow=~Allow.TEMPORARY)
     def post(self, request: Request, body: dict[str, Any]) -> Success[None]:
         if body["everywhere"]:
-            sign_ins.sign_out_everywhere(self.user)
+            sign_ins.sign_out_everywhere(self.user, actor=self.user)
         else:
             sign_ins.sign_out(self.sign_in)
         login.clear_cookie(self.reply)

@@ -10,10 +10,11 @@ from accounts.models import User
 from core import validators
 from core.errors import Conflict
 from core.lookups import fetch
+from courses.permissions import require_teacher_or_admin
 from institutions.errors import BatchNotFound, NotYours
 from lms.api import fields
 from lms.api.school.envelope import Paged, PageQuery, SchoolView, Success, paged, success
-from lms.api.school.roles import students_only, teachers_only
+from lms.api.school.roles import students_only
 from lms.api.school.shapes import BatchName, Contact, FullBatch, batch_name, contact, full_batch, listed
 from lms.api.school.values import Clock, Date, clock, midnight
 from lms.api.views import operation
@@ -133,7 +134,7 @@ class MeetingView(StudentView):
 
 class TeacherView(SchoolView):
     section = "Batches"
-    permit = teachers_only
+    permit = require_teacher_or_admin
 
 
 class TaughtBatchesView(TeacherView):

@@ -9,12 +9,13 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
+from courses.permissions import require_teacher_or_admin
 from institutions.errors import NotYours
 from institutions.models import Batch
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
-from lms.api.school.roles import Author, author, teachers_only
+from lms.api.school.roles import Author, author
 from lms.api.school.shapes import BatchName, batch_name
 from lms.api.school.values import Date, Span, days_asked, midnight
 from lms.api.views import operation
@@ -95,7 +96,7 @@ class HolidaysView(HolidayBase):
         "Declare a holiday",
         body=NewHoliday,
         status=201,
-        permit=teachers_only,
+        permit=require_teacher_or_admin,
         raises=[NotFound, NotYours, HolidayExists],
     )
     def post(self, request: Request, body: dict[str, Any]) -> Success[Saved]:
@@ -114,7 +115,7 @@ class StatusView(HolidayBase):
 
 
 class HolidayView(HolidayBase):
-    @operation("Delete a holiday", permit=teachers_only, raises=[NotYours])
+    @operation("Delete a holiday", permit=require_teacher_or_admin, raises=[NotYours])
     def delete(self, request: Request, holiday_id: str) -> Success[None]:
         holidays.delete_holiday(self.holiday(holiday_id), actor=self.user)
         return success(None, "Holiday deleted successfully")

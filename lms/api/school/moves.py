@@ -8,13 +8,14 @@ from rest_framework.serializers import Serializer
 
 from core.errors import NotFound
 from core.lookups import fetch
+from courses.permissions import require_teacher_or_admin
 from institutions.errors import BatchFull, NotYours
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.batches import member_of
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
 from lms.api.school.holidays import DECISIONS
-from lms.api.school.roles import students_only, teachers_only
+from lms.api.school.roles import students_only
 from lms.api.school.shapes import BatchName, Enrollment, batch_name, enrollment
 from lms.api.school.values import Word
 from lms.api.views import operation
@@ -100,14 +101,16 @@ class OwnView(MoveView):
 
 
 class TaughtView(MoveView):
-    @operation("List the requests to leave or join a teacher's batches", query=PageQuery, permit=teachers_only)
+    @operation(
+        "List the requests to leave or join a teacher's batches", query=PageQuery, permit=require_teacher_or_admin
+    )
     def get(self, request: Request, query: dict[str, Any]) -> Paged[Move]:
         page = paged(ChangeRequest.objects.taught_by(self.user).in_full(), query, _move)
         return {**page, "message": "Batch change requests for your batches"}
 
 
 class TeacherReviewView(MoveView):
-    @operation("Review a request as a teacher", body=Review, permit=teachers_only, raises=REFUSALS)
+    @operation("Review a request as a teacher", body=Review, permit=require_teacher_or_admin, raises=REFUSALS)
     def post(self, request: Request, request_id: str, body: dict[str, Any]) -> Success[Move]:
         """It stays PENDING until the teachers of both batches have approved. One rejection ends it."""
         change = changes.review_as_teacher(self.change(request_id), approve=body["approve"], actor=self.user)

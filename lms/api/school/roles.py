@@ -9,7 +9,6 @@ from uuid import UUID
 from accounts.models import Role, User
 from core.errors import Forbidden
 from institutions.models import MemberRole
-from institutions.permissions import teaching_memberships
 
 RoleName = Literal["ADMIN", "TEACHER", "STUDENT", "GUEST"]
 
@@ -116,10 +115,4 @@ def author(user: User) -> Author:
 
 def students_only(user: User) -> None:
     if user.role != Role.STUDENT and not user.memberships.live().filter(role=MemberRole.STUDENT).exists():
-        raise Forbidden
-
-
-def teachers_only(user: User) -> None:
-    """Admins pass too: they may teach, and may stand in for any teacher of theirs."""
-    if user.role not in (Role.TEACHER, Role.PLATFORM_ADMIN) and not teaching_memberships(user).exists():
         raise Forbidden

@@ -6,6 +6,7 @@ from django.core.management import BaseCommand, CommandError
 from accounts.credentials import two_factor
 from accounts.errors import UserNotFound
 from accounts.models import User
+from core.actors import SYSTEM
 from core.errors import DomainError
 from core.lookups import fetch
 
@@ -19,7 +20,7 @@ class Command(BaseCommand):
     def handle(self, *, person: str, **options: Any) -> None:
         try:
             user = fetch(User.objects.existing().known_as(person), UserNotFound)
-            two_factor.reset(user, actor=None)
+            two_factor.reset(user, actor=SYSTEM)
         except DomainError as error:
             raise CommandError(error) from None
         self.stdout.write(f"{user} can now sign in without a code.")

@@ -6,8 +6,9 @@ from django.db import transaction
 
 from accounts.models import Role, User
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Conflict
-from core.models import AuditEvent, Job
+from core.models import AuditAction, AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
 from institutions.models import Institution
@@ -50,7 +51,7 @@ def demo_password() -> str:
 @transaction.atomic
 def ensure_demo() -> dict[str, str]:
     """Add the demo unless it is there already, and give the sign-in for each role."""
-    if seeded := AuditEvent.objects.filter(action="DEMO_ADDED").first():
+    if seeded := AuditEvent.objects.filter(action=AuditAction.DEMO_ADDED).first():
         return dict(seeded.metadata["sign_ins"])
     if User.objects.count() > 1 or Course.objects.exists() or Institution.objects.filter(is_home=False).exists():
         raise Conflict("This database has real data, so the demo was not added. Point DATA_DIR at an empty folder.")
@@ -64,5 +65,7 @@ def ensure_demo() -> dict[str, str]:
         seed(cast)
     # Nobody is there to read the invented people's mail.
     Job.objects.filter(kind="mail").delete()
-    audit.record("DEMO_ADDED", "The demo was added", actor=None, metadata={"sign_ins": list(cast.sign_ins.items())})
+    audit.record(
+        AuditAction.DEMO_ADDED, "The demo was added", actor=SYSTEM, metadata={"sign_ins": list(cast.sign_ins.items())}
+    )
     return cast.sign_ins

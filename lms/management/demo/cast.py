@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.models import Role, User
 from accounts.registration import create_account
+from core.actors import SYSTEM
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole
 
@@ -29,7 +30,13 @@ class Cast:
     def person(self, name: str, email: str | None = None, role: Role = Role.STUDENT, **fields: Any) -> User:
         email = email or f"{name.lower().replace(' ', '.')}@example.org"
         return create_account(
-            name=name, email=email, role=role, password=self.password, email_verified_at=timezone.now(), **fields
+            name=name,
+            email=email,
+            role=role,
+            password=self.password,
+            email_verified_at=timezone.now(),
+            actor=SYSTEM,
+            **fields,
         )
 
     def member(

@@ -68,5 +68,5 @@ def _add_those_still_waiting(cast: Cast, college: Institution, dean: User) -> No
         college, MemberRole.STUDENT, actor=dean, name="Noor Newcomer", email=f"noor@{DOMAIN}", department="Physics"
     )
     request = admins.register_admin(college.code, name="Abel Applicant", email=f"abel@{DOMAIN}", password=cast.password)
-    verification.mark_verified(request.user)
+    verification.accept_proof(request.user)
     admins.settle_request(request.user)

@@ -46,6 +46,6 @@ def seed(cast: Cast) -> None:
         seats.take_seat(cast.home.batches.get(name=batch), receipt.enrollment.student, actor=cast.admin)
 
     guardian = User.objects.get(email=GUARDIAN)
-    verification.mark_verified(guardian)
+    verification.accept_proof(guardian)
     passwords.set_password(guardian, cast.password, actor=guardian)
     cast.sign_ins |= {"Guardian": GUARDIAN, "Ward": WARD}

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 from django.utils import timezone
 
+from core.actors import SYSTEM
 from institutions.members import memberships, suspension
 from tests.support.campus import log_in
 from tests.support.factories import PASSWORD, make_member, picture
@@ -95,7 +96,7 @@ def test_refresh_and_logout(api, ours):
 
 
 def test_one_person_signs_in_as_each_of_their_roles(api, ours, theirs):
-    memberships.add_member(theirs.institution, ours.student, "teacher", actor=None)
+    memberships.add_member(theirs.institution, ours.student, "teacher", actor=SYSTEM)
     names = [
         log_in(api(), ours.student.email, kind).json()["user"]["universityName"] for kind in ("student", "lecturer")
     ]

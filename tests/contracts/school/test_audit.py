@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 
 from core import audit
+from core.actors import SYSTEM
 from core.models import Severity
 from institutions.members import memberships
 from institutions.models import MemberRole
@@ -29,7 +30,7 @@ def test_an_event_says_who_did_what_and_from_where(api, school):
 
 
 def test_an_admin_sees_sign_ins_and_deletions_of_their_own_accounts_only(api, pages, root, school, outside):
-    memberships.add_member(outside.institution, school.ben, MemberRole.STUDENT, actor=None)
+    memberships.add_member(outside.institution, school.ben, MemberRole.STUDENT, actor=SYSTEM)
     for user in (school.asha, school.ben, outside.student):
         api(user)
     admin = api(school.admin)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
+from core.actors import SYSTEM
 from institutions import seats
 from institutions.models import MemberRole
 from lms.api.school.urls import urlpatterns
@@ -188,7 +189,7 @@ def test_queries_do_not_grow_with_the_school(api, school):
     for _more in range(3):
         fill(school, school.batch, seated_since_start(school.batch))
         batch = make_timetabled_batch(school.institution, teacher=school.teacher)
-        seats.take_seat(batch, school.asha, actor=None)
+        seats.take_seat(batch, school.asha, actor=SYSTEM)
         fill(school, batch, school.asha)
     assert spent() == before
     assert {key: count for key, count in before.items() if count > MOST_QUERIES} == {}

@@ -1,6 +1,7 @@
 import pytest
 
 from accounts.models import Role, User
+from core.actors import SYSTEM
 from institutions.members import memberships
 from institutions.models import MemberRole
 from tests.contracts.school.replies import (
@@ -87,7 +88,7 @@ def test_an_admin_may_give_a_short_name_and_change_a_number_to_any(api, school):
 
 
 def test_of_a_shared_account_an_admin_has_the_membership_only(api, school, outside):
-    memberships.add_member(school.institution, outside.teacher, MemberRole.STUDENT, actor=None)
+    memberships.add_member(school.institution, outside.teacher, MemberRole.STUDENT, actor=SYSTEM)
     admin, path = api(school.admin), f"{PATH}/{outside.teacher.uuid}"
     assert data(admin.get(path))["role"]["name"] == "STUDENT"
     assert refusal(admin.patch(path, {"email": "mine@example.org"})) == NOT_YOURS

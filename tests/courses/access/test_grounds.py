@@ -1,4 +1,5 @@
 from datetime import timedelta
+from itertools import product
 
 import pytest
 from django.contrib.auth.models import AnonymousUser
@@ -8,11 +9,12 @@ from accounts.models import Role
 from courses.access.assignments import assign_course, unassign_course
 from courses.access.enrollment import grant_course, withdraw
 from courses.access.rules import access_to, open_courses
-from courses.models import AccessPass, Course, Ground
+from courses.authoring.courses import update_course
+from courses.models import AccessPass, Course, Enrollment, Ground
 from courses.progress.recording import record_progress
 from courses.progress.summaries import progress_in, studies_of
 from institutions.members import memberships
-from institutions.models import Institution, MemberRole, Plan
+from institutions.models import Institution, MemberRole, Membership, Plan
 from tests.support.factories import make_batch, make_course, make_institution, make_member, make_user
 from tests.support.school import give_timetable
 
@@ -117,6 +119,36 @@ def test_the_list_of_open_courses_agrees_with_each_course(root):
     assert grounds() == [Ground.OWN, *[Ground.INSTITUTION] * 5]
 
 
+def test_every_form_of_the_access_rule_agrees(course):
+    """The rule is written three ways for speed: for one course, for the catalogue, and over enrolments."""
+    now = timezone.now()
+    terms = [None, {}, {"expires_at": now + DAY}, {"expires_at": now - DAY}, {"withdrawn_at": now}]
+    open_school, lapsed_school = make_institution(), make_institution(contract_end=now - DAY)
+    places = [None, (open_school, {}), (open_school, {"is_active": False}), (open_school, {"ended_at": now})]
+    seen = set()
+    for own, access_pass, place in product(terms, terms, [*places, (lapsed_school, {})]):
+        user = make_user()
+        if own is not None:
+            Enrollment.objects.create(user=user, course=course, **own)
+        if access_pass is not None:
+            AccessPass.objects.create(user=user, **access_pass)
+            Enrollment.objects.create(user=user, course=course, ground=Ground.PASS)
+        if place:
+            Membership.objects.create(user=user, institution=place[0], **place[1])
+            Enrollment.objects.create(user=user, course=course, ground=Ground.INSTITUTION, institution=place[0])
+        holds = {
+            Ground.OWN: own in terms[1:3],
+            Ground.INSTITUTION: place == places[1],
+            Ground.PASS: access_pass in terms[1:3],
+        }
+        grounds = [ground for ground, is_held in holds.items() if is_held]
+        seen.add(first := next(iter(grounds), None))
+        assert access_to(user, course).ground == dict(open_courses(user)).get(course) == first
+        assert {each.ground for each in user.enrollments.live()} == set(grounds)
+        assert bool(studies_of(user)) == bool(grounds)
+    assert seen == {None, *Ground}
+
+
 def test_a_draft_is_for_its_authors_alone(root, student, course):
     teacher, colleague = make_user(role=Role.TEACHER), make_user(role=Role.TEACHER)
     draft = make_course(instructor=teacher, is_published=False)
@@ -127,8 +159,8 @@ def test_a_draft_is_for_its_authors_alone(root, student, course):
         return answer
 
     assert list(map(is_author, [root, teacher, colleague, student, AnonymousUser()])) == [True, True, *[False] * 3]
-    teacher.role = Role.STUDENT
-    assert not is_author(teacher)
+    update_course(draft, {"instructor": colleague}, actor=root)
+    assert list(map(is_author, [teacher, colleague])) == [False, True]
 
 
 def test_a_teacher_opens_the_courses_of_the_batches_that_they_teach(pages, course, root):

@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from accounts.models import Status, User
+from core.actors import SYSTEM
 from core.models import AuditEvent
 from courses.access.assignments import assign_course
 from courses.access.enrollment import enroll
@@ -75,7 +76,7 @@ def test_every_list_that_an_institution_admin_can_open_is_scoped(staff, theirs):
 
 
 def test_a_shared_members_history_is_one_institutions(staff, ours, theirs):
-    elsewhere = memberships.add_member(theirs.institution, ours.student, MemberRole.STUDENT, actor=None)
+    elsewhere = memberships.add_member(theirs.institution, ours.student, MemberRole.STUDENT, actor=SYSTEM)
     seats.take_seat(theirs.batch, ours.student, actor=theirs.admin)
     suspension.suspend_member(elsewhere, actor=theirs.admin)
     seats.leave_seat(ours.batch, ours.student, actor=ours.admin)
@@ -88,7 +89,7 @@ def test_a_shared_members_history_is_one_institutions(staff, ours, theirs):
 
 def test_the_institution_column_is_for_admins_of_several(staff, ours, theirs):
     assert "column-institution" not in staff.get(url(STUDENTS)).text
-    memberships.add_member(theirs.institution, ours.admin, MemberRole.ADMIN, actor=None)
+    memberships.add_member(theirs.institution, ours.admin, MemberRole.ADMIN, actor=SYSTEM)
     assert "column-institution" in staff.get(url(STUDENTS)).text
 
 
@@ -178,7 +179,7 @@ def test_adding_resending_removing_and_bringing_back(api, staff, ours, theirs, m
 def test_an_account_is_touched_only_if_it_is_the_institutions_alone(staff, ours, theirs, tie):
     user = make_member(ours.institution, owns_account=tie != "own account", has_purchased=tie == "a purchase")
     if tie == "another membership":
-        memberships.add_member(theirs.institution, user, MemberRole.STUDENT, actor=None)
+        memberships.add_member(theirs.institution, user, MemberRole.STUDENT, actor=SYSTEM)
     member, account = ours.membership(user), User.objects.filter(pk=user.pk)
 
     form = {"name": "Renamed", "email": "changed@example.org", "department": "Art", "role": "student"}
