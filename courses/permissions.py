@@ -30,10 +30,14 @@ def is_teacher() -> Q:
     return Q(role=Role.TEACHER) | Exists(posts) | has_course
 
 
-def require_teacher_or_admin(user: User, message: str | None = None) -> None:
-    """Turn students away. Admins may teach too, and stand in for any teacher of theirs."""
-    if not (User.objects.filter(is_teacher(), pk=user.pk).exists() or is_any_admin(user)):
-        raise Forbidden(message)
+def may_teach(user: User) -> bool:
+    """Admins may teach too, and stand in for any teacher of theirs."""
+    return User.objects.filter(is_teacher(), pk=user.pk).exists() or is_any_admin(user)
+
+
+def require_teacher_or_admin(user: User) -> None:
+    if not may_teach(user):
+        raise Forbidden
 
 
 def teachers_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -41,7 +45,8 @@ def teachers_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpRespon
 
     @wraps(view)
     def guarded(request: Any, **kwargs: Any) -> HttpResponse:
-        require_teacher_or_admin(request.user, _("This part of the site is for teachers."))
+        if not may_teach(request.user):
+            raise Forbidden(_("This part of the site is for teachers."))
         return view(request, **kwargs)
 
     return login_required(guarded)

@@ -108,7 +108,7 @@ def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
     seated = Seat.objects.open().filter(student=OuterRef("student"))
     waiting = ChangeRequest.objects.pending().filter(source__institution=institution)
     overtaken = waiting.exclude(Exists(seated.filter(batch=OuterRef("source"))))
-    rows = overtaken.annotate(has_arrived=Exists(seated.filter(batch=OuterRef("target"))))
+    rows: Any = overtaken.annotate(has_arrived=Exists(seated.filter(batch=OuterRef("target"))))
     # A review locks the request before the batches, so waiting for one here could deadlock.
     for change in lock_query(rows, skip_locked=True):
         _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, SYSTEM)

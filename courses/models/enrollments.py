@@ -66,7 +66,7 @@ class EnrollmentQuerySet(models.QuerySet["Enrollment"]):
 
     def with_progress(self) -> models.QuerySet[Any]:
         """Adds `lessons_completed` and `last_active_at`."""
-        totals = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).totals_by("user")
+        totals: Any = LessonProgress.objects.filter(user=OuterRef("user"), course=OuterRef("course")).totals_by("user")
         return self.annotate(
             lessons_completed=Coalesce(Subquery(totals.values("completed")), 0),
             last_active_at=Subquery(totals.values("last_active_at")),

@@ -25,9 +25,9 @@ class Release:
     def read(self, name):
         return json.loads((self.folder / name).read_text("utf-8"))
 
-    def surface(self):
-        lines = (line.partition("\t") for line in (self.folder / "surface.txt").read_text("utf-8").splitlines())
-        return {name: parts.split() for name, _tab, parts in lines}
+    def surface(self, name="surface.txt"):
+        lines = (line.partition("\t") for line in (self.folder / name).read_text("utf-8").splitlines())
+        return {entry: parts.split() for entry, _tab, parts in lines}
 
 
 RELEASE_1_0 = Release(HERE / "release_1_0", datetime(2026, 3, 18, 15, tzinfo=UTC))

@@ -17,6 +17,11 @@ def write_json(path, entries):
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
 
 
+def write_lines(path, entries):
+    lines = (f"{name}\t{' '.join(parts)}".rstrip() + "\n" for name, parts in sorted(entries.items()))
+    path.write_text("".join(lines), "utf-8")
+
+
 def record(release, code, scratch):
     def site(name):
         return Checkout(scratch / name, release, code, code / ".venv/bin/python")
@@ -30,8 +35,8 @@ def record(release, code, scratch):
         release.backup.chmod(0o644)
     restored = site("restored")
     surface = restored.call("surface", "describe") | {"settings": restored.settings_read()}
-    lines = (f"{name}\t{' '.join(parts)}".rstrip() + "\n" for name, parts in sorted(surface.items()))
-    (release.folder / "surface.txt").write_text("".join(lines), "utf-8")
+    write_lines(release.folder / "surface.txt", surface)
+    write_lines(release.folder / "imports.txt", restored.call("imports", "describe"))
     given = restored.answers()
     if crashes := [f"{name}\n{answer['crashed']}" for name, answer in given.items() if has_crashed(answer)]:
         sys.exit("\n".join(crashes))

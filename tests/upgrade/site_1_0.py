@@ -12,11 +12,15 @@ from types import SimpleNamespace
 import time_machine
 from allauth.account.models import EmailAddress, EmailConfirmation
 from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
+from courses.bunny import tracking, uploads
 from django.contrib.auth.models import Group, Permission
 from django.core import mail
 from django.core.management import call_command
 from django.test import Client, override_settings
 from django.utils import timezone
+from lms.family import entry, subscriptions, summaries
+from lms.models import Thresholds, Topic
+from lms.privacy import erasure
 
 from accounts import devices, passwords, profiles, registration, sign_ins, tokens, verification
 from accounts.models import Role, SignIn, User
@@ -28,13 +32,9 @@ from courses import assignments, certificates, enrollment, passes, progress, que
 from courses.archive.importing import import_course
 from courses.archive.trees import zip_tree
 from courses.authoring import content
-from courses.bunny import tracking, uploads
 from institutions import admins, batches, cards, invitations, lifecycle, memberships, rosters, seats, suspension, wards
 from institutions.imports import runs
 from institutions.models import Institution
-from lms.family import entry, subscriptions, summaries
-from lms.models import Thresholds, Topic
-from lms.privacy import erasure
 from payments import checkout, fees, offers, review
 from payments.models import Coupon, PassPlan
 from payments.statements import matching, reading
