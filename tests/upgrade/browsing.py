@@ -4,6 +4,7 @@ import hashlib
 import html
 import io
 import re
+from urllib.parse import urljoin
 
 from django.conf import settings
 from django.test import Client, override_settings
@@ -19,7 +20,11 @@ class Browser(Client):
     """Follows redirects, since any page may have moved."""
 
     def page(self, path):
-        reply = self.get(path, follow=True)
+        reply, address = self.get(path), path
+        # With `follow=True`, Django's client drops the query of a 307 or 308, which no browser does.
+        for _hop in range(5):
+            if "Location" in reply:
+                reply = self.get(address := urljoin(address, reply["Location"]))
         assert reply.status_code == 200, f"{path} answered {reply.status_code}"
         assert "sign-in" not in reply.request["PATH_INFO"], f"{path} asked for a sign-in"
         return reply
