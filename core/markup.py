@@ -1,7 +1,6 @@
 """Markdown and HTML written by users, made safe to show."""
 
 import re
-from functools import lru_cache
 from html import unescape
 
 import nh3
@@ -14,6 +13,8 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 from pygments.token import STANDARD_TYPES
 from pygments.util import ClassNotFound
+
+from core.memory import cache_in_memory
 
 
 def _highlight(code: str, language: str, _attributes: str) -> str:
@@ -48,7 +49,7 @@ def clean_html(html: str) -> SafeString:
     return SafeString(_cleaner.clean(html))
 
 
-@lru_cache(maxsize=256)
+@cache_in_memory(megabytes=4)
 def render_markdown(text: str) -> SafeString:
     """Markdown, which may hold HTML, as safe HTML. The text is its own cache key, so an edit shows at once."""
     return clean_html(markdown.render(text))
@@ -65,7 +66,7 @@ def plain_text(html: str) -> str:
     return unescape(nh3.clean(html, tags=set()))
 
 
-@lru_cache(maxsize=256)
+@cache_in_memory(megabytes=8)
 def render_article(text: str, top: int = 2) -> SafeString:
     """Markdown set into a page: its headings start at level `top` and skip none, whatever the author typed."""
     typed: list[int] = []

@@ -1,15 +1,17 @@
-"""Querysets that are compiled once, for the few reads that nearly every request makes.
+"""Querysets that are compiled once, for the reads of the busiest routes.
 
-Building and compiling a queryset costs several times what running it does. These are written with the ORM like any
-other, and give the same rows.
+Building and compiling a queryset costs several times what running it does. This relies on Django 5.2's query compiler,
+so use it only for a read that the benchmark shows to be worth a tenth of some route's time.
 """
 
+import inspect
 import re
+import sys
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, NoReturn, TypeVar
 from uuid import UUID
 
 from django.db import connections
@@ -22,6 +24,8 @@ from core.postgresql import base as postgresql
 
 Row = TypeVar("Row")
 
+COMPILER_BYTES = 20_000
+
 _is_compiling = ContextVar("is_compiling", default=False)
 
 
@@ -30,28 +34,61 @@ def query_time() -> Any:
     return Slot(-1) if _is_compiling.get() else timezone.now()
 
 
+def _for_django_only(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Django compares and copies expressions as it builds a query. Any other code that does so wants the real value."""
+
+    def guarded(slot: "Slot", *others: Any) -> Any:
+        caller = sys._getframe(1).f_globals["__name__"].partition(".")[0]
+        if caller not in ("django", "copy", "abc"):
+            _refuse_use()
+        return method(slot, *others)
+
+    return guarded
+
+
+def _refuse_use(*_arguments: Any) -> NoReturn:
+    raise TypeError("A prepared query cannot branch on or format an argument. It may only give it to a look-up.")
+
+
 class Slot(Expression):
-    """Stands for one argument while the query is compiled."""
+    """A placeholder for one argument while the query is compiled."""
 
     def __init__(self, position: int) -> None:
         super().__init__(output_field=Field())
         self.position = position
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
-        return "%s", [self]
+        return "%s", [Argument(self.position)]
+
+    __bool__ = _for_django_only(lambda _slot: True)
+    __eq__ = _for_django_only(Expression.__eq__)
+    __hash__ = _for_django_only(Expression.__hash__)
+    __repr__ = _for_django_only(object.__repr__)
+    # `isinstance` asks for this when the type itself does not match.
+    __class__ = property(_for_django_only(type))  # type: ignore[assignment]
+    __str__ = __format__ = _refuse_use
+
+
+class Argument(NamedTuple):
+    """Where a `Slot` was, among a compiled query's parameters."""
+
+    position: int
 
 
 class prepared(Generic[Row]):  # noqa: N801
     """Decorates a function that builds a queryset of rows or of `values_list` tuples. Calling it gives a list.
 
     The function runs once, on placeholders. So it may only hand its arguments to look-ups, and must take as an argument
-    whatever can change, apart from `query_time`. Pass ids, not rows.
+    whatever can change, apart from `query_time`. Pass ids, not rows. What it cannot do faithfully raises `TypeError`.
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Row]]) -> None:
-        self.build = build
+        self.build, self.argument_count = build, len(inspect.signature(build).parameters)
 
     def __call__(self, *arguments: int | str | UUID | date) -> list[Row]:
+        if len(arguments) != self.argument_count or None in arguments:
+            # The ORM would turn None into IS NULL, and a placeholder matches no row.
+            raise TypeError(f"This prepared query takes {self.argument_count} argument(s), none of them None.")
         return self._plan.run(*arguments, timezone.now())
 
     def first(self, *arguments: int | str | UUID | date) -> Row | None:
@@ -61,11 +98,14 @@ class prepared(Generic[Row]):  # noqa: N801
     def _plan(self) -> "Plan":
         token = _is_compiling.set(True)
         try:
-            plan = Plan(self.build(*map(Slot, range(self.build.__code__.co_argcount))))
+            plan = Plan(self.build(*map(Slot, range(self.argument_count))))
         finally:
             _is_compiling.reset(token)
         if any(re.match(r"\d{4}-\d\d-\d\d", str(value)) for value in plan.parameters):
             raise TypeError("A prepared query needs query_time() for the time, or it would never move on.")
+        used = {value.position for value in plan.parameters if type(value) is Argument}
+        if not used.issuperset(range(self.argument_count)):
+            raise TypeError("A prepared query must give each of its arguments to a look-up.")
         return plan
 
 
@@ -76,6 +116,8 @@ class Plan:
         kind, self.alias = rows._iterable_class, rows.db
         if kind not in (ModelIterable, ValuesListIterable):
             raise TypeError("A prepared query gives rows or values_list tuples.")
+        if rows._prefetch_related_lookups:  # type: ignore[attr-defined]
+            raise TypeError("A prepared query cannot prefetch. Call prefetch_related_objects on its rows.")
         self.compiler: Any = rows.query.get_compiler(self.alias)
         self.sql, self.parameters = self.compiler.as_sql()
         self.converters = self.compiler.get_converters([column for column, _sql, _alias in self.compiler.select])
@@ -83,10 +125,14 @@ class Plan:
         if kind is ModelIterable:
             self.make = _row_maker(self.compiler, self.compiler.klass_info, self.compiler.annotation_col_map)
 
+    def __sizeof__(self) -> int:
+        """For `core.memory`. Most of it is the compiler and its query, which grow with the SQL."""
+        return COMPILER_BYTES + 20 * len(self.sql)
+
     def run(self, *arguments: Any) -> list[Any]:
         connection = connections[self.alias]
         given = [_adapt(argument, connection) for argument in arguments]
-        values = [given[value.position] if isinstance(value, Slot) else value for value in self.parameters]
+        values = [given[value.position] if type(value) is Argument else value for value in self.parameters]
         cursor = (
             connection.kept_cursor(self) if isinstance(connection, postgresql.DatabaseWrapper) else connection.cursor()
         )
@@ -101,7 +147,7 @@ class Returning(Plan):
     def __init__(self, model: type[Model], statement: str) -> None:
         super().__init__(model._base_manager.all())
         self.sql = f"{statement} {', '.join(column.target.column for column, _sql, _alias in self.compiler.select)}"
-        self.parameters = list(map(Slot, range(statement.count("%s"))))
+        self.parameters = list(map(Argument, range(statement.count("%s"))))
 
 
 def _row_maker(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Callable[[Sequence[Any]], Any]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from uuid import UUID, uuid4
 
 from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
+from core.memory import cache_in_memory
 from courses.errors import LessonNotFound
 from courses.models import Course, Lesson, Module
 
@@ -94,7 +95,7 @@ def refresh(course: Course) -> None:
     vars(course).update(values)
 
 
-@lru_cache(maxsize=512)
+@cache_in_memory(megabytes=8)
 def _load(course_id: UUID, _revision: UUID) -> Outline:
     by_module: dict[UUID, list[OutlineLesson]] = {}
     for row in Lesson.objects.filter(course=course_id).values_list(*OutlineLesson.__dataclass_fields__):

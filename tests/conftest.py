@@ -22,7 +22,7 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 MARKER_OF_FOLDER = {"browser": "browser", "fuzz": "fuzz", "processes": "processes", "races": "race"}
-SLOW_FOLDERS = {"faults", "fuzz", "processes", "rights"}
+SLOW_FOLDERS = {"faults", "fuzz", "processes", "rights", "upgrade"}
 
 
 def pytest_runtest_setup(item):

@@ -2,7 +2,6 @@
 
 import time
 from datetime import timedelta
-from functools import lru_cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -13,6 +12,7 @@ from accounts.authentication import sign_ins
 from accounts.errors import BadToken, TokenExpired
 from accounts.models import SignIn
 from accounts.permissions import Allow
+from core.memory import cache_in_memory
 
 ACCESS_COOKIE = "access_token"
 
@@ -37,7 +37,7 @@ def presented_token(request: HttpRequest) -> str | None:
     return token.strip() if scheme.lower() == "bearer" else request.COOKIES.get(ACCESS_COOKIE)
 
 
-@lru_cache(maxsize=2048)
+@cache_in_memory(megabytes=2)
 def _read(raw: str) -> tuple[str, int]:
     """A client sends one token many times, and its signature needs checking once. A refusal is not kept."""
     try:

@@ -85,14 +85,14 @@ def _paper(
 
 def _result(request: SignedInRequest, attempt: Attempt) -> HttpResponse:
     quiz, course = attempt.quiz, attempt.quiz.lesson.course
-    history, marks = attempts.attempt_history(quiz, request.user), lesson_states(request.user, course)
+    history, states = attempts.attempt_history(quiz, request.user), lesson_states(request.user, course)
     context = {
         "attempt": attempt,
         "work": quiz,
         "history": history,
         "answers": attempt.answers.all() if history.may_see_key else None,
-        "mark": marks.get(quiz.lesson_id),
-        "progress": summarise(course, marks),
+        "state": states.get(quiz.lesson_id),
+        "progress": summarise(course, states),
         "following": outline_of(course).neighbours(quiz.lesson_id)[1],
     }
     return render(request, "assessments/result.html", context)

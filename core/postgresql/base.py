@@ -25,7 +25,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         super().close_if_health_check_failed()
 
     def _is_quiet(self) -> bool:
-        """A server that has gone away since then has left its farewell, or the end of the stream, to be read."""
+        """An idle connection has nothing to read, unless the server has sent a shutdown error or closed it."""
         if self.connection is None or self.connection.closed:
             return False
         waiting = select.poll()

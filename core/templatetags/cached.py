@@ -1,11 +1,10 @@
-"""`{% cached course total=progress.total %}…{% endcached %}` draws its body once in each process for the same values.
+"""`{% cached course total=progress.total %}…{% endcached %}` renders its body once in each process for the same values.
 
-The body sees only the values that the tag names, and cannot query. All that it shows is thus in its key: an edit shows
-at once, and nothing of one person's reaches another. It must not read the clock.
+This is the site's one cache of markup. The body sees only the values that the tag names, and cannot query. So all that
+it shows is in its key: an edit shows at once, and nothing of one person's reaches another. It must not read the clock.
 """
 
 from collections.abc import Hashable
-from functools import lru_cache
 from typing import Any, NoReturn
 
 from django import template
@@ -18,27 +17,27 @@ from django.template.loader_tags import BlockNode
 from django.utils.timezone import get_current_timezone
 from django.utils.translation import get_language
 
-KEPT_PER_TAG = 512
-_HOLDERS = (Model, ModelState, dict, list)
+from core.memory import MemoryCache
+
+_CONTAINERS = (Model, ModelState, dict, list)
 
 register = template.Library()
+fragments = MemoryCache(megabytes=16)
 
 
 class CachedNode(Node):
     def __init__(self, nodelist: NodeList, given: dict[str, FilterExpression]) -> None:
         self.nodelist, self.given = nodelist, given
-        self.place_for = lru_cache(KEPT_PER_TAG)(lambda *_key: [])
 
     def render(self, context: template.Context) -> str:
         values = [expression.resolve(context) for expression in self.given.values()]
-        keys = [_row_key(value, context) if isinstance(value, Model) else value for value in values]
-        place = self.place_for(language_of(context), get_current_timezone(), *_content(keys))
-        if not place:
+        key = (self, _locale(context), *[_key_of(value, context) for value in values])
+        if (markup := fragments.get(key)) is None:
             alone = template.Context(dict(zip(self.given, values, strict=True)), autoescape=context.autoescape)
             alone.template = alone.render_context.template = context.template
             with connection.execute_wrapper(_refuse_query):
-                place.append(self.nodelist.render(alone))
-        return place[0]
+                markup = fragments.set(key, self.nodelist.render(alone))
+        return markup
 
 
 @register.tag
@@ -52,32 +51,32 @@ def cached(parser: Parser, token: Token) -> CachedNode:
     return CachedNode(body, given)
 
 
-def language_of(context: template.Context) -> str | None:
-    """A page is in one language, and asking Django which takes longer than drawing a cached piece."""
-    if "drawn_in" not in vars(context):
-        vars(context)["drawn_in"] = get_language()
-    return vars(context)["drawn_in"]
+def _locale(context: template.Context) -> Hashable:
+    """A page has one language and time zone, and asking Django for them takes longer than a cache hit."""
+    if "cached_locale" not in vars(context):
+        vars(context)["cached_locale"] = get_language(), get_current_timezone()
+    return vars(context)["cached_locale"]
 
 
-def _row_key(row: Model, context: template.Context) -> object:
-    """A row is long to compare, so a page that names it in several tags compares it once."""
-    met = vars(context).setdefault("rows_met", {})
-    if id(row) not in met:
-        # PersonalData the row keeps its id from going to another.
-        met[id(row)] = row, _stand_in(_content(row))
-    return met[id(row)][1]
+def _key_of(value: Any, context: template.Context) -> Hashable:
+    if not isinstance(value, _CONTAINERS):
+        return value
+    if not isinstance(value, Model):
+        return _content(value)
+    # A row's key is long, so it is swapped for a token, once for all the tags of a page that name the row.
+    tokens = vars(context).setdefault("cached_rows", {})
+    if id(value) not in tokens:
+        content = _content(value)
+        # The row is kept with its token, so that Python cannot give its id to another object.
+        tokens[id(value)] = value, fragments.get(content) or fragments.set(content, object())
+    return tokens[id(value)][1]
 
 
-@lru_cache(KEPT_PER_TAG)
-def _stand_in(_columns: tuple[Hashable, ...]) -> object:
-    return object()
-
-
-def _content(holder: Any) -> tuple[Hashable, ...]:
-    """A row counts by its loaded columns and relations, not by its id."""
-    if isinstance(holder, list):
-        return tuple([_content(value) if isinstance(value, _HOLDERS) else value for value in holder])
-    members = holder if isinstance(holder, dict) else vars(holder)
+def _content(container: Any) -> tuple[Hashable, ...]:
+    """A row counts by its loaded columns and relations, not by its primary key."""
+    if isinstance(container, list):
+        return tuple([_content(value) if isinstance(value, _CONTAINERS) else value for value in container])
+    members = container if isinstance(container, dict) else vars(container)
     return tuple(members), _content(list(dict.values(members)))
 
 

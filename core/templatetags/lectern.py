@@ -1,7 +1,6 @@
 """Tags and filters that every template can use without loading them."""
 
 from decimal import Decimal
-from functools import cache
 
 from django import template
 from django.templatetags.static import static
@@ -19,7 +18,6 @@ register.filter("article", render_article)
 
 
 @register.simple_tag
-@cache
 def icon(name: str, classes: str = "") -> SafeString:
     markup = '<svg class="{}" aria-hidden="true"><use href="{}#{}"/></svg>'
     return format_html(markup, f"icon {classes}".strip(), static("icons.svg"), name)

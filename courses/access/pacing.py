@@ -54,7 +54,7 @@ class OutOfOrder(NotYetOpen):
 class Pace:
     outline: Outline
     in_order: bool
-    marks: Mapping[UUID, LessonState]
+    states: Mapping[UUID, LessonState]
     enrolled_at: datetime | None
 
     def refusal(self, lesson_id: UUID) -> NotYetOpen | None:
@@ -79,4 +79,4 @@ class Pace:
         return next(at for at, lesson in enumerate(self.outline.lessons) if not self._is_completed(lesson.id))
 
     def _is_completed(self, lesson_id: UUID) -> bool:
-        return lesson_id in self.marks and self.marks[lesson_id].is_completed
+        return lesson_id in self.states and self.states[lesson_id].is_completed

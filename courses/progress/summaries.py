@@ -48,9 +48,9 @@ class Study:
     progress: CourseProgress
 
 
-def summarise(course: Course, marks: Mapping[UUID, LessonState]) -> CourseProgress:
-    last_active_at = max((mark.updated_at for mark in marks.values()), default=None)
-    return CourseProgress(sum(mark.is_completed for mark in marks.values()), course.lesson_count, last_active_at)
+def summarise(course: Course, states: Mapping[UUID, LessonState]) -> CourseProgress:
+    last_active_at = max((state.updated_at for state in states.values()), default=None)
+    return CourseProgress(sum(state.is_completed for state in states.values()), course.lesson_count, last_active_at)
 
 
 def progress_in(user: User, course: Course) -> CourseProgress:
@@ -70,12 +70,12 @@ def progress_of_each(
     }
 
 
-def lesson_to_resume(outline: Outline, marks: Mapping[UUID, LessonState]) -> OutlineLesson | None:
+def lesson_to_resume(outline: Outline, states: Mapping[UUID, LessonState]) -> OutlineLesson | None:
     """The lesson last touched if it is unfinished, else the next unfinished one, else the first."""
-    latest = max(marks.values(), key=lambda mark: mark.updated_at, default=None)
+    latest = max(states.values(), key=lambda state: state.updated_at, default=None)
     start = outline.positions.get(latest.lesson_id, 0) if latest else 0
     for lesson in outline.lessons[start:] + outline.lessons[:start]:
-        if lesson.id not in marks or not marks[lesson.id].is_completed:
+        if lesson.id not in states or not states[lesson.id].is_completed:
             return lesson
     return outline.lessons[0] if outline.lessons else None
 

@@ -1,13 +1,9 @@
-"""Course cards, from one query of plain values."""
+"""Course cards, from one query of plain values. `courses/card.html` renders one."""
 
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
-from django.template.loader import render_to_string
-from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 
 from courses.models import Course
 
@@ -26,18 +22,21 @@ SHOWN = (
 )
 
 
+class Card(NamedTuple):
+    """A tuple is quick to compare as a cache key. The course is built only if the card has to be rendered."""
+
+    category: str | None
+    teacher: str | None
+    values: tuple[Any, ...]
+
+    @property
+    def course(self) -> Course:
+        return Course(**dict(zip(SHOWN, self.values, strict=True)))
+
+
 def card_rows(courses: QuerySet[Course]) -> QuerySet[Course, tuple[Any, ...]]:
     return courses.values_list("category__name", "instructor__name", *SHOWN)
 
 
-def draw_cards(rows: Iterable[tuple[Any, ...]]) -> list[SafeString]:
-    language = get_language()
-    return [_card(row, language) for row in rows]
-
-
-@lru_cache(maxsize=1024)
-def _card(row: tuple[Any, ...], _language: str) -> SafeString:
-    """All that a card shows is in its cache key, so an edit shows at once."""
-    category, teacher, *values = row
-    course = Course(**dict(zip(SHOWN, values, strict=True)))
-    return render_to_string("courses/card.html", {"course": course, "category": category, "teacher": teacher})
+def cards_of(rows: Iterable[tuple[Any, ...]]) -> tuple[Card, ...]:
+    return tuple(Card(row[0], row[1], row[2:]) for row in rows)

@@ -21,8 +21,8 @@ from courses.progress.lessons import lesson_states
 from courses.progress.requirements import is_held_back
 from courses.progress.summaries import lesson_to_resume, summarise
 from courses.video.players import lesson_video
-from courses.views.cards import card_rows, draw_cards
-from courses.views.outline import draw_outline
+from courses.views.cards import card_rows, cards_of
+from courses.views.outline import outline_sections
 
 SUGGESTIONS = 3
 
@@ -33,7 +33,7 @@ def learn(request: HttpRequest, slug: str) -> HttpResponse:
     access, outline = access_to(request.user, course), outline_of(course)
     resumed = lesson_to_resume(outline, access.lesson_states)
     if resumed and isinstance(access.refusal(resumed), NotYetOpen):
-        done = {pk for pk, mark in access.lesson_states.items() if mark.is_completed}
+        done = {pk for pk, state in access.lesson_states.items() if state.is_completed}
         resumed = next((one for one in outline.lessons if one.id not in done and not access.refusal(one)), resumed)
     return redirect("lesson", slug, resumed.id) if resumed else redirect(course)
 
@@ -46,7 +46,7 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     refusal = access.refusal(lesson)
     if isinstance(refusal, NotFound):
         raise LessonNotFound
-    outline, marks = outline_of(course), access.lesson_states
+    outline, states = outline_of(course), access.lesson_states
     previous, following = outline.neighbours(lesson.pk)
     context: dict[str, Any] = {
         "access": access,
@@ -55,8 +55,8 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         "number": outline.positions.get(lesson.pk, 0) + 1,
         "previous": previous,
         "following": following,
-        "outline": draw_outline(access, lesson.pk),
-        "progress": summarise(course, marks),
+        "outline": outline_sections(access, lesson.pk),
+        "progress": summarise(course, states),
     }
     if isinstance(refusal, NotYetOpen):
         return render(request, "learn/waiting.html", {**context, "wait": refusal}, status=403)
@@ -64,9 +64,9 @@ def lesson(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
         return render(request, "learn/locked.html", {**context, "reason": refusal.message}, status=403)
     context["can_skip"] = following and not isinstance(access.refusal(following), NotYetOpen)
     context["is_held_back"] = is_held_back(request.user, lesson)
-    mark = marks.get(lesson.pk)
-    video = lesson_video(lesson, resume_at=mark.position_seconds if mark else 0)
-    response = render(request, "learn/lesson.html", {**context, "mark": mark, "video": video})
+    state = states.get(lesson.pk)
+    video = lesson_video(lesson, resume_at=state.position_seconds if state else 0)
+    response = render(request, "learn/lesson.html", {**context, "state": state, "video": video})
     if video and video.kind == "bunny":
         add_never_cache_headers(response)
     return response
@@ -79,7 +79,7 @@ def finished(request: HttpRequest, slug: str) -> HttpResponse:
     if not (progress.is_completed and isinstance(request.user, User)):
         return redirect(course)
     untried = Course.objects.published().exclude(pk=course.pk).exclude(enrollments__user=request.user.pk)
-    suggestions = draw_cards(card_rows(untried.browse(order="popular"))[:SUGGESTIONS])
+    suggestions = cards_of(card_rows(untried.browse(order="popular"))[:SUGGESTIONS])
     context = {
         "access": access_to(request.user, course),
         "course": course,

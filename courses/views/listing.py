@@ -1,7 +1,7 @@
 """The catalogue's filters, and what they find, in two queries that are compiled once for each set of filters."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, ClassVar, Self
 from urllib.parse import urlencode
 
@@ -9,6 +9,7 @@ from django.db.models import Count, Q, QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from core.memory import cache_in_memory
 from core.prepared import Plan
 from courses.models import LEVELS, Course
 from courses.models.catalog import category_key
@@ -72,7 +73,7 @@ class Listing:
         return _slicing(self.filters, part.start, part.stop).run() if part.stop else []
 
 
-@lru_cache(maxsize=64)
+@cache_in_memory(megabytes=2)
 def _counting(filters: Filters) -> Plan:
     is_narrowed = filters.search or filters.category or filters.level
     matches = Count("pk", filter=Q(pk__in=filters.courses().values("pk")) if is_narrowed else None)
@@ -80,6 +81,6 @@ def _counting(filters: Filters) -> Plan:
     return Plan(shelves.annotate(matches=matches).order_by("category__name"))
 
 
-@lru_cache(maxsize=64)
+@cache_in_memory(megabytes=2)
 def _slicing(filters: Filters, start: int, stop: int) -> Plan:
     return Plan(card_rows(filters.courses())[start:stop])

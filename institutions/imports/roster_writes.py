@@ -1,7 +1,6 @@
 """The batches, accounts and seats that one chunk of a roster touches, and the writes that its plan collects."""
 
 from collections.abc import Collection, Iterable
-from functools import lru_cache
 from uuid import UUID
 
 from django.db.models import Q
@@ -10,6 +9,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.locks import lock_query
+from core.memory import cache_in_memory
 from core.models import AuditAction
 from institutions import seats
 from institutions.errors import BatchFull
@@ -17,7 +17,7 @@ from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole, Seat, StudentRecord
 from institutions.models.batches import batch_key
 
-_key_of = lru_cache(maxsize=2000)(batch_key)
+_key_of = cache_in_memory(megabytes=0.5)(batch_key)
 _RECORD_FIELDS = ["name", "email", "enrollment_id", "key", "batch", "claimed_by", "search_text"]
 
 

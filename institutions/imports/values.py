@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
 from accounts.models import Gender
 from core.errors import Invalid
+from core.memory import cache_in_memory
 from core.spreadsheets import read_whole_number, simplify
 from core.spreadsheets.cells import ascii_digits, refusal
 from institutions.models import Relation
 
 #: Words repeat down a column, so each is simplified once.
-word_of = lru_cache(maxsize=2000)(simplify)
+word_of = cache_in_memory(megabytes=0.5)(simplify)
 
 
 def _meanings(words: Mapping[str, str]) -> dict[str, str]:

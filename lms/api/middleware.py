@@ -1,10 +1,9 @@
 """Answers contract routes directly, without the sessions, CSRF and messages that only pages need."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
-from django.urls import Resolver404, ResolverMatch, resolve
+from django.urls import Resolver404, resolve
 
 from core.errors import DomainError, Invalid, NotFound
 from lms.api.contract import Contract
@@ -26,7 +25,7 @@ class ContractMiddleware:
         if "%00" in request.META.get("QUERY_STRING", ""):
             return _refusal(contract, Invalid("The query cannot hold a NUL character."))
         try:
-            request.resolver_match = match = _route(path)
+            request.resolver_match = match = resolve(path, "lms.api.urls")
         except Resolver404:
             if _is_page(path):
                 request.path_info = path
@@ -42,14 +41,6 @@ class ContractMiddleware:
         # Replies depend on who asks, and some hold links that are good for minutes.
         response.setdefault("Cache-Control", "no-store")
         return response
-
-
-@lru_cache(maxsize=1024)
-def _route(path: str) -> ResolverMatch:
-    match = resolve(path, "lms.api.urls")
-    # The routes that were tried first are only for Django's debug page, and would be most of the cache.
-    match.tried = None
-    return match
 
 
 def _refusal(contract: Contract, error: DomainError) -> JsonResponse:

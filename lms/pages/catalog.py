@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from accounts.models import User, Visitor
 from core.prepared import prepared
 from courses.access.passes import pass_of
-from courses.views.cards import draw_cards
+from courses.views.cards import cards_of
 from courses.views.listing import Filters, Listing
 from payments.models import PassPlan
 
@@ -25,7 +25,7 @@ def catalog(request: HttpRequest) -> HttpResponse:
         "categories": tuple((key, name) for key, name, _matches in found.shelves if key),
         "is_empty": not found.shelves,
         "page_obj": page,
-        "cards": tuple(draw_cards(page)),
+        "cards": cards_of(page),
     }
     return render(request, "courses/catalog.html", context | _pass_offer(request.user))
 

@@ -6,7 +6,7 @@ from courses.access.rules import access_to
 from courses.lookups import find_course
 from courses.progress.summaries import summarise
 from courses.video.players import video_at
-from courses.views.outline import draw_outline
+from courses.views.outline import outline_sections
 from lms.pages.actions import action_for
 
 
@@ -20,7 +20,7 @@ def course(request: HttpRequest, slug: str) -> HttpResponse:
         "course": course,
         "progress": progress,
         "action": action_for(access, progress),
-        "outline": draw_outline(access),
+        "outline": outline_sections(access),
         "is_student": bool(access.enrollment),
         "trailer": video_at(course.intro_video_url),
     }

@@ -6,17 +6,14 @@ from django.contrib.auth.decorators import login_required
 from django.db.models import Exists, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils.safestring import SafeString
 from django.views.decorators.http import require_safe
 
 from accounts.middleware import SignedInRequest
 from accounts.models import User
-from core.fragments import fragment
 from core.prepared import prepared
 from courses.outline import outline_of
 from courses.progress.lessons import lesson_states
 from courses.progress.summaries import Study, lesson_to_resume, studies_of
-from courses.templatetags.course_tags import cover
 from lms.pages.roles import roles_of
 from payments.models import Due, Payment
 from scheduling.views.overview import live_classes
@@ -29,8 +26,8 @@ def learning(user: User) -> dict[str, Any]:
     return {
         "current": current,
         "resume": current and lesson_to_resume(outline_of(current.course), lesson_states(user, current.course)),
-        "unfinished": [_row(study) for study in unfinished],
-        "finished": [_row(study) for study in studies if study.progress.is_completed],
+        "unfinished": unfinished,
+        "finished": [study for study in studies if study.progress.is_completed],
         "lessons_completed": sum(study.progress.completed for study in studies),
     }
 
@@ -56,32 +53,16 @@ def _recency(study: Study) -> float:
     return study.progress.last_active_at.timestamp() if study.progress.last_active_at else 0
 
 
-def _row(study: Study) -> SafeString:
-    course, progress = study.course, study.progress
-    return fragment(
-        "dashboard/study.html",
-        slug=course.slug,
-        title=course.title,
-        cover=cover(course, "thumb"),
-        completed=progress.completed,
-        total=progress.total,
-        percent=progress.percent,
-        is_completed=progress.is_completed,
-    )
-
-
 @prepared
 def _has_money_matters(user_id: int) -> QuerySet[User, Any]:
     dues, payments = Due.objects.unpaid().filter(student=user_id), Payment.objects.history_of(user_id).pending()
     return User.objects.filter(pk=user_id).values_list(Exists(dues), Exists(payments))
 
 
-@prepared
 def _dues_to_pay(user_id: int) -> QuerySet[Due]:
     dues = Due.objects.unpaid().filter(student=user_id).exclude(payments__in=Payment.objects.pending())
     return dues.select_related("institution").order_by("due_on")[:5]
 
 
-@prepared
 def _payments_waiting(user_id: int) -> QuerySet[Payment]:
     return Payment.objects.history_of(user_id).pending().select_related("student")[:5]

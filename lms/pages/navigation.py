@@ -1,13 +1,9 @@
 """The links in every page's header."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.template.loader import render_to_string
-from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -35,6 +31,15 @@ LINKS = {
     "join": Link("/account/institution/", "building-2", _("Join my institution")),
     "admin": Link("/staff/", "settings", _("Admin")),
 }
+
+
+class Menu(NamedTuple):
+    names: tuple[str, ...]
+    current: str
+
+    @property
+    def links(self) -> dict[str, Link]:
+        return {name: LINKS[name] for name in self.names}
 
 
 def main_links(user: User, roles: Roles) -> dict[str, bool]:
@@ -67,18 +72,11 @@ def site_context(request: HttpRequest) -> dict[str, Any]:
     current = next((name for name in main if request.path.startswith(LINKS[name].url)), "")
     return {
         "site_name": settings.SITE_NAME,
-        "navigation": _drawn(main, current),
-        "account_menu": _drawn(account),
+        "navigation": _menu(main, current),
+        "account_menu": _menu(account),
         "roles": roles,
     }
 
 
-def _drawn(wanted: dict[str, bool], current: str = "") -> SafeString:
-    return _render(tuple(name for name, is_shown in wanted.items() if is_shown), current, get_language())
-
-
-@cache
-def _render(names: tuple[str, ...], current: str, _language: str) -> SafeString:
-    return render_to_string(
-        "components/links.html", {"links": {name: LINKS[name] for name in names}, "current": current}
-    )
+def _menu(wanted: dict[str, bool], current: str = "") -> Menu:
+    return Menu(tuple(name for name, is_shown in wanted.items() if is_shown), current)

@@ -53,7 +53,7 @@ MIDDLEWARE = [
     "corsheaders.middleware.CorsMiddleware",
     # Contract routes are answered here. What follows is for pages and admin.
     "lms.api.middleware.ContractMiddleware",
-    "core.policy.PolicyMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -79,9 +79,9 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "django.templatetags.i18n",
+                "django.templatetags.static",
                 "core.templatetags.lectern",
                 "core.templatetags.cached",
-                "core.templatetags.constants",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

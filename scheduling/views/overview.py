@@ -33,12 +33,12 @@ def attendance_context(
 ) -> dict[str, Any]:
     today = today_for(timetables)
     month = Period.month_of(day_or(today, request.GET.get("month")))
-    marks = list(records.between(month.first, month.last).in_full())
+    this_month = list(records.between(month.first, month.last).in_full())
     holidays = {each.day for each in schedule.classes_between(timetables, month.first, month.last) if each.holiday}
     tallies = records.tally_by("session__batch")
     days: list[dict[str, Any]] = []
     for day in month.days:
-        statuses = {mark.status for mark in marks if mark.session.day == day}
+        statuses = {record.status for record in this_month if record.session.day == day}
         present, absent = AttendanceStatus.PRESENT in statuses, AttendanceStatus.ABSENT in statuses
         days.append({"date": day, "present": present, "absent": absent, "holiday": day in holidays})
     return {
@@ -47,7 +47,7 @@ def attendance_context(
         "weekdays": WEEKDAYS_ABBR.values(),
         "blanks": range(month.first.weekday()),
         "days": days,
-        "missed": [mark for mark in marks if mark.status == AttendanceStatus.ABSENT],
+        "missed": [record for record in this_month if record.status == AttendanceStatus.ABSENT],
         "tally": records.tally(),
         "batches": [(batch, tallies[batch.pk]) for batch in Batch.objects.filter(pk__in=tallies)],
     }

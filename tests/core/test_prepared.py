@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.db.models import Count
 from django.utils import timezone
+from django.utils.text import slugify
 
 from core.prepared import prepared, query_time
 from courses.models import Course, Lesson
@@ -54,3 +55,32 @@ def test_query_time_moves_on(db, time_machine):
     assert query() == []
     time_machine.move_to(made - timedelta(hours=1))
     assert len(query()) == 1
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda slug: Course.objects.filter(slug=slug) if slug else Course.objects.all(),
+        lambda slug: Course.objects.filter(slug=slug, is_featured=slug == "featured"),
+        lambda slug: Course.objects.filter(slug=slug, is_featured=slug != "plain"),
+        lambda slug: Course.objects.filter(slug=slug, is_featured=slug in {"featured"}),
+        lambda slug: Course.objects.filter(slug=slug, is_featured=isinstance(slug, str)),
+        lambda slug: Course.objects.filter(slug=slug, title=f"{slug}!"),
+        lambda slug: Course.objects.filter(slug=slug, title=f"{slug!r}"),
+        lambda slug: Course.objects.filter(slug=slug, title="{}".format([slug])),  # noqa: UP032
+        lambda slug: Course.objects.filter(slug=slug, title=slugify(slug)),
+    ],
+)
+def test_branching_on_an_argument_or_formatting_it_is_refused(db, build):
+    with pytest.raises(TypeError, match="cannot branch on or format"):
+        prepared(build)("course")
+
+
+def test_what_would_be_dropped_is_refused(db):
+    with pytest.raises(TypeError, match="cannot prefetch"):
+        prepared(lambda: Course.objects.prefetch_related("lessons"))()
+    with pytest.raises(TypeError, match="each of its arguments"):
+        prepared(lambda slug: Course.objects.all())("course")
+    for arguments in [(), (None,), (1, 2)]:
+        with pytest.raises(TypeError, match="takes 1 argument"):
+            prepared(lambda teacher: Course.objects.filter(instructor=teacher))(*arguments)

@@ -35,7 +35,7 @@ def defined_in(file):
 
 
 def parts_of(value):
-    if inspect.isfunction(value):
+    if inspect.isfunction(value) or hasattr(value, "cache_info"):
         return arguments_of(value)
     if not inspect.isclass(value):
         return []

@@ -20,9 +20,15 @@ INTERNAL = {
     "accounts.sign_ins:LOOK_UP": None,
     "accounts.sign_ins:resume": ["2:look_up"],
     "accounts.sign_ins:with_user": None,
+    "core.fragments:fragment": None,
+    "core.policy:PolicyMiddleware": [".process_response", ".usual"],
+    "courses.progress:lesson_to_resume": ["1:marks!", "1:states!"],
+    "courses.progress:summarise": ["1:marks!", "1:states!"],
     "institutions.imports.plans:read_words": None,
     "institutions.imports.ward_rows:birth_date_reader": None,
     "institutions.imports.ward_rows:read_entry": ["1:read_birth_date!", "1:dates!"],
+    "lms.navigation:account_links": ["1:ties!", "1:roles!"],
+    "lms.navigation:main_links": ["1:ties!", "1:roles!"],
     "lms.ties:SignInWithTiesMiddleware": [".look_up"],
 }
 
@@ -89,7 +95,7 @@ except ModuleNotFoundError as error:
 
 @pytest.mark.django_db
 def test_operations_that_took_no_actor_still_do():
-    def call(name, *arguments, **options):
+    def call(name, /, *arguments, **options):
         return resolve_name(name)(*arguments, actor=None, **options)
 
     user, school = make_user(verified=False), make_institution()

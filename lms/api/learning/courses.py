@@ -1,11 +1,11 @@
 """The public catalogue."""
 
-from functools import lru_cache
 from typing import Any, TypedDict
 
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from core.memory import cache_in_memory
 from core.numbers import minutes
 from courses.access.rules import access_to
 from courses.models import Course, LessonType
@@ -192,7 +192,7 @@ def _card(course: Course) -> CourseCard:
     }
 
 
-@lru_cache(maxsize=128)
+@cache_in_memory(megabytes=4)
 def _modules(outline: Outline) -> list[ModuleEntry]:
     return [
         {

@@ -1,11 +1,11 @@
 """Reading one lesson, with the way to the others."""
 
-from functools import lru_cache
 from typing import NotRequired, TypedDict
 
 from rest_framework.request import Request
 
 from core.errors import NotSignedIn
+from core.memory import cache_in_memory
 from core.numbers import minutes
 from courses.access.rules import require_lesson
 from courses.errors import NotEnrolled
@@ -100,12 +100,12 @@ class LessonView(WrappedView):
         lesson = published_lesson(lesson_id, slug)
         access = require_lesson(request.user, lesson)
         course = lesson.course
-        outline, marks = outline_of(course), access.lesson_states
+        outline, states = outline_of(course), access.lesson_states
         _index, module = outline.module_of(lesson)
         before, after = outline.neighbours(lesson.pk)
-        facts, mark = lesson_facts(lesson), marks.get(lesson.pk)
-        done = {pk for pk, row in marks.items() if row.is_completed}
-        progress: Mark = {"completed": lesson.pk in done, "watchedSeconds": mark.watched_seconds if mark else 0}
+        facts, state = lesson_facts(lesson), states.get(lesson.pk)
+        done = {pk for pk, row in states.items() if row.is_completed}
+        progress: Mark = {"completed": lesson.pk in done, "watchedSeconds": state.watched_seconds if state else 0}
         return wrap(
             {
                 "lesson": {
@@ -150,7 +150,7 @@ def module_heading(module: OutlineModule) -> ModuleHeading:
     return {"id": str(module.id), "title": module.title, "order": module.order}
 
 
-@lru_cache(maxsize=1024)
+@cache_in_memory(megabytes=4)
 def _curriculum(module: OutlineModule, done: tuple[bool, ...]) -> CurriculumModule:
     return {**module_heading(module), "lessons": list(map(_entry, module.lessons, done))}
 

@@ -1,11 +1,11 @@
 """The public catalogue."""
 
-from functools import lru_cache
 from typing import Any, TypedDict
 
 from rest_framework.request import Request
 
 from accounts.models import User
+from core.memory import cache_in_memory
 from courses.access.rules import access_to
 from courses.models import Course
 from courses.models.catalog import CourseQuerySet
@@ -139,7 +139,7 @@ def _instructor(user: User | None) -> Instructor | None:
     return {"id": user.pk, "name": user.name, "avatar": absolute(user.avatar_url), "bio": user.bio or None}
 
 
-@lru_cache(maxsize=128)
+@cache_in_memory(megabytes=4)
 def _modules(outline: Outline) -> list[ModuleEntry]:
     return [
         {

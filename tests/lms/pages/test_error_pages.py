@@ -18,7 +18,7 @@ def test_a_failure_is_a_styled_page(pages, student, monkeypatch, error, status, 
     def fail(_rows):
         raise error
 
-    monkeypatch.setattr("lms.pages.home.draw_cards", fail)
+    monkeypatch.setattr("lms.pages.home.cards_of", fail)
     for person in (None, student):
         reply = pages(person, raise_request_exception=False).get("/")
         assert reply.status_code == status

@@ -17,8 +17,8 @@ from courses.models import Category
 from courses.progress.recording import record_progress
 from tests.support.factories import make_course, make_user
 
-#: Each includes the query that finds who is signed in.
-BUDGETS = {"home": 2, "catalog": 4, "course": 4, "lesson": 4, "dashboard": 5}
+#: Each includes the query that finds who is signed in, and the one for their menu.
+BUDGETS = {"home": 3, "catalog": 5, "course": 5, "lesson": 5, "dashboard": 6}
 
 
 def studied(student, lessons):
