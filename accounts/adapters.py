@@ -25,7 +25,7 @@ class CodeStage(LoginStage):
         return redirect(self.urlname) if self.login.user.has_two_factor else None, True
 
     def is_resumable(self, request: HttpRequest) -> bool:
-        """The sign-in page starts afresh, so that the next person at a shared computer can use it."""
+        """Never resume a half-finished sign-in: the next person at a shared computer needs a blank sign-in page."""
         return False
 
 
@@ -34,7 +34,7 @@ class AccountAdapter(DefaultAccountAdapter):
         return ["accounts.adapters.CodeStage"]
 
     def is_ajax(self, request: HttpRequest) -> bool:
-        """Clients have the contracts. These pages answer in HTML only."""
+        """allauth's pages answer in HTML only. Clients that want JSON use the API."""
         return False
 
     def is_safe_url(self, url: str) -> bool:
@@ -46,7 +46,7 @@ class AccountAdapter(DefaultAccountAdapter):
 
 class SocialAdapter(DefaultSocialAccountAdapter):
     def populate_user(self, request: HttpRequest, sociallogin: Any, data: dict[str, Any]) -> User:
-        """Left empty: `accounts.google` finds or makes the account."""
+        """Left empty: `accounts.credentials.google` finds or makes the account."""
         return sociallogin.user
 
 

@@ -12,7 +12,7 @@ from accounts.authentication import devices
 from accounts.models import DeviceLimit
 from core.admin.base import OperationAdmin, actor_of
 
-# allauth's own admin pages would edit addresses and links behind the back of the operations and the audit log.
+# allauth's own admin pages would edit addresses and linked providers without our operations or the audit log.
 for _label in ("account", "mfa", "socialaccount"):
     import_module(f"allauth.{_label}.admin")
     admin.site.unregister(

@@ -31,7 +31,7 @@ def set_role(user: User, role: Role, *, actor: Actor, sign_out: bool = True, log
 
 
 def write_roles(roles: Mapping[User, Role], *, actor: Actor, log: bool = True) -> None:
-    """The caller holds these people's locks, and has made sure that a platform admin is left."""
+    """The caller has locked these users, and has checked that at least one platform admin remains."""
     earlier = {user: user.role for user, role in roles.items() if user.role != role}
     for role in {roles[user] for user in earlier}:
         User.objects.filter(pk__in=[user.pk for user in earlier if roles[user] == role]).update(role=role)

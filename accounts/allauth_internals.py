@@ -35,5 +35,5 @@ __all__ = [
 
 
 def codes_now(secret: str) -> dict[int, str]:
-    """What an authenticator app shows in this half minute and those next to it, by each one's number."""
+    """The codes for this 30-second step and the steps next to it, keyed by step number."""
     return {step: format_hotp_value(hotp_value(secret, step)) for step in yield_hotp_counters_from_time()}

@@ -9,7 +9,7 @@ from accounts.models import User
 
 
 class PasswordBackend(BaseBackend):
-    """Gives Django's `authenticate`, and so allauth, the same check and the same rate limit as every other door."""
+    """Makes Django's `authenticate`, and so allauth, use the same password check and rate limit as the API."""
 
     def authenticate(self, request: HttpRequest | None, password: str | None = None, **names: Any) -> User | None:
         identifier = names.get("email") or names.get("username")

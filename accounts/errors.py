@@ -47,7 +47,7 @@ class AccountDeleted(BadToken):
 
 
 class NotAdmitted(Forbidden):
-    """The person is who they say they are, and may not come in yet."""
+    """The credentials are right, but the account may not sign in yet."""
 
 
 class AccountInactive(NotAdmitted):

@@ -82,7 +82,7 @@ class ChoosePasswordForm(LabelledForm):
 
 
 class PasswordTwiceForm(LabelledForm):
-    """For where a slip could not be mended by a reset link: not everyone has an address."""
+    """Asks twice, because someone with no email address cannot fix a typo with a reset link."""
 
     password = NewPasswordField(label=_("New password"))
     password_again = PasswordField(label=_("New password, again"), autocomplete="new-password")

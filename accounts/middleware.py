@@ -1,4 +1,4 @@
-"""Roles a page session to a sign-in row, so that pages obey the same rules as tokens."""
+"""Links each Django session to a `SignIn` row, so that pages obey the same rules as tokens."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -16,7 +16,7 @@ from accounts.permissions import ON_PAGES, lacks_two_factor
 from core.errors import DomainError
 
 SESSION_KEY = "sign_in"
-#: Where the page that asks for a code leaves, on its request, the sign-in that it has started.
+#: The request attribute in which the two-factor page passes the `SignIn` that it has started.
 STARTED = "started_sign_in"
 
 View = TypeVar("View", bound=Callable[..., Any])

@@ -1,4 +1,4 @@
-"""Who may come in, and who runs the site. Pages and contracts ask `admit`, at sign-in and again on each request."""
+"""Who may sign in, and who is a platform admin. Pages and the API call `admit` at sign-in and on each request."""
 
 from enum import Flag, auto
 
@@ -21,7 +21,7 @@ Actor = User | System
 
 
 class Allow(Flag):
-    """The holds that a route lets through, because it is how they are lifted or because it suits them."""
+    """Sign-in restrictions that a route ignores, such as a forced password change on the route that changes it."""
 
     NONE = 0
     UNVERIFIED_ACCOUNT = auto()
@@ -31,7 +31,7 @@ class Allow(Flag):
     TWO_FACTOR_SETUP = auto()
 
 
-#: Pages let these in, and `SignInMiddleware` keeps the person on the page that lifts them.
+#: Pages ignore these restrictions, and `SignInMiddleware` redirects to the page that clears each one.
 ON_PAGES = Allow.PASSWORD_CHANGE | Allow.TWO_FACTOR_SETUP
 
 _NEEDED_BY_REACH: dict[str, Allow] = {

@@ -1,4 +1,4 @@
-"""What people say about themselves."""
+"""Editing a person's profile and photo."""
 
 from typing import Any
 

@@ -15,7 +15,7 @@ from core.models import AuditAction
 
 
 def create_account(*, password: str | None, actor: Actor = SYSTEM, **fields: Any) -> User:
-    """The one way an account is made singly. The caller checks the actor, who is the system for a sign-up."""
+    """Every account that is not made in bulk is made here. The caller checks the actor, who is SYSTEM for a sign-up."""
     user = User(**fields)
     if password is not None:
         passwords.check_length(password)
@@ -33,7 +33,7 @@ def create_account(*, password: str | None, actor: Actor = SYSTEM, **fields: Any
 
 @transaction.atomic
 def sign_up(*, name: str, email: str, password: str, reach: Reach = Reach.NOTHING, **profile: Any) -> User:
-    """Make one's own account, and be sent the proof that suits it: a code to type into an app, or else a link."""
+    """Make one's own account, and mail its verification: a code to type into an app, or else a link."""
     user = create_account(name=name, email=email, password=password, unverified_reach=reach, actor=SYSTEM, **profile)
     if reach == Reach.ACCOUNT:
         verification.send_code(user)
@@ -43,7 +43,7 @@ def sign_up(*, name: str, email: str, password: str, reach: Reach = Reach.NOTHIN
 
 
 def save_identity(user: User) -> None:
-    """Save a user whose email or username may be new. The unique indexes settle a race between two claims."""
+    """Save a user whose email or username may be new. If two requests want the same one, a unique index refuses one."""
     try:
         with transaction.atomic():
             user.save()

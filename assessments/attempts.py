@@ -39,7 +39,7 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True)
 class AttemptHistory:
-    """Where one student is with one quiz."""
+    """One student's attempts at one quiz, and what they may do next."""
 
     quiz: Quiz
     attempts: list[Attempt]
@@ -71,7 +71,10 @@ class AttemptHistory:
 
     @property
     def may_see_key(self) -> bool:
-        """The key includes which answers were right: for a true-or-false question, that is the same thing."""
+        """Whether the answer key may be shown.
+
+        That includes right or wrong, which gives away a true-or-false answer.
+        """
         if self.current or self.quiz.reveal == Reveal.NEVER:
             return False
         return self.quiz.reveal == Reveal.EACH_ATTEMPT or self.refusal is not None
@@ -111,7 +114,7 @@ def start_attempt(quiz: Quiz, *, actor: User) -> Attempt:
 
 @transaction.atomic
 def save_answers(attempt: Attempt, given: Mapping[int, Given], *, actor: User) -> None:
-    """Keep answers by their question's number. The other questions keep what they had."""
+    """Save answers, keyed by question number. Questions that are left out keep their answers."""
     _take(attempt, actor)
     if attempt.finished_at or attempt.is_overdue:
         raise AttemptClosed
@@ -153,7 +156,7 @@ def close_if_overdue(attempt: Attempt) -> None:
 
 def close_all_overdue() -> None:
     for attempt in Attempt.objects.overdue():
-        # Its quiz may be deleted at any moment.
+        # The quiz may have been deleted since the attempts were listed.
         with suppress(NotFound):
             close_if_overdue(attempt)
 

@@ -52,7 +52,7 @@ def update_work(work: W, values: dict[str, Any], *, actor: User) -> W:
 
 
 def delete_work(work: Work, *, actor: User) -> None:
-    """Its attempts or submissions go with it. Lessons that were completed stay so."""
+    """Also deletes its attempts or submissions. Completed lessons stay completed."""
     with _editing(work.lesson, actor):
         description = f"The {work.kind} {work} was deleted"
         audit.record(ACTIONS[type(work)]["deleted"], description, actor=actor, target=work, severity=Severity.WARNING)
@@ -61,7 +61,7 @@ def delete_work(work: Work, *, actor: User) -> None:
 
 
 def draft_question(values: dict[str, Any]) -> Question:
-    """A checked question that is in no quiz yet."""
+    """A validated, unsaved question that is in no quiz yet."""
     question = Question()
     _fill(question, values)
     return question
@@ -115,7 +115,7 @@ def move_question(question: Question, steps: int, *, actor: User) -> None:
 
 
 def publish_work(lesson: Lesson) -> None:
-    """Tell the lesson what is set on it. A quiz that is hidden or empty holds nobody back."""
+    """Update `Lesson.work` from the lesson's quiz and assignment. A hidden or empty quiz is never required."""
     shown: list[Work] = [*Quiz.objects.shown().filter(lesson=lesson), *Assignment.objects.shown().filter(lesson=lesson)]
     set_work(lesson, {work.kind: work.is_required for work in shown})
 

@@ -1,4 +1,4 @@
-"""Telling a lesson what a student has passed."""
+"""Recording that a student has passed a lesson's quiz or assignment."""
 
 from contextlib import suppress
 

@@ -95,7 +95,7 @@ class Report:
 
 
 def grades_of(student: User) -> list[Report]:
-    """A report for each of the student's courses that sets work. The caller has established the right to see it."""
+    """A report for each of the student's courses that sets work. The caller checks permission."""
     courses = Course.objects.published().filter(pk__in=student.enrollments.kept().values("course"))
     by_course = defaultdict(list)
     for grade in grades_in(work_in(courses), [student])[student.pk]:
@@ -132,13 +132,13 @@ def grades_in(works: Sequence[Work], students: Sequence[User]) -> dict[int, list
 
 
 def grade_in(assignment: Assignment, student: User) -> Grade:
-    """One student's grade in one assignment, with all that they wrote and were told."""
+    """One student's grade in one assignment, with the text of their submissions and the feedback."""
     tries = list(assignment.submissions.filter(student=student).with_enrolled_at().select_related("marked_by"))
     return Grade(assignment, tries, min(_first_enrolled([assignment], [student]).values(), default=None))
 
 
 def _first_enrolled(works: Sequence[Work], students: Sequence[User]) -> dict[tuple[int, UUID], datetime]:
-    """By student and course. Only a due date needs it, so without one there is no query."""
+    """First enrolment times, by student and course. Only due dates need them, so without one there is no query."""
     dated = {work.lesson.course_id for work in works if isinstance(work, Assignment) and work.due_at}
     rows = Enrollment.objects.filter(user__in=students, course__in=dated).order_by().values_list("user", "course")
     return {(user, course): first for user, course, first in rows.annotate(first=Min("created_at"))}

@@ -1,4 +1,4 @@
-"""The links in quizzes and assignments follow a course to its new address."""
+"""Updating the links in quizzes and assignments when a course's URL changes."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +14,7 @@ TEXTS = {Quiz: ["instructions"], Assignment: ["instructions"], Question: ["text"
 
 
 def readdress(rows: Iterable[Work | Question], moves: Mapping[str, str]) -> list[Work | Question]:
-    """Point whatever leads to a key of `moves` at its value instead, in memory only. Gives the rows that changed."""
+    """Replace each link that is a key of `moves` with its value, without saving. Returns the rows that changed."""
     moved, changed = moved_to(moves), []
     for row in rows:
         before = {name: getattr(row, name) for name in TEXTS[type(row)]}

@@ -1,4 +1,4 @@
-"""The work that an address names, if this person may open it. Pages and the API both look here."""
+"""Fetching the quiz or assignment in a URL, if this person may open it. Pages and the API both use these."""
 
 from typing import Any
 

@@ -17,7 +17,7 @@ def is_right(answer: Answer) -> bool:
     if answer.kind == Kind.SHORT_TEXT:
         return _comparable(answer.typed) in map(_comparable, answer.accepted)
     if answer.kind == Kind.NUMERIC:
-        # Through their decimal spelling, so that 0.3 is within 0.1 of 0.4.
+        # Converted through decimal strings, since as floats 0.3 is not within 0.1 of 0.4.
         value, tolerance = Fraction(repr(answer.value)), Fraction(repr(answer.tolerance))
         return any(abs(reading - value) <= tolerance for reading in readings(answer.typed))
     return set(answer.chosen) == set(answer.right_choices)

@@ -35,7 +35,7 @@ MAX_SUBMISSIONS = 20
 
 
 def refusal_to_hand_in(assignment: Assignment, access: Access, earlier: Sequence[Submission]) -> DomainError | None:
-    """Work that is still waiting can always be replaced. A preview's visitors have no teacher to mark theirs."""
+    """Why the student may not hand in. Unmarked work can always be replaced. Preview visitors have no teacher."""
     if not access.is_entitled:
         return NotEnrolled(_("Enrol in this course to hand in its assignments."))
     if len(earlier) >= MAX_SUBMISSIONS:
@@ -95,7 +95,7 @@ def mark_submission(
 
 @receiver(post_delete, sender=Submission)
 def remove_file(instance: Submission, **_kwargs: Any) -> None:
-    """A submission goes with its assignment, lesson, course or student, and its file must go too."""
+    """Delete a submission's file, also when it is deleted by cascade from its assignment, lesson, course or student."""
     delete_on_commit(instance.file.name)
 
 

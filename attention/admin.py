@@ -56,7 +56,7 @@ class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
 
 @admin.register(Thresholds)
 class ThresholdsAdmin(InstitutionScopedAdmin):
-    """Reached from the list of students, which makes the row."""
+    """Linked from the needs-attention list, which creates the `Thresholds` row."""
 
     list_display = ["__str__", *thresholds.LIMITS]
     list_select_related = ["institution"]

@@ -68,7 +68,7 @@ Found = Iterator[tuple[int, Reason]]
 
 
 def for_teacher(teacher: User) -> list[Concern]:
-    """In the batches that they teach, each by its own institution's thresholds. Never fees."""
+    """Concerns in the batches that they teach, by each institution's own thresholds. Fees are left out."""
     batches = batches_taught_by(teacher)
     found: list[tuple[int, Reason]] = []
     for institution in Institution.objects.filter(pk__in=batches.values("institution")):
@@ -214,7 +214,7 @@ class _Search:
         return Q() if self.batches is None else Q(**{f"{student}__in": self._seats().values("student")})
 
     def _marks(self) -> QuerySet[Attendance]:
-        """Of students in the batches where they still have a seat."""
+        """Attendance records of students in the batches where they still have a seat."""
         seated = self._seats().filter(student=OuterRef("student"), batch=OuterRef("session__batch"))
         here = Attendance.objects.filter(session__batch__institution=self.institution)
         return here.filter(Exists(seated)).order_by("session__batch__name")
@@ -224,7 +224,7 @@ class _Search:
 
 
 def _has_had_a_lesson_to_do(since: datetime) -> Exists:
-    """Of an enrolment: an unfinished lesson was already released then."""
+    """A filter for enrolments: a lesson that is still unfinished had been released by `since`."""
     lessons = Lesson.objects.filter(course=OuterRef("course"))
     for part in ("", "module__"):
         # SQLite multiplies a duration by a plain integer only.
@@ -239,7 +239,7 @@ def _has_had_a_lesson_to_do(since: datetime) -> Exists:
 
 
 def _has_worked(since: datetime) -> Q:
-    """Of an enrolment: a quiz was tried or work handed in after then, or the next move is the teacher's."""
+    """A filter for enrolments: a quiz was tried or work was marked after `since`, or work is waiting for a mark."""
     attempts = Attempt.objects.filter(student=OuterRef("user"), quiz__lesson__course=OuterRef("course"))
     work = Submission.objects.filter(student=OuterRef("user"), assignment__lesson__course=OuterRef("course"))
     recent = attempts.filter(created_at__gt=since), work.filter(marked_at__gt=since), work.waiting()

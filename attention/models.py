@@ -52,7 +52,7 @@ class Thresholds(UUIDModel):
 
 
 class Attention(Institution):
-    """Gives the list of students who need attention its place in admin."""
+    """A proxy model, so that the list of students who need attention has a page in admin."""
 
     class Meta:
         proxy = True

@@ -13,7 +13,7 @@ class System(Enum):
     SYSTEM = "system"
 
 
-#: Lectern itself: a timed job, a command, or a rule that has granted the right already. It passes every check.
+#: Lectern itself: a periodic job, a command, or an operation that has checked permission. It passes every check.
 SYSTEM: Final = System.SYSTEM
 
 

@@ -1,4 +1,4 @@
-"""Domain errors. Operations raise them; each door turns them into its own kind of refusal."""
+"""Domain errors. Operations raise them; pages, admin and the API each turn them into their own error response."""
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise

@@ -8,8 +8,8 @@ from kombu.transport import filesystem
 
 class Channel(filesystem.Channel):
     def _get(self, queue: str, timeout: float | None = None) -> Any:
-        # A message's file is made before it is written, so a reader or a kill can come between the two. Kombu would
-        # end the worker; dropping the message loses nothing, since beat sends every due job again.
+        # A message's file is created empty and then written, so a reader can find it incomplete. Kombu would stop the
+        # worker. Dropping the message loses nothing, since beat sends every due job again.
         try:
             return super()._get(queue)
         except ValueError:

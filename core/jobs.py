@@ -32,7 +32,7 @@ LONGEST_BACK_OFF = timedelta(hours=1)
 
 
 class LeaseLost(Exception):
-    """Another worker took the job over while this one was silent."""
+    """This worker's lease ran out, and another worker has taken the job."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def job(name: str, *, max_attempts: int = 10) -> Callable[[Callable[[Job], Any]]
 
 
 def report_progress(job: Job, done: int, total: int) -> None:
-    """Show how far a long job is, and renew its lease. Inside a transaction, this also fences off a second worker."""
+    """Save a job's progress and renew its lease. Inside a transaction, the row lock also keeps other workers out."""
     if not _held(job).update(steps_done=done, steps_total=total, run_at=_lease()):
         raise LeaseLost
     job.steps_done, job.steps_total = done, total

@@ -41,7 +41,7 @@ def lock_query(rows: QuerySet[M], *, skip_locked: bool = False, to_delete: bool 
 
     `to_delete` also waits for, and then holds up, any new row that points at them.
     """
-    # Django flags the transaction around a test, which would hide a missing one from every test.
+    # Ignore the transaction that Django wraps around a test, or no test would notice a missing `atomic`.
     if all(getattr(block, "_from_testcase", False) for block in connection.atomic_blocks):
         raise TransactionManagementError("A lock needs a transaction: outside one it is released at once.")
     # SQLite has no row locks. A transaction there takes the whole database as it begins, within the same time limit.

@@ -14,7 +14,7 @@ M = TypeVar("M", bound=Model)
 
 
 def fetch(rows: QuerySet[M] | Manager[M], missing: NotFound | type[NotFound] = NotFound, /, **lookup: Any) -> M:
-    """One row from a scoped queryset. An id that is malformed is as missing as one that is unknown."""
+    """One row from a scoped queryset. A malformed id raises the same error as an unknown one."""
     try:
         return rows.get(**lookup)
     except (ObjectDoesNotExist, ValidationError, ValueError, OverflowError):
@@ -32,7 +32,7 @@ def validate(row: Model, only: Collection[str] | None = None) -> None:
 
 
 def save_unique(row: Model, taken: DomainError) -> None:
-    """Save a row, and let its unique constraint settle a race between two claims. The transaction stays usable."""
+    """Save a row, raising a domain error if a unique constraint refuses it. The transaction stays usable."""
     try:
         with transaction.atomic():
             row.save()

@@ -37,7 +37,7 @@ class Mail:
 
 
 def site_link(path: str, **query: str) -> str:
-    """An absolute address on this site. It comes from SITE_URL: the Host header is the caller's to forge."""
+    """An absolute URL on this site. It uses SITE_URL, because a caller can forge the Host header."""
     return f"{settings.SITE_URL}{path}?{urlencode(query)}" if query else f"{settings.SITE_URL}{path}"
 
 

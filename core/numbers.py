@@ -8,7 +8,7 @@ def round_half_up(value: Decimal | int, places: int = 0) -> Decimal:
 
 
 def percent(part: int, whole: int, places: int = 0) -> Decimal:
-    """`part` as a percentage of `whole`; nothing out of nothing is 0."""
+    """`part` as a percentage of `whole`, or 0 if `whole` is 0."""
     return round_half_up(Decimal(part * 100) / whole if whole else 0, places)
 
 

@@ -1,4 +1,4 @@
-"""QR codes, as shapes that a page or a PDF draws sharply at any size."""
+"""QR codes, as shapes that a page or a PDF renders sharply at any size."""
 
 from dataclasses import dataclass
 from itertools import groupby

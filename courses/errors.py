@@ -29,7 +29,7 @@ class AlreadyEnrolled(Conflict):
 
 
 class LessonLocked(Forbidden):
-    """The access function's "no". Each subclass is one reason."""
+    """Raised by `courses.access.rules` for a lesson that may not be opened. Each subclass is one reason."""
 
 
 class NotEnrolled(LessonLocked):

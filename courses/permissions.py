@@ -31,7 +31,7 @@ def is_teacher() -> Q:
 
 
 def may_teach(user: User) -> bool:
-    """Admins may teach too, and stand in for any teacher of theirs."""
+    """Admins may use the teaching pages too, and act for any teacher of their institution."""
     return User.objects.filter(is_teacher(), pk=user.pk).exists() or is_any_admin(user)
 
 
@@ -73,7 +73,7 @@ def require_certificate_manager(actor: User, certificate: Certificate) -> None:
 
 
 def in_batch_of(teacher: User) -> Exists:
-    """A filter for enrolments: the student sits in the teacher's batch, which was given the course."""
+    """A filter for enrolments: the student has a seat in the teacher's batch, and that batch was given the course."""
     seats = Seat.objects.open().filter(
         student=OuterRef("user"), batch__in=batches_taught_by(teacher), batch__institution=OuterRef("institution")
     )

@@ -1,4 +1,4 @@
-"""One mail to each guardian for each absence, sent late enough for a teacher to correct a slip."""
+"""One mail to each guardian for each absence, delayed so that a teacher can correct a mistake first."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -23,7 +23,7 @@ from scheduling.signals import marked_absent
 from scheduling.templatetags.class_tags import hours
 
 DELAY = timedelta(minutes=30)
-#: Typing in last term's registers must not flood anyone's mailbox.
+#: Older absences are not mailed, so that typing in old registers floods nobody's mailbox.
 NEWS_FOR = timedelta(days=14)
 
 
@@ -42,10 +42,10 @@ def tell_later(session: ClassSession, marks: Sequence[Attendance], **_kwargs: An
 @job("absences")
 @transaction.atomic
 def tell(job: Job) -> None:
-    # Whoever changes a mark holds its batch.
+    # Changes to attendance lock the batch too, so no record can change while this runs.
     if not (batches := lock_query(Batch.objects.filter(pk=job.payload["batch"]))):
         return
-    # A mark that changed again since has a later job of its own.
+    # A record that was changed within DELAY has a later job of its own.
     settled = Attendance.objects.filter(
         pk__in=job.payload["marks"], status=AttendanceStatus.ABSENT, updated_at__lte=timezone.now() - DELAY
     )

@@ -44,7 +44,10 @@ def find_link(token: str) -> OneTimeCode:
 
 
 def use_link(link: OneTimeCode) -> User:
-    """The link proves the address and stands in for a password. Every other hold, and a second factor, remain."""
+    """The link verifies the address and replaces the password.
+
+    Other sign-in restrictions and two-factor still apply.
+    """
 
     def arrive(user: User) -> None:
         verification.hand_to_owner(user)

@@ -45,7 +45,7 @@ def enter(request: HttpRequest) -> HttpResponse:
     return _unreferred(render(request, "family/enter.html", context))
 
 
-# A mail program posts here by itself (RFC 8058), with no cookie. The token is the whole proof.
+# A mail program posts here by itself (RFC 8058), with no cookie. The token alone authorises the request.
 @csrf_exempt
 @never_cache
 @shown_or_sent

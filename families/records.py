@@ -1,4 +1,4 @@
-"""What a guardian may see. An institution vouches for the link, so it opens only that institution's records."""
+"""What a guardian may see: only the records of the institution that linked them to the ward."""
 
 from collections.abc import Iterable
 from typing import Any

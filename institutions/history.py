@@ -9,7 +9,7 @@ from institutions.models import Institution, Membership
 
 
 def events_of(institutions: QuerySet[Institution]) -> AuditQuerySet:
-    """Their own events, and the sign-ins and account changes of people whose account is theirs alone."""
+    """These institutions' events, and the sign-ins and changes of the accounts that only they control."""
     # Deleting an account ends its membership, and the deletion must still show.
     held = Membership.objects.filter(Q(ended_at=None) | Q(user__deleted_at__isnull=False))
     owned = held.filter(institution__in=institutions, owns_account=True)

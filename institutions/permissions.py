@@ -37,7 +37,7 @@ def require_any_admin(actor: User) -> None:
 
 
 def require_someone_else(actor: Actor, user: User) -> None:
-    """An institution's admin cannot demote, suspend or remove themselves. A platform admin may, unless the last."""
+    """An institution's admin cannot demote, suspend or remove themselves. A platform admin may, unless the only one."""
     if actor == user and not user.is_platform_admin:
         raise NotOnYourself
 
@@ -81,7 +81,7 @@ def controls_account(actor: User, user: User) -> bool:
 
 
 def is_sole_membership(membership: Membership) -> bool:
-    """Whether the account is this membership's institution's alone."""
+    """Whether this membership's institution is the only one that controls the account."""
     return _sole_membership(membership.user) == membership
 
 

@@ -30,14 +30,14 @@ class Place(NamedTuple):
 
 
 def free_seats(batches: Iterable[Batch]) -> dict[UUID, int]:
-    """How many more students fit in each that has a capacity. It holds only while the batches are locked."""
+    """How many more students fit in each batch that has a capacity. It is reliable only while they are locked."""
     capacities = {batch.pk: batch.capacity for batch in batches if batch.capacity is not None}
     taken = dict(Seat.objects.open().filter(batch__in=capacities).values_list("batch").annotate(Count("pk")).order_by())
     return {batch: max(capacity - taken.get(batch, 0), 0) for batch, capacity in capacities.items()}
 
 
 def refusal(batch: Batch, free: int | None = None) -> DomainError | None:
-    """Why a batch with so many seats free (None for any number) takes nobody. An import's preview asks this too."""
+    """Why a batch with so many seats free (None for no limit) cannot take a student. Import previews ask this too."""
     if batch.deleted_at:
         return BatchNotFound()
     if not batch.is_active:

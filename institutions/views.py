@@ -1,4 +1,4 @@
-"""The two ways in that a roster opens: a student's enrolment id, and a ward's temporary credentials."""
+"""Pages to join an institution with an enrolment id, and to set up a ward's account with temporary credentials."""
 
 from django.conf import settings
 from django.contrib import messages

@@ -15,7 +15,7 @@ PAGES = {403: "403.html", 404: "404.html", 429: "429.html", 503: "503.html"}
 
 
 class RefusalMiddleware:
-    """A page lets a domain error rise, and this turns it into the sign-in page or an error page that says why."""
+    """Turns a domain error raised by a page into a redirect to sign-in, or an error page that says why."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response

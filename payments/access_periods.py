@@ -1,4 +1,4 @@
-"""The stretch of access that each payment bought, so that a refund takes back that and no more."""
+"""The period of access that each payment bought, so that a refund takes back that period and no more."""
 
 from datetime import timedelta
 from typing import Any
@@ -16,7 +16,7 @@ from payments.models import Kind, Payment
 
 
 def grant(payment: Payment, *, actor: User) -> None:
-    """Add a term after whatever the student has left, and note it on the payment, which the caller saves."""
+    """Add a period after whatever the student has left, and record it on the payment, which the caller saves."""
     held = _held(payment)
     if held and held.expires_at is None:
         return
@@ -34,7 +34,7 @@ def grant(payment: Payment, *, actor: User) -> None:
 
 
 def take_back(payment: Payment, *, actor: User) -> None:
-    """Remove the unused part of a payment's term. Terms bought after it move up to close the gap."""
+    """Remove the unused part of a payment's period. Periods bought after it move earlier to close the gap."""
     held, now = _held(payment), timezone.now()
     if held is None or payment.term_start is None:
         return
@@ -60,7 +60,7 @@ def take_back(payment: Payment, *, actor: User) -> None:
 
 @receiver(access_withdrawn)
 def forget_periods(user_id: int, course_id: UUID | None, **_: Any) -> None:
-    """Access that is given again later does not rest on these payments, so their refund must leave it alone."""
+    """Clear the periods of withdrawn access, so that refunding these payments cannot shorten access given later."""
     _paid_for(user_id, course_id).update(term_start=None, term_end=None)
 
 

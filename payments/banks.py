@@ -18,7 +18,7 @@ EDITABLE = ["bank_name", "account_title", "account_number", "whatsapp", "instruc
 
 
 def bank_details(institution: Institution | None = None) -> BankAccount:
-    """The account that an institution's fees go to, or the platform's. The operator's own start from the settings."""
+    """An institution's bank account, or the platform's. If the operator's own is blank, the settings fill it in."""
     account = BankAccount.objects.get_or_create(institution=institution)[0]
     if not account.is_filled_in and account.is_the_operators and assign(account, settings.FIRST_BANK_DETAILS, EDITABLE):
         account.save()
@@ -45,7 +45,7 @@ def set_bank_details(institution: Institution | None, values: dict[str, Any], *,
 
 
 def open_accounts(actor: User) -> None:
-    """Give each account that this admin looks after its row, so that they can fill it in."""
+    """Create the missing `BankAccount` rows that this admin manages, so that they can fill them in."""
     if actor.is_platform_admin:
         bank_details()
     for institution in Institution.objects.managed_by(actor).filter(bank_account=None):

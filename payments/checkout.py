@@ -118,7 +118,7 @@ def _create(
 
 @contextmanager
 def _stored(upload: File | None) -> Iterator[str]:
-    """A proof is stored first, so that no lock is held while it is copied. If the payment fails, it goes again."""
+    """Store the proof first, so that no lock is held during the copy. It is deleted if the payment fails."""
     proof = Payment().proof
     if upload:
         cleaned = _clean_proof(upload)

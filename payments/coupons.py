@@ -26,7 +26,7 @@ def usable_coupon(code: str, student: User, item: Course | PassPlan | Due) -> Co
 
 
 def claim_use(coupon: Coupon, student: User) -> None:
-    """Hold the coupon until the transaction ends, so that two buyers cannot both take its last use."""
+    """Lock the coupon until the transaction ends, so that two buyers cannot both take its last use."""
     _check_uses(lock(coupon), student)
 
 

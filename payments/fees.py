@@ -1,4 +1,4 @@
-"""Batch fees, and the dues that they raise."""
+"""Batch fees, and the dues that bill them to each student."""
 
 import calendar
 from datetime import date, timedelta
@@ -22,7 +22,7 @@ from payments.errors import DueSettled
 from payments.models import BatchFee, Due, DueStatus, Payment, Schedule
 
 EDITABLE = ["name", "amount", "currency", "first_due_on", "ends_on", "is_active"]
-#: A fee that is charged once is raised this long before it falls due. A monthly one is raised as its month begins.
+#: A one-off fee is billed this long before it falls due. A monthly one is billed as its month begins.
 NOTICE = timedelta(days=30)
 
 
@@ -102,7 +102,7 @@ def raise_dues(fee: BatchFee, today: date | None = None) -> int:
             title=title,
             amount=fee.amount,
             currency=fee.currency,
-            # Nobody is overdue for a day before they were billed.
+            # A student who is billed late must not be overdue at once.
             due_on=max(due_on, today),
         )
         for seat in seats

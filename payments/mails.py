@@ -31,7 +31,7 @@ def tell_payer(payment: Payment) -> None:
 
 
 def _page(payment: Payment) -> str:
-    """A guardian may have no password, and the family pages let them in without one."""
+    """The page that the mail links to. A guardian gets a family page, since they may have no password."""
     if payment.kind == Kind.FEE and (payment.payer != payment.student or not payment.payer.email):
         return f"/family/{payment.student.uuid}/fees/"
     return payment.get_absolute_url()

@@ -46,7 +46,7 @@ def create_offer(model: type[Offer], values: dict[str, Any], *, actor: User) -> 
 
 @transaction.atomic
 def update_offer(offer: Offer, values: dict[str, Any], *, actor: User) -> Offer:
-    """Payments already made keep the price and the term that they were quoted."""
+    """Payments already made keep the price and the days of access that they were quoted."""
     require_platform_admin(actor)
     if before := assign(lock(offer), values, EDITABLE[type(offer)]):
         _save(offer)

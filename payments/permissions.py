@@ -8,7 +8,7 @@ from payments.models import Due
 
 
 def require_treasurer(actor: User, institution: Institution | None) -> None:
-    """An institution's money is its admins' to handle. The platform's (no institution) is platform admins' alone."""
+    """An institution's admins handle its money. Only platform admins handle the platform's (`institution` is None)."""
     if institution:
         require_admin(actor, institution)
     else:
@@ -16,6 +16,6 @@ def require_treasurer(actor: User, institution: Institution | None) -> None:
 
 
 def may_pay(payer: User, due: Due) -> bool:
-    """The student, or a guardian whom the institution that is owed has named."""
+    """The student may pay, and so may a guardian who is linked to them at the institution that is owed."""
     links = Guardianship.objects.held_by(payer).filter(ward=due.student_id, institution=due.institution_id)
     return payer.pk == due.student_id or links.exists()

@@ -35,7 +35,7 @@ class Quote:
 
 
 def quote(student: User, item: Item, *, coupon_code: str = "", renewing: bool = False) -> Quote:
-    """Price an item, or say why it cannot be bought. `renewing` lets a course be bought before its term has ended."""
+    """Price an item, or say why it cannot be bought. `renewing` lets a course be bought before access has ended."""
     if isinstance(item, Course):
         offer = _course_quote(student, item, renewing)
     elif isinstance(item, PassPlan):

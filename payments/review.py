@@ -87,7 +87,7 @@ def record(payment: Payment, action: AuditAction, outcome: str, *, actor: Actor)
 
 def _lock_for(actor: User, payment: Payment) -> Payment:
     require_treasurer(actor, payment.institution)
-    # The student's lock covers all their payments: a refund moves the terms of the others.
+    # The student's lock covers all their payments: a refund moves the access periods of the others.
     lock(payment.student)
     payment.refresh_from_db()
     return payment

@@ -36,7 +36,7 @@ class Section:
 
     @property
     def labels(self) -> list[str]:
-        """A related row's name goes by what the row is: "Course", not "Title"."""
+        """Column headings. A related row's name or title is headed by the relation: "Course", not "Title"."""
         named = (
             chain[-2] if len(chain) > 1 and chain[-1].name in ("name", "title") else chain[-1] for chain in self.fields
         )

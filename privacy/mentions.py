@@ -1,4 +1,4 @@
-"""Taking a person out of text that no relation leads to: the audit log, the job queue, imports and bank statements."""
+"""Removing a person's details from free text: the audit log, the job queue, imports and bank statements."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -91,7 +91,7 @@ def _impersonal(details: dict[str, Any] | None) -> dict[str, Any] | None:
 
 def _struck(row: Any, fields: list[str], traces: Traces) -> dict[str, Any]:
     struck = {name: traces.strike(getattr(row, name)) for name in fields}
-    # The mark may be longer than the name that it replaces.
+    # The placeholder may be longer than the name that it replaces.
     return {
         name: value[: row._meta.get_field(name).max_length] if isinstance(value, str) else value
         for name, value in struck.items()

@@ -14,7 +14,7 @@ class ErasureRequestQuerySet(models.QuerySet["ErasureRequest"]):
 
 
 class ErasureRequest(UUIDModel):
-    """Someone's wish to be forgotten. It outlives the erasure, as the proof of it."""
+    """A request to erase a person's data. It is kept afterwards, as proof of the erasure."""
 
     class Status(models.TextChoices):
         PENDING = "pending", _("Waiting")

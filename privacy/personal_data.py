@@ -27,7 +27,7 @@ class PersonalData:
     title: StrOrPromise = ""
     #: The only fields that the download gives. None may be a secret, or say who another person is.
     shown: str = ""
-    #: Where such a row also belongs to the owner of the address that it holds.
+    #: An email field. A row whose relation is empty belongs to the verified owner of that address.
     address: str = ""
 
     @property
@@ -56,7 +56,7 @@ class Anonymised(PersonalData):
 
 @dataclass(frozen=True)
 class Kept(PersonalData):
-    """What the person did for others. It stays, as the work of a nameless account."""
+    """Rows that the person made for others. They stay, and point at the anonymised account."""
 
     cleared: str = ""
 
@@ -81,7 +81,7 @@ PERSONAL_DATA: list[PersonalData] = [
         "institutions.WardEnrollment.student", _("School years"), "institution__name academic_year grade_level status"
     ),
     Erased("institutions.Guardianship.ward", _("Guardians"), "institution__name relation created_at"),
-    # A child's enrolment rests on this row.
+    # A child's enrolment has a foreign key to this row.
     Anonymised(
         "institutions.Guardianship.guardian",
         _("As a guardian"),

@@ -17,7 +17,7 @@ PLACEHOLDER = "[erased]"
 
 
 class Traces:
-    """Words to find and strike out, whole and in any letter case."""
+    """Words to find and redact, as whole words in any letter case."""
 
     def __init__(self, words: Iterable[str | None]) -> None:
         self.words = sorted({word for word in words if word}, key=len, reverse=True)
@@ -28,7 +28,7 @@ class Traces:
         return bool(self.pattern.search(one_line(text)))
 
     def strike(self, value: Any) -> Any:
-        """Text, or JSON at any depth."""
+        """Redact the words in a string, or at any depth of a JSON value."""
         if isinstance(value, dict):
             return {key: self.strike(item) for key, item in value.items()}
         if isinstance(value, list):
@@ -53,7 +53,7 @@ def addresses_of(user: User) -> set[str]:
 
 
 def traces_of(user: User) -> Traces:
-    """What means this person wherever it stands. A name does so only if it has several words and no other bearer."""
+    """The person's addresses, card id and names. A name counts only if it has several words and nobody else has it."""
     addresses = addresses_of(user)
     theirs = Q(claimed_by=user) | Q(claimed_by=None, email__in=addresses)
     names = {

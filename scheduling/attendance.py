@@ -54,7 +54,7 @@ def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor
 
 @transaction.atomic
 def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User) -> RegisterResult:
-    """Mark students in one class. Marking again corrects, and those left out keep the mark they have."""
+    """Mark students in one class. Marking again corrects, and those left out keep their status."""
     session = schedule.find_class(classes.locked_timetable(session.batch, actor), session.key)
     if session.is_future:
         raise FutureClass

@@ -17,7 +17,7 @@ _BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")
 
 
 def recipients(announcement: Announcement) -> QuerySet[User]:
-    """The people for whom `addressed_to` holds this announcement, less its author."""
+    """The people whose `addressed_to` queryset includes this announcement, except its author."""
     members = Membership.objects.live().filter(_addressed(announcement))
     return User.objects.active().filter(pk__in=members.values("user")).exclude(pk=announcement.author_id)
 
@@ -46,7 +46,7 @@ def send(announcement: Announcement) -> None:
 
 
 def _addressed(announcement: Announcement) -> Q:
-    """Of a membership, whatever its state."""
+    """A filter for the memberships that the announcement is addressed to, live or not."""
     students, teachers = Q(role=MemberRole.STUDENT), Q(role__in=TEACHING_ROLES)
     if not announcement.is_broadcast:
         batches = announcement.batches.existing()
@@ -57,7 +57,7 @@ def _addressed(announcement: Announcement) -> Q:
 
 
 def _guardianships(announcement: Announcement) -> QuerySet[Guardianship]:
-    """Of the wards whom mail does not reach: those with no address, and those yet to set up their account."""
+    """Guardianships of the wards who cannot be mailed: those with no address, or yet to set up their account."""
     institution = announcement.institution
     pending = institution.ward_enrollments.existing().filter(status=WardStatus.PENDING)
     waiting = Membership.objects.current().filter(_addressed(announcement), user__in=pending.values("student"))

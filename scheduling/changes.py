@@ -1,4 +1,4 @@
-"""Moving a student to another batch, at their request or by an admin's hand."""
+"""Moving a student to another batch, at their request or by an admin's decision."""
 
 from typing import Any
 
@@ -92,7 +92,7 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
     require_manager(actor, target.institution)
     if source == target or source.institution_id != target.institution_id:
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
-    # The student, the request, then the batches: the order in which a review takes them.
+    # Lock the student, the request, then the batches: the same order as a review, to avoid deadlock.
     lock(student)
     for change in lock_query(ChangeRequest.objects.pending().filter(student=student, source=source)):
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
@@ -104,7 +104,7 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
 
 @receiver(members_changed)
 def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
-    """A request ends with the seat that it would leave, whether a roster, a removal or an admin ended that."""
+    """End pending requests whose student has lost the seat that they asked to move from, however that happened."""
     seated = Seat.objects.open().filter(student=OuterRef("student"))
     waiting = ChangeRequest.objects.pending().filter(source__institution=institution)
     overtaken = waiting.exclude(Exists(seated.filter(batch=OuterRef("source"))))
@@ -130,7 +130,7 @@ def _move(student: User, source: Batch, target: Batch, actor: User, *, is_agreed
 
 
 def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
-    """The request ends before the move, or `end_overtaken_requests` would end it in nobody's name."""
+    """End the request before the move, or `end_overtaken_requests` would end it first, with no `decided_by`."""
     _end(change, Status.APPROVED, actor)
     _move(change.student, change.source, change.target, actor, is_agreed=change.is_agreed)
     return change

@@ -26,7 +26,7 @@ FURTHEST_YEARS = 100
 
 
 def locked_timetable(batch: Batch, actor: User) -> Timetable:
-    """Changes to a batch's classes and registers take turns, because most classes have no row of their own to lock."""
+    """Lock the batch to change its classes or registers, because most classes have no row of their own to lock."""
     require_teacher(actor, lock(batch))
     if not batch.is_active:
         raise BatchClosed(batch)
@@ -75,7 +75,7 @@ def change_class(session: ClassSession, values: dict[str, Any], *, actor: User) 
 
 @transaction.atomic
 def set_class_link(batch: Batch, day: date, starts: time, ends: time, link: str, *, actor: User) -> ClassSession:
-    """Hold that day's class at these times with this link. On a day without one, it is an extra class."""
+    """Set the times and link of that day's class. On a day without one, this adds an extra class."""
     that_day = [each for each in schedule.classes_on(locked_timetable(batch, actor), day) if each.is_on]
     overlapping = [each for each in that_day if each.starts < ends and starts < each.ends]
     to_come = [each for each in that_day if each.planned_day and not each.is_marked]

@@ -65,7 +65,7 @@ class ClassForm(forms.Form):
 
 
 class BatchesForm(forms.Form):
-    """A form whose `batch_field` offers the given batches, and has the only one already chosen."""
+    """A form whose `batch_field` offers the given batches. If there is only one, it is preselected."""
 
     batch_field = "batch"
 

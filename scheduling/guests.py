@@ -63,7 +63,7 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
 
 @transaction.atomic
 def decline_guest(membership: Membership, *, actor: User) -> None:
-    """End a guest's wait. Their account stays."""
+    """Decline a guest's request to join. Their account stays."""
     require_manager(actor, membership.institution)
     _lock_guest(membership)
     memberships.remove_member(membership, actor=actor)

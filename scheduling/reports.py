@@ -37,7 +37,7 @@ def student_reports(batch: Batch) -> list[StudentReport]:
 
 
 def month_register(timetable: Timetable, month: Period) -> tuple[list[str], list[list[object]]]:
-    """Headers and rows: a column for each class, and a row for everyone who had a seat or a mark that month."""
+    """Headers and rows: a column for each class, and a row for everyone who had a seat or a record that month."""
     batch = timetable.batch
     classes = [each for each in schedule.classes_between([timetable], month.first, month.last) if each.is_on]
     records = Attendance.objects.filter(session__batch=batch).between(month.first, month.last)

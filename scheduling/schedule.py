@@ -48,7 +48,7 @@ def classes_between(timetables: Iterable[Timetable], first: date, last: date) ->
     holidays = list(Holiday.objects.approved().overlapping(first, last).filter(institution__in=institutions))
     for session in classes:
         session.holiday = next((each for each in holidays if each.covers(session.batch, session.day)), None)
-    # Of a closed batch, only what took place is left.
+    # An inactive batch keeps only the classes whose register was taken.
     kept = (session for session in classes if session.batch.is_active or session.is_marked)
     return sorted(kept, key=lambda session: (session.starts_at, session.batch.name, session.key))
 

@@ -111,7 +111,7 @@ def _check_parts(timetable: Timetable, *, check_teacher: bool) -> None:
 
 
 def _realign_coming_classes(timetable: Timetable, *, earlier_times: WorkingTime) -> None:
-    """A class saved only for its link or its cancellation follows the timetable. Moved and marked ones stay."""
+    """Update future classes saved only for a link or a cancellation. Moved ones, and those with a register, stay."""
     unmoved = timetable.batch.classes.filter(
         planned_day__gte=timetable.batch.institution.today(),
         day=F("planned_day"),

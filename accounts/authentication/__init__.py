@@ -1,1 +1,1 @@
-"""Being signed in: the sign-in rows, and the tokens that name them."""
+"""`SignIn` rows, and the tokens that refer to them."""

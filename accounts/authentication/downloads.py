@@ -12,7 +12,7 @@ from core.errors import DomainError, NotSignedIn
 
 
 def with_reader(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Give a view the page's user, or else the token's, as `reader`."""
+    """Pass the view a `reader`: the session's user or, failing that, the Bearer token's."""
 
     @wraps(view)
     def serve(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
@@ -28,7 +28,7 @@ def with_reader(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResp
 
 
 def _reader(request: HttpRequest) -> Visitor:
-    """A stale token counts as none, so that it cannot hide a public file."""
+    """An invalid or expired token is treated as no token, so that public files are still served."""
     if request.user.is_authenticated or not (token := presented_token(request)):
         return request.user
     try:

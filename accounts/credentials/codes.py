@@ -20,7 +20,7 @@ MAX_A_DAY = 10
 
 
 def issue_link(user: User, purpose: Purpose, lifetime: timedelta) -> str | None:
-    """A token for a mailed link, or None if the account has no address or has had its share for today."""
+    """A token for a mailed link, or None if the account has no address or has reached its daily limit."""
     return _issue(user, purpose, new_token(), lifetime, is_short=False)
 
 
@@ -55,7 +55,7 @@ def find_code(user: User | None, code: str, purpose: Purpose) -> OneTimeCode:
 
 @transaction.atomic
 def redeem(code: OneTimeCode, effect: Callable[[User], None]) -> User:
-    """Use up a code, and all others of its purpose, together with what it permits. A refusal leaves it unused."""
+    """Use up a code and all others of its purpose, and run `effect`. If `effect` raises, the code stays unused."""
     user = lock(code.user)
     code.refresh_from_db(fields=["used_at"])
     _usable(code)

@@ -1,4 +1,4 @@
-"""Which account a Google identity opens."""
+"""Finding or creating the account for a Google identity."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -48,7 +48,7 @@ def account_for(subject: str, claims: Mapping[str, Any]) -> User:
 
 
 def _vouched_address(claims: Mapping[str, Any]) -> str:
-    """Google knows who owns a Gmail or Workspace address. Any other it checked once, perhaps owners ago."""
+    """The address, if it is Gmail or Workspace. Google checked any other only once, and its owner may have changed."""
     email = normalize_email(claims.get("email") or "")
     return email if claims.get("email_verified") is True and (email.endswith(GMAIL) or claims.get("hd")) else ""
 

@@ -51,7 +51,7 @@ def spend(user: User, code: str) -> None:
 
 
 def step_of(secret: str, code: str) -> int | None:
-    """The half minute, now or next to now, in which an app that holds this secret shows this code."""
+    """The 30-second step, current or adjacent, in which this secret produces this code. None if there is none."""
     matches = [step for step, shown in codes_now(secret).items() if constant_time_compare(_plain(code), shown)]
     return max(matches, default=None)
 

@@ -34,14 +34,14 @@ def check_length(password: str) -> None:
 
 
 def confirm(user: User, password: str) -> None:
-    """Before a grave step, check that whoever is at a signed-in browser knows the password, if there is one."""
+    """Before a sensitive change, check that the signed-in person knows the account's password, if it has one."""
     if user.has_usable_password() and not user.check_password(password):
         raise WrongPassword
 
 
 @transaction.atomic
 def set_password(user: User, password: str, *, actor: Actor, keep: SignIn | None = None) -> None:
-    """The one way a password changes, once the caller has established the right to. It ends all sign-ins but `keep`."""
+    """Every password change goes through here. Ends all sign-ins but `keep`. The caller checks permission."""
     check_length(password)
     lock(user)
     recent = [user.password, *user.earlier_passwords] if user.has_usable_password() else user.earlier_passwords
@@ -73,7 +73,7 @@ def reset_link(user: User, lifetime: timedelta = RESET_LIFETIME) -> str | None:
 
 @transaction.atomic
 def send_reset_link(email: str) -> bool:
-    """Whether a link was sent, which a public door must not pass on: it tells which addresses have accounts."""
+    """Returns whether a link was sent. A public route must not reveal that: it shows which addresses have accounts."""
     user = _resettable(email)
     if not (user and (link := reset_link(user))):
         return False
@@ -127,7 +127,7 @@ def remind_of_account(email: str) -> None:
 def send_reset_code(email: str) -> None:
     user = _resettable(email)
     if user and user.is_platform_admin:
-        # Six digits are too few to guard the whole site.
+        # A 6-digit code is too easy to guess for an account that controls the whole site.
         send_reset_link(email)
     elif user and (code := codes.issue_code(user, Purpose.RESET)):
         _mail_reset(user, code=code, expiry=_("The code works once, for 15 minutes."))

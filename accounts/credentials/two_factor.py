@@ -42,7 +42,7 @@ def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn |
 
 
 def turn_off(user: User, code: str) -> None:
-    """An admin who must have it is then held until they set it up again, which is how they move to a new phone."""
+    """An admin who must have two-factor sign-in then has to set it up again, which is how they change phones."""
     otp.spend(user, code)
     _remove(user, f"{user} turned two-factor sign-in off", _("You turned two-factor sign-in off."), actor=user)
 

@@ -76,7 +76,7 @@ def accept_proof(user: User) -> None:
 @none_means_system
 @transaction.atomic
 def mark_verified(user: User, *, actor: Actor = SYSTEM) -> None:
-    """On a platform admin's word, or as the system once the owner has proved it."""
+    """The actor is a platform admin, or SYSTEM once the owner has proved the address."""
     require_platform_admin(actor)
     if lock(user).is_verified:
         return
@@ -93,7 +93,7 @@ def mark_verified(user: User, *, actor: Actor = SYSTEM) -> None:
 
 @transaction.atomic
 def hand_to_owner(user: User) -> None:
-    """The owner of an address has arrived by some way other than the account's own verification link.
+    """The owner of an address has proved it by some way other than the account's own verification link.
 
     While the address was unverified, anyone may have made the account, so whatever they could get in with is dropped.
     """

@@ -28,7 +28,7 @@ class SignIn(UUIDModel):
 
     user = models.ForeignKey(User, models.CASCADE, related_name="sign_ins")
     kind = models.CharField(_("kind"), max_length=10, choices=Kind)
-    #: Made with temporary credentials, and good for nothing but replacing them.
+    #: Started with a ward's temporary credentials. It can only be used to replace them.
     temporary = models.BooleanField(default=False)
     device_id = models.CharField(max_length=255, blank=True)
     user_agent = models.CharField(max_length=300, blank=True)

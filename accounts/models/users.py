@@ -18,7 +18,7 @@ CARD_ID = re.compile(r"[A-Z0-9]+-(LEC-)?\d{6,}", re.IGNORECASE)
 
 
 class Role(models.TextChoices):
-    """A person's headline role. Power over an institution comes from their membership of it, never from this."""
+    """The one role shown for an account (its headline role). Rights in an institution come from `Membership.role`."""
 
     PLATFORM_ADMIN = "platform_admin", _("Platform admin")
     INSTITUTION_ADMIN = "institution_admin", _("Institution admin")
@@ -35,7 +35,7 @@ class Status(models.TextChoices):
 
 
 class Reach(models.TextChoices):
-    """How far an account gets while its address is unverified. It depends on how the account was made."""
+    """What an account may do while its address is unverified. It depends on how the account was made."""
 
     NOTHING = "nothing", _("Cannot sign in")
     ACCOUNT = "account", _("Can only verify the address")
@@ -94,7 +94,7 @@ class User(NumberedModel, AbstractBaseUser):
     )
     card_id = models.CharField(_("student or lecturer id"), max_length=40, null=True, blank=True, unique=True)
     name = models.CharField(_("full name"), max_length=255)
-    #: The end of `name`, where it was given apart. Names cannot be split reliably afterwards.
+    #: The last part of `name`, if it was entered separately. Names cannot be split reliably afterwards.
     family_name = models.CharField(_("family name"), max_length=150, blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
     gender = models.CharField(_("gender"), max_length=10, choices=Gender, blank=True)
@@ -111,7 +111,7 @@ class User(NumberedModel, AbstractBaseUser):
     must_change_password = models.BooleanField(_("must change password"), default=False)
     #: Mirrors allauth's authenticators, so that admitting a request takes no query of its own.
     has_two_factor = models.BooleanField(_("two-factor sign-in"), default=False, db_default=False, editable=False)
-    #: Set from above. An account that has bought something is its owner's, not an institution's.
+    #: Set by `payments.review.settle`. No institution's admin controls an account that has bought something.
     has_purchased = models.BooleanField(default=False, editable=False)
     earlier_passwords = models.JSONField(default=list, blank=True, editable=False)
     deleted_at = models.DateTimeField(_("deleted"), null=True, blank=True)

@@ -15,7 +15,7 @@ from accounts.middleware import SignedInRequest
 from accounts.models import SignIn
 
 PAGE_SIZE = 20
-#: A mark in the User-Agent header, and its name. The first match wins: each browser also names those it descends from.
+#: Text in the User-Agent header, and the name to show. The first match wins: Edge's header also names Chrome.
 BROWSERS = {
     "Edg": "Edge",
     "OPR/": "Opera",

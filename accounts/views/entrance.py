@@ -19,7 +19,7 @@ from core.forms import errors_on
 
 #: Where the session keeps the address that the "check your mail" page speaks of.
 UNCONFIRMED = "unconfirmed_email"
-#: Where it keeps the page that a newcomer was on the way to, which the mailed link knows nothing of.
+#: Session key for the page to open after sign-up, since the mailed link does not carry it.
 ONWARD = "after_sign_up"
 
 VERIFIED = _("Your email address is confirmed.")

@@ -67,7 +67,7 @@ class QuizAdmin(WorkAdmin):
             with errors_on(form):
                 given = form.cleaned_data
                 text, is_guess = reading.text_of(given["file"]) if given["file"] else (given["text"], False)
-                # A file comes back in the text box, so that its errors can be mended without choosing it again.
+                # Show the uploaded file in the text box, so that its errors can be fixed without uploading it again.
                 form.data["text"] = text  # type: ignore[index]
                 parsed = reading.read_questions(text)
                 if is_guess:

@@ -1,4 +1,4 @@
-"""GIFT: questions apart by blank lines, each with its answers in braces."""
+"""GIFT: questions separated by blank lines, each with its answers in braces."""
 
 import re
 from collections.abc import Iterator
@@ -71,7 +71,7 @@ def _question(block: str, notes: list[str]) -> dict[str, Any]:
     style = found[1] if (found := _FORMAT.match(before)) else "plain"
     answers, _mark, general = inside.partition("####")
     values, options = _key(answers.strip(), style, notes)
-    # Feedback on single answers has no place of its own, so it joins the explanation.
+    # A question has no field for feedback on a single answer, so it is added to the explanation.
     remarks = [
         " ".join(filter(None, [option.text and as_markdown(f"{option.text}:"), _rich(option.feedback, style)]))
         for option in options

@@ -34,7 +34,7 @@ def text_of(upload: File) -> tuple[str, bool]:
 def read_questions(text: str) -> ParsedQuestions:
     text = unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|[\r\v\u2028]", "\n", text))
     text = re.sub("[\ufeff\x1a\u200b]", "", text).replace("\N{NO-BREAK SPACE}", " ")
-    # Either format may quote the other's marks in a question, so the commoner decides.
+    # A question's text may contain the other format's syntax, so the format with more matches wins.
     braces = len(re.findall(r"(?<!\\)\{\s*+(?:[=~#]|(?:T|F|TRUE|FALSE)\b)", text))
     is_aiken = len(aiken.ANSWER.findall(text)) > braces or (not braces and aiken.CHOICE.search(text))
     parsed = (aiken if is_aiken else gift).read(text)

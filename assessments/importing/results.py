@@ -1,4 +1,4 @@
-"""What reading a file of questions finds."""
+"""The result of parsing a file of questions."""
 
 import re
 from dataclasses import dataclass, field

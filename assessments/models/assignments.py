@@ -50,7 +50,7 @@ class Assignment(LessonWork):
         return reverse("assignment", args=[self.pk])
 
     def due_for(self, enrolled_at: datetime | None) -> datetime | None:
-        """The date binds only those who had enrolled by then."""
+        """The due date, which applies only to students who had enrolled by then."""
         return self.due_at if self.due_at and (enrolled_at or timezone.now()) < self.due_at else None
 
 
@@ -89,7 +89,7 @@ class Submission(Result):
     feedback = models.TextField(max_length=LONGEST_FEEDBACK, blank=True)
     marked_by = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
     marked_at = models.DateTimeField(null=True, blank=True)
-    #: The teacher allows one more, though the assignment does not.
+    #: The teacher allows one more submission, even if the assignment does not allow resubmission.
     is_reopened = models.BooleanField(default=False)
 
     objects = SubmissionQuerySet.as_manager()
@@ -120,5 +120,5 @@ class Submission(Result):
 
     @property
     def is_late(self) -> bool:
-        """By today's due date, so that putting the date back clears the flag."""
+        """Compared with the assignment's current due date, so that extending the date clears the flag."""
         return self.due_at is not None and self.created_at > self.due_at

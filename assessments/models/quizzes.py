@@ -81,7 +81,7 @@ class Attempt(Result):
     student = models.ForeignKey(User, models.CASCADE, related_name="quiz_attempts")
     deadline = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
-    #: A teacher has left it out of the count, to allow one more. Its score stands.
+    #: A teacher has left it out of the attempt limit, to allow one more. Its score still counts.
     is_excused = models.BooleanField(default=False)
 
     objects = AttemptQuerySet.as_manager()
@@ -120,7 +120,7 @@ class Attempt(Result):
 
 
 class Answer(Posed):
-    """A question as one attempt was asked it, so that editing the quiz disturbs no attempt, and what was given."""
+    """A student's answer, with a copy of the question as it was asked, so that editing the quiz changes no attempt."""
 
     attempt = models.ForeignKey(Attempt, models.CASCADE, related_name="answers", db_index=False)
     question = models.ForeignKey(Question, models.SET_NULL, null=True, related_name="answers")

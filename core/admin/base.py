@@ -1,4 +1,4 @@
-"""The base of every admin page. Admin never saves a row itself: it calls the operation, like any other door."""
+"""The base of every admin page. Admin never saves a row itself: it calls the operation, as pages and the API do."""
 
 from collections.abc import Callable, Container, Iterable
 from typing import Any
@@ -116,7 +116,7 @@ class OperationAdmin(ModelAdmin):
                 self.remove(request, row)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
-        # The operation decides what may go with a row, not the admin permissions of each related model.
+        # The operation decides which related rows may be deleted, not the admin permissions of each related model.
         listed, counts, _permissions, protected = super().get_deleted_objects(objs, request)
         return listed, counts, set(), protected
 

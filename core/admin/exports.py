@@ -31,14 +31,14 @@ class ListExportMixin(ExportMixin):
 
 
 class AsItIs(widgets.Widget):
-    """Numbers and dates reach the writer as numbers and dates."""
+    """Passes numbers and dates to the spreadsheet writer without turning them into text."""
 
     def render(self, value: Any, obj: Any = None, **kwargs: Any) -> Any:
         return value
 
 
 class Columns(resources.Resource):
-    """The export form asks each resource for its name, which only a model's resource has by itself."""
+    """Adds the display name that the export form needs, which django-import-export gives only to a `ModelResource`."""
 
     @classmethod
     def get_display_name(cls) -> str:

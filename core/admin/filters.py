@@ -6,7 +6,7 @@ from django.http import HttpRequest
 
 
 class InUseFilter(admin.RelatedFieldListFilter):
-    """Offers only values that the list has, as Django's RelatedOnlyFieldListFilter does by reading its every row."""
+    """Offers only values that the list has, like RelatedOnlyFieldListFilter, but without reading every row."""
 
     def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, Any]]:
         is_used = Exists(model_admin.get_queryset(request).filter(**{self.field_path: OuterRef("pk")}))

@@ -10,7 +10,7 @@ from core.models.base import UUIDModel
 
 class JobQuerySet(models.QuerySet["Job"]):
     def due(self) -> Self:
-        """Waiting jobs whose time has come, and running ones whose worker has gone silent."""
+        """Waiting jobs whose time has come, and running ones whose lease has run out."""
         return self.filter(status__in=[Job.Status.WAITING, Job.Status.RUNNING], run_at__lte=timezone.now())
 
 

@@ -1,4 +1,4 @@
-"""Money, with the decimal mark settled by the whole column."""
+"""Reading amounts of money. The whole column decides whether the decimal separator is a point or a comma."""
 
 import re
 import unicodedata
@@ -69,7 +69,7 @@ class AmountReader:
 
 
 def _readings(cell: str) -> dict[str, Decimal]:
-    """The amount under each decimal mark that makes sense of it."""
+    """The amount that the cell means under each decimal separator that fits it."""
     if len(cell) > 60:
         return {}
     text = ascii_digits(cell).translate(str.maketrans("−–’٫٬", "--'.,")).removesuffix("/-").removesuffix("/=")

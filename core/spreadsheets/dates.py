@@ -1,4 +1,4 @@
-"""Dates, with the order of day and month settled by the whole column."""
+"""Reading dates. The whole column decides whether the day or the month comes first."""
 
 import re
 from collections.abc import Iterable
@@ -92,7 +92,7 @@ class DateReader:
         return self.order or _only(self._shown.get(_separator(cell), set()))
 
     def _readings(self, cell: str) -> dict[str, date]:
-        """The date under each order that makes sense of it."""
+        """The date that the cell means under each order of day and month that fits it."""
         text = _without_time(cell)
         if re.fullmatch(r"[1-6]\d{4}(?:[.,]\d+)?", text):
             return {_ANY_ORDER: _SERIAL_EPOCH + timedelta(days=int(text[:5]))}

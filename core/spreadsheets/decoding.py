@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.errors import Invalid
 
-# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+# UTF-32's little-endian byte order mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,7 +62,7 @@ def decode(data: bytes) -> tuple[str, str]:
 
 
 def is_guess(encoding: str) -> bool:
-    """Unicode shows itself, and a code page does not. Whoever gave the file must be told of a guess."""
+    """Unicode encodings can be detected, but a code page is a guess, which the uploader must be told about."""
     return bool(encoding) and not encoding.startswith("utf")
 
 
@@ -104,7 +104,7 @@ def _east_asian(sample: bytes) -> str | None:
     shares = {}
     for code_page, surnames in _SURNAMES.items():
         with suppress(UnicodeDecodeError):
-            # A list repeats its class and its grade, which would outnumber the names.
+            # Count each word once: a class or grade repeated on every row would outnumber the names.
             words = set(re.findall(r"[^\x00-\x7f]+", sample.decode(code_page)))
             shares[code_page] = sum(word[0] in surnames for word in words) / len(words)
     best = max(shares, key=shares.__getitem__, default=None)

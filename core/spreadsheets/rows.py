@@ -9,7 +9,8 @@ CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _ODD_SPACES = re.compile(r"[\x0b\x0c\u00a0\u2007\u2009\u202f]")
 _TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*+)"')
-# An apostrophe also begins names ('t Hooft), so it only counts as a guard before a formula or a code with a digit.
+# A leading apostrophe tells a spreadsheet that a cell is text, but also begins names ('t Hooft).
+# So it is dropped only before a formula or a code with a digit.
 _GUARD = re.compile(r"'(?=\s|[=+\-@']|\S*\d)")
 
 
@@ -49,7 +50,7 @@ def make_row(line: int, cells: Iterable[str]) -> Row | None:
 
 
 def tidy(text: str) -> str:
-    """Drop what cannot be seen and would make equal-looking cells differ."""
+    """Remove invisible characters that would make equal-looking cells differ."""
     if not (text.isascii() and text.isprintable()):
         text = _ODD_SPACES.sub(" ", _INVISIBLE.sub("", CONTROLS.sub("", text)))
         text = unicodedata.normalize("NFC", text)

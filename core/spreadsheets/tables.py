@@ -77,7 +77,7 @@ class Table:
 
     @property
     def guesses(self) -> list[str]:
-        """A sentence for each choice that was made in reading the file, and that it does not itself settle."""
+        """A sentence for the user about each thing that had to be guessed in reading the file."""
         said = []
         if self.other_sheets:
             names = {"sheet": self.sheet, "others": ", ".join(self.other_sheets)}

@@ -28,7 +28,7 @@ _XML_ESCAPE = re.compile(r"[\r\x0b\x0c]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def write_csv(headers: Sequence[object], rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets an apostrophe before it."""
+    """UTF-8 with a byte order mark, for Excel. Text that would run as a formula gets an apostrophe before it."""
     lines = (",".join(map(_csv_cell, row)) + "\r\n" for row in chain([headers] if headers else [], rows))
     return "".join(lines).encode("utf-8-sig")
 
@@ -83,7 +83,7 @@ def _looks_like_formula(text: str) -> bool:
 
 
 def _looks_guarded(text: str) -> bool:
-    """Whether the reader would take part of this text for a guard, and drop it."""
+    """Whether `unguard` would strip part of this text when the file is read back."""
     return unguard(tidy(text)) != tidy(text)
 
 

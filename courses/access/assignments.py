@@ -1,4 +1,4 @@
-"""Giving courses to institutions and batches, and keeping their members' enrolments in line."""
+"""Assigning courses to institutions and batches, and keeping their members' enrolments up to date."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -50,7 +50,7 @@ def unassign_course(institution: Institution, course: Course, batch: Batch | Non
 
 @receiver(members_changed)
 def align_enrollments(institution: Institution, user_ids: Collection[int] | None, **_kwargs: Any) -> None:
-    """Enrol live students in what their institution and batches are given, and withdraw those who have left."""
+    """Enrol students with a live membership in their assigned courses, and withdraw those who have left."""
     members = institution.memberships.all()
     everyone = list(members.values_list("user", flat=True) if user_ids is None else user_ids)
     given: dict[UUID | None, set[UUID]] = {None: set()}

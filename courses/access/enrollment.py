@@ -33,7 +33,7 @@ def enroll(user: User, course: Course) -> Enrollment:
 
 
 def grant_course(user: User, course: Course, *, actor: User) -> Enrollment:
-    """Give one term of individual access, as long as the course's own. The caller has established the right to."""
+    """Give individual access for the course's own number of days. The caller checks permission."""
     return grant_days(user, course, course.access_days, actor=actor)
 
 
@@ -50,7 +50,7 @@ def grant_days(user: User, course: Course, days: int | None, *, actor: User) -> 
 
 @transaction.atomic
 def withdraw(enrollment: Enrollment, *, actor: User) -> None:
-    """End one ground. Other grounds and all progress stay. The caller has established the right to."""
+    """Withdraw one enrolment. The student's other enrolments and all progress stay. The caller checks permission."""
     lock(enrollment.user)
     if Enrollment.objects.kept().filter(pk=enrollment.pk).update(withdrawn_at=timezone.now()):
         description = f"{enrollment.user} was withdrawn from {enrollment.course}"
@@ -66,7 +66,7 @@ def withdraw(enrollment: Enrollment, *, actor: User) -> None:
 
 
 def shorten(held: Enrollment | AccessPass, expires_at: datetime, *, actor: User) -> None:
-    """Bring the end of someone's access forward. The caller holds their lock and has established the right to."""
+    """Make someone's access end earlier. The caller has locked the user, and checks permission."""
     before = {"expires_at": held.expires_at}
     held.expires_at = expires_at
     held.save(update_fields=["expires_at"])

@@ -1,4 +1,4 @@
-"""Granting and withdrawing the all-access pass. The caller has established the right to."""
+"""Granting and withdrawing the all-access pass. The caller checks permission."""
 
 from datetime import timedelta
 

@@ -33,7 +33,8 @@ class AuthoringAdmin(OperationAdmin):
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if field and db_field.is_relation:
-            # Beside a course's teacher, a bin looks like "remove from the course" and would delete the person.
+            # Beside a course's teacher, the delete icon looks like "remove from the course" and would delete the
+            # person.
             field.widget.can_delete_related = field.widget.can_change_related = field.widget.can_view_related = False
             field.widget.can_add_related = db_field.name == "category"
         return field
@@ -56,7 +57,7 @@ class PartAdmin(AuthoringAdmin):
     """A module, lesson or file. It is added from its course's pages, and leads back there."""
 
     actions = None
-    #: It has no list of its own, so this one stands in.
+    #: It has no list page of its own, so its list URL redirects here.
     parent_list = "admin:courses_course_changelist"
 
     def has_module_permission(self, request: HttpRequest) -> bool:

@@ -86,7 +86,7 @@ class CourseAdmin(OutlinePages, ArchivePages):
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **kwargs: Any) -> Any:
         if course := kwargs["obj"]:
-            # A refused form has left what was typed on `obj`, and the heading speaks of what is saved.
+            # An invalid form has left its values on `obj`, but the heading must show the saved course.
             context["original"] = Course.objects.get(pk=course.pk)
             context["files"] = course.files.filter(lesson=None)
         return super().render_change_form(request, {**context, "show_save_and_add_another": False}, **kwargs)

@@ -1,4 +1,4 @@
-"""Form fields that spare an author JSON and seconds."""
+"""Form fields that let an author type lines and minutes instead of JSON and seconds."""
 
 from typing import Any
 

@@ -32,7 +32,10 @@ class Attachments:
     stored_bytes: int = 0
 
     def address(self, written: str, source: PurePosixPath, lesson: Lesson | None) -> str | None:
-        """Where a link in `source` leads on the site. None if it leads elsewhere, or with a warning, nowhere."""
+        """The site URL for a link in `source`.
+
+        None for an external link, and for a broken one, which adds a warning.
+        """
         if is_elsewhere(written) or (path := self.locate(written, source)) is None:
             return None
         if path in self.pages:

@@ -222,7 +222,7 @@ class _Builder:
 
     @staticmethod
     def _with_films(text: str, lesson: Lesson) -> str:
-        """Text cannot play a film. The first becomes the lesson's video, and any others become links."""
+        """Markdown cannot embed a video file. The first becomes the lesson's video, and any others become links."""
 
         def place(found: re.Match[str]) -> str:
             address = found[1] or found[2]

@@ -50,7 +50,7 @@ class Tree:
         return {str(path).casefold(): path for path in self.files}
 
     def unwrapped(self) -> "Tree":
-        """Without the folders that merely hold everything else, as a download's does."""
+        """The tree without outer folders that only wrap everything else, as in a downloaded zip."""
         tops = {path.parts[0] for path in self.files}
         if len(tops) != 1 or any(len(path.parts) == 1 for path in self.files):
             return self

@@ -42,7 +42,7 @@ ACTIONS: dict[type, dict[str, AuditAction]] = {
 
 @contextmanager
 def editing(course: Course, actor: User) -> Iterator[None]:
-    """Edits inside one course run one at a time, and leave its counts and outline right."""
+    """Lock the course for an edit, and afterwards refresh its counts and outline."""
     require_platform_admin(actor)
     with transaction.atomic():
         lock(course)

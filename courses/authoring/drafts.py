@@ -30,7 +30,7 @@ def free_slug(wish: str) -> str:
 
 @dataclass
 class Draft:
-    """Files are stored as they are added, so that the database is not held while they are copied."""
+    """Files are stored as they are added, so that no transaction is open while they are copied."""
 
     actor: User
     slug: str

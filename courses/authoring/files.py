@@ -20,7 +20,8 @@ FILE_MAX_BYTES = 100 * MB
 
 def attach_file(course: Course, lesson: Lesson | None, upload: File, *, actor: User) -> CourseFile:
     require_platform_admin(actor)
-    # Stored first, so that the database is not held while it is copied. Its owner may be deleted meanwhile.
+    # Stored before the transaction, so that no lock is held during the copy.
+    # The course or lesson may be deleted meanwhile.
     attached = store_file(CourseFile(course=course, lesson=lesson), upload)
     try:
         with transaction.atomic():

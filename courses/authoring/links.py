@@ -69,7 +69,7 @@ def moved_to(moves: Mapping[str, str]) -> Callable[[str], str | None]:
 
 
 def readdress(rows: Iterable[Course | Lesson], moves: Mapping[str, str]) -> None:
-    """Point whatever leads to a key of `moves` at its value instead. The rows are changed in memory only."""
+    """Replace each link that is a key of `moves` with its value, without saving the rows."""
     moved = moved_to(moves)
     for row in rows:
         if isinstance(row, Course):

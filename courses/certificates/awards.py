@@ -25,7 +25,7 @@ from courses.models import Certificate, Course, Enrollment
 from courses.models.certificates import normal_code
 from courses.permissions import require_certificate_manager
 
-#: Drawing one takes a good part of a second.
+#: Rendering a certificate's PDF takes a good part of a second.
 DOWNLOAD_RATE = "10/m"
 CHANGES = {
     "revoked": AuditAction.CERTIFICATE_REVOKED,
@@ -48,7 +48,7 @@ def certificate_download(certificate: Certificate) -> HttpResponse:
 
 
 def award_if_complete(user: User, course: Course) -> None:
-    """Call it after a lesson's completion is written: of several at once, the last to commit then sees them all."""
+    """Call it after a completion is written, so that the last of several parallel completions sees them all."""
     if not course.gives_certificate:
         return
     # Most completions are not the last, and building the full query would cost more than the write did.
@@ -102,12 +102,15 @@ def reinstate(certificate: Certificate, *, actor: User) -> None:
 
 @transaction.atomic
 def correct_name(certificate: Certificate, name: str, *, actor: User) -> None:
-    """Not for the holder, who could otherwise print one certificate under many names."""
+    """The holder may not do this: they could print one certificate under many names."""
     _change(_locked(certificate, actor), {"name": one_line(name)}, "corrected", actor)
 
 
 def _owed(**scope: Any) -> QuerySet[Enrollment]:
-    """Enrolments whose student has completed every lesson and has no certificate, an institution's first."""
+    """Enrolments whose student has completed every lesson and has no certificate.
+
+    Institutions' enrolments come first.
+    """
     same = {"user": OuterRef("user"), "course": OuterRef("course")}
     return (
         Enrollment.objects.kept()

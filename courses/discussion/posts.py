@@ -35,12 +35,12 @@ ACTIONS: dict[type, dict[str, AuditAction]] = {
 
 
 def limit_posting(request: HttpRequest, author: User) -> None:
-    """One count for pages and clients together."""
+    """The rate limit on posting, shared by pages and the API."""
     ratelimits.enforce(request, "posts", RATE, f"user {author.pk}")
 
 
 def set_hidden(post: Post, is_hidden: bool, *, actor: User) -> None:
-    """The caller has established the right to, and holds a transaction."""
+    """The caller checks permission and opens the transaction."""
     if bool(lock(post).hidden_at) != is_hidden:
         post.hidden_at = timezone.now() if is_hidden else None
         post.save(update_fields=["hidden_at"])

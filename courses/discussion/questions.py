@@ -32,7 +32,7 @@ class Board:
     lesson: Lesson
     #: They teach the whole course, or are a platform admin.
     is_author: bool
-    #: They can open the lesson. A batch's teacher who cannot still has their own students' questions.
+    #: The reader can open the lesson. A batch's teacher who cannot still sees their own students' questions.
     is_admitted: bool = True
 
     def questions(self) -> QuerySet[Any]:

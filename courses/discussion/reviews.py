@@ -70,7 +70,7 @@ def moderate_review(review: Review, *, is_hidden: bool, actor: User) -> None:
 
 
 def erase_reviews(author: User) -> None:
-    """Delete all that a person wrote, hidden or not. The caller has established the right to, in a transaction."""
+    """Delete all of a person's reviews, hidden or not. The caller checks permission and opens the transaction."""
     for course in Course.objects.filter(reviews__author=author).order_by("pk"):
         lock(course).reviews.filter(author=author).delete()
         _recount(course)

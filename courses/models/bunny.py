@@ -21,7 +21,7 @@ class BunnyVideo(UUIDModel):
     #: The lesson that will get this video when it is ready. Until then its students keep the one they had.
     meant_for = models.OneToOneField(Lesson, models.SET_NULL, null=True, related_name="upload")
     file_name = models.CharField(max_length=255, blank=True)
-    #: Tells the same file, which resumes, from another of that name.
+    #: Tells an interrupted upload's file, which resumes, from another file of the same name.
     file_stamp = models.CharField(max_length=60, blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     percent_encoded = models.PositiveSmallIntegerField(default=0)

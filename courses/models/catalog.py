@@ -18,7 +18,7 @@ from core.models import MoneyField, NumberedModel, UUIDModel
 from core.text import fold, matching, search_text
 
 LEVELS = {"Beginner": _("Beginner"), "Intermediate": _("Intermediate"), "Advanced": _("Advanced")}
-# These are routes of their own beside a course's address.
+# Other routes use these words in the position of a course's slug.
 RESERVED_SLUGS = {"featured", "files", "lessons"}
 
 
@@ -86,7 +86,7 @@ class CourseQuerySet(models.QuerySet["Course"]):
 
 
 class Course(UUIDModel):
-    #: What only the course's own page needs. Reads that bring a course along leave these out.
+    #: Fields that only the course's own page needs. Queries that join a course defer them.
     LONG_FIELDS = ("search_text", "long_description", "tags", "outcomes", "prerequisites", "includes")
 
     title = models.CharField(_("title"), max_length=200)

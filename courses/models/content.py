@@ -92,7 +92,8 @@ class Lesson(Released):
     duration = models.PositiveIntegerField(_("length in seconds"), default=0)
     notes = models.TextField(_("notes"), blank=True)
     resources = models.JSONField(_("resources"), null=True, blank=True, validators=[titled_links])
-    #: Each kind of work set on it, such as "quiz", and whether it must be passed. Kept by `courses.requirements`.
+    #: Each kind of work set on it, such as "quiz", and whether it must be passed.
+    #: Written by `courses.progress.requirements`.
     work = models.JSONField(default=dict, blank=True, editable=False)
     updated_at = models.DateTimeField(auto_now=True)
 

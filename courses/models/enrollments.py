@@ -49,11 +49,14 @@ class Ground(models.TextChoices):
 
 class EnrollmentQuerySet(models.QuerySet["Enrollment"]):
     def kept(self) -> Self:
-        """Not withdrawn, though it may have lapsed."""
+        """Not withdrawn, though it may have expired or lost its pass or membership."""
         return self.filter(withdrawn_at=None)
 
     def live(self) -> Self:
-        """Those whose ground holds today. `courses.access` builds on the same three tests, and agrees."""
+        """Kept, and giving access today: unexpired, or backed by a live pass or an entitling membership.
+
+        `courses.access.rules` makes the same three checks, and must agree with this.
+        """
         has_pass = Exists(AccessPass.objects.live().filter(user=OuterRef("user")))
         is_member = Exists(
             Membership.objects.entitling().filter(user=OuterRef("user"), institution=OuterRef("institution"))
@@ -74,7 +77,7 @@ class EnrollmentQuerySet(models.QuerySet["Enrollment"]):
 
 
 class Enrollment(UUIDModel):
-    """One row for each ground on which a person takes a course, so that losing one never touches another."""
+    """A person's access to a course. There is a row for each `Ground`, so that losing one leaves the others."""
 
     user = models.ForeignKey(
         User, models.CASCADE, related_name="enrollments", db_index=False, verbose_name=_("student")

@@ -9,7 +9,7 @@ from courses.models.content import Lesson
 
 
 def lessons_completed() -> Count:
-    """The one count of completed lessons among progress rows. A row goes with its lesson, so all are current."""
+    """Counts completed lessons among progress rows. Deleting a lesson deletes its rows, so none is stale."""
     return Count("completed_at")
 
 

@@ -176,7 +176,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
         )
 
     def refused(self, request: HttpRequest, pk: UUID) -> HttpResponse:
-        """The rows as they were sent, with the reasons beside them: mend them and import this file."""
+        """Download the refused rows with their reasons, as a file that can be fixed and imported again."""
         if (stored := self._stored(request, pk)).confirmed_at:
             rows = list(stored.refused_rows.all())
         else:

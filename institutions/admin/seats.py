@@ -116,7 +116,7 @@ def seats_link(batch: Batch) -> str:
 
 
 def _holder(seat: Seat) -> User:
-    # An old row must not stand for the seat that the same student has taken since.
+    # Otherwise an action on an ended seat would change the seat that the same student has taken since.
     if seat.ended_on:
         raise NotSeated(_("This seat has already ended."))
     return seat.student

@@ -1,1 +1,1 @@
-"""Bringing in rosters and wards. Every door reads with one reader and decides with one plan. See docs/import.md."""
+"""Importing rosters and wards. Admin and the API share one reader and one plan. See docs/import.md."""

@@ -49,7 +49,10 @@ class Fault(NamedTuple):
 
 @dataclass(slots=True)
 class Step(Generic[Entry]):
-    """One row. `entry` is what it says; `outcome` stays empty until it is planned, unless the file settles it."""
+    """One row.
+
+    `entry` is its parsed values. `outcome` is empty until it is planned, unless reading already decided it.
+    """
 
     row: Row
     entry: Entry
@@ -65,7 +68,7 @@ class Step(Generic[Entry]):
 
 
 class Cells:
-    """Reads one row, and collects all that is wrong with it so that it can be mended in one go."""
+    """Reads one row, and collects all its errors so that they can be fixed in one go."""
 
     def __init__(self, resource: type[SheetResource], table: Table, row: Row) -> None:
         self.fields, self.table, self.row = resource.fields, table, row
@@ -87,7 +90,7 @@ class Cells:
             return field.widget.clean("")
 
     def name(self, key: str) -> tuple[str, str]:
-        """A first and a last name or, where the file gives it in one cell, the whole name and nothing."""
+        """(first name, last name) or, where the file has the name in one cell, (whole name, "")."""
         first, last = NAMES[key]
         if self[key] or first not in self.table.mapping:
             return self.read(key), ""
@@ -121,7 +124,7 @@ class Importer(Generic[Entry]):
         raise NotImplementedError
 
     def forget(self) -> None:
-        """Drop what `plan` remembers in place of earlier chunks' writes."""
+        """Clear the state that `plan` keeps to simulate earlier chunks' writes in a preview."""
         raise NotImplementedError
 
     def plan(self, steps: list[Step[Entry]], *, locking: bool) -> Callable[[User], None]:

@@ -74,7 +74,7 @@ class RosterImporter(Importer[RosterEntry]):
 
     def forget(self) -> None:
         self.free_seats: dict[UUID, int] = {}
-        #: Ids and addresses that earlier rows have given up, as (field, value).
+        #: Ids and addresses that earlier rows have changed away from, and so are free, as (field, value).
         self.freed: set[tuple[str, str]] = set()
 
     def plan(self, steps: list[RosterStep], *, locking: bool) -> Callable[[User], None]:

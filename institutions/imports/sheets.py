@@ -1,4 +1,4 @@
-"""From a file to a table that is safe to keep, and into the database and back."""
+"""Reading a file into a table with its passwords removed, and storing that table in the database."""
 
 import json
 import re

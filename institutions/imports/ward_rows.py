@@ -40,7 +40,7 @@ class WardEntry(NamedTuple):
 
     @property
     def own_email(self) -> str:
-        """Offices often put the guardian's address in both columns."""
+        """The child's address, or "" if it is the guardian's: offices often put that in both columns."""
         return "" if self.email == self.guardian_email else self.email
 
     def profile(self) -> dict[str, str]:

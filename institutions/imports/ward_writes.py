@@ -30,7 +30,7 @@ class Child:
 
     email: str
     user: User | None = None
-    #: The institution alone has the account, so a file may correct its profile.
+    #: Only this institution controls the account, so a file may correct its profile.
     is_ours: bool = False
     guardians: dict[str, Guardianship | None] = field(default_factory=dict)
     years: dict[str, WardEnrollment | None] = field(default_factory=dict)

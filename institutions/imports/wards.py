@@ -129,7 +129,7 @@ class WardImporter(Importer[WardEntry]):
         return changed
 
     def _load(self, entries: list[WardEntry], *, locking: bool) -> defaultdict[str, list[Child]]:
-        """Children by their names as enrolled and now. One whose enrolment was deleted gets the account back."""
+        """Known children, keyed by both their enrolled and their current name. Deleted enrolments count too."""
         links = Guardianship.objects.filter(guardian__email__in={entry.guardian_email for entry in entries})
         alike = links.filter(ward__date_of_birth__in={entry.date_of_birth for entry in entries})
         known = Q(child_key__in={entry.key for entry in entries}) | Q(

@@ -36,7 +36,7 @@ class TextWidget(CellWidget):
 
 class NameWidget(TextWidget):
     def is_blank(self, cell: str) -> bool:
-        """Null and Nil are names."""
+        """Only an empty cell is blank, because "Null" and "Nil" are real names."""
         return not cell
 
 

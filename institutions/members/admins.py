@@ -26,7 +26,7 @@ from institutions.permissions import require_admin
 
 #: Registration closes at this many admins, counting those who are still waiting.
 MAX_ADMINS = 10
-#: How long a registration whose address is unproven keeps its place from someone who needs it.
+#: How long a registration with an unverified address counts towards MAX_ADMINS before another can replace it.
 PLACE_KEPT = timedelta(hours=24)
 
 
@@ -75,11 +75,11 @@ def register_admin(code: str, *, email: str, password: str, **profile: Any) -> M
 
 @transaction.atomic
 def settle_request(user: User) -> None:
-    """Once someone who registered has proved their address, let them in, or hold them and ask the admins."""
+    """Once a registered admin has verified their address, confirm them, or ask the other admins to approve them."""
     request = user.memberships.admin_requests().select_related("institution").first()
     if request is None or not user.is_verified:
         return
-    # Of two people who prove their addresses at once, only one is the first.
+    # Locked so that, of two people who verify their addresses at once, only one becomes the first admin.
     institution = lock(request.institution)
     if institution.open_admin_registration or _is_unclaimed(institution):
         memberships.update_member(request, {"is_confirmed": True}, actor=SYSTEM)

@@ -35,7 +35,7 @@ def issue_card_id(membership: Membership, *, actor: User) -> str:
             with transaction.atomic():
                 user.save(update_fields=["card_id"])
         except IntegrityError:
-            # Someone else drew this number.
+            # Someone else already has this random number.
             continue
         audit.record(
             AuditAction.CARD_ISSUED,

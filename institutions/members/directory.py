@@ -16,7 +16,7 @@ def everyone() -> QuerySet[Any]:
 
 
 def members_of(institutions: Collection[Institution]) -> QuerySet[Any]:
-    """Their members, each by their oldest membership among these. What someone is elsewhere does not show."""
+    """These institutions' members, each listed by their oldest membership among them. Other memberships are ignored."""
     members = Membership.objects.current().filter(institution__in=institutions)
     own = members.filter(user=OuterRef("pk")).order_by("created_at")
     state = Case(

@@ -71,7 +71,7 @@ def activate(token: str, email: str = "") -> User:
 
 @transaction.atomic
 def resend_credentials(membership: Membership, *, actor: User) -> None:
-    """Mail a member a way in: new first credentials if they never chose a password, and otherwise a reset link."""
+    """Mail a member new first credentials if they never chose a password, and otherwise a reset link."""
     require_admin(actor, membership.institution)
     user = lock(membership.user)
     if not user.email:

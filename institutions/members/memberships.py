@@ -54,7 +54,7 @@ def add_members(
 ) -> list[Membership]:
     """Make people members, or bring back those who left. One who is a member in another role is signed out.
 
-    The system acts for people who have proved their own claim. The audit log then names them.
+    The actor is SYSTEM when people join by their own verified claim. The audit log then names them as the actor.
     """
     require_admin(actor, institution)
     if not users:
@@ -67,7 +67,8 @@ def add_members(
         membership = known.get(user.pk) or Membership(institution=institution, owns_account=owns_account)
         changes.append(_Change(membership, user, membership.role if _is_current(known.get(user.pk)) else None))
         if membership.ended_at:
-            # An account that has been out of the institution's hands is its owner's, unless the caller says otherwise.
+            # A returning member's account is not the institution's to control, unless it was before and the caller says
+            # so.
             membership.ended_at, membership.owns_account = None, owns_account and membership.owns_account
         membership.user = user
         assign(membership, values, EDITABLE)
@@ -188,7 +189,7 @@ def _is_current(membership: Membership | None) -> bool:
 def _after_changes(
     institution: Institution, changes: list[_Change], actor: Actor, *, role_is_logged: bool = False
 ) -> None:
-    """Bring sign-ins, seats and accounts in line with changed memberships. The people are locked."""
+    """Update sign-ins, seats and accounts to match changed memberships. The caller has locked the users."""
     new_roles = [each for each in changes if each.earlier_role not in (None, each.membership.role)]
     sign_ins.end(SignIn.objects.filter(user__in=[each.user for each in new_roles]))
     unseated = [each.user for each in changes if each.membership.ended_at]

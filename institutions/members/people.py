@@ -88,7 +88,8 @@ def assign_role(user: User, institution: Institution, role: MemberRole, *, actor
         require_platform_admin(actor)
         memberships.add_member(institution, user, role, actor=actor)
         sign_ins.end_all(user)
-    # Two headline roles rest on no membership, so they go only when a platform admin takes them away.
+    # A platform admin's role, and a teacher's who has no teaching membership, do not follow from memberships. So they
+    # change only when a platform admin changes them.
     user.refresh_from_db(fields=["role"])
     teaches_alone = user.role == Role.TEACHER and not user.memberships.filter(role=MemberRole.TEACHER).current()
     if actor.is_platform_admin and role != MemberRole.ADMIN and (user.is_platform_admin or teaches_alone):

@@ -1,4 +1,4 @@
-"""Suspending, reinstating and removing one institution's members, without reaching into anyone else's."""
+"""Suspending, reinstating and removing one institution's members, without affecting their other institutions."""
 
 from django.db import transaction
 from django.utils.translation import gettext as _

@@ -7,7 +7,7 @@ from institutions.models.institutions import Institution
 
 
 class Import(UUIDModel):
-    """A spreadsheet on its way in: uploaded, confirmed, then written a chunk at a time."""
+    """A spreadsheet import: uploaded, confirmed, then written a chunk at a time."""
 
     class Kind(models.TextChoices):
         ROSTER = "roster", _("Student roster")

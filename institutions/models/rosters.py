@@ -24,7 +24,7 @@ class StudentRecordQuerySet(models.QuerySet["StudentRecord"]):
 
 
 class StudentRecord(UUIDModel):
-    """A line of an institution's roster. It waits until the owner of its address claims it."""
+    """A row of an institution's roster. It has no account until the owner of its email address claims it."""
 
     # The unique constraints index the institution already.
     institution = models.ForeignKey(

@@ -12,7 +12,7 @@ from institutions.models.institutions import Institution
 
 
 def child_key(name: str, born: date) -> str:
-    """With a guardian's address, this tells one child from another when they have no address of their own."""
+    """With a guardian's address, this identifies a child who has no address of their own."""
     return f"{born.isoformat()} {name_key(name)}"[:400]
 
 

@@ -1,4 +1,4 @@
-"""Temporary credentials: mailed to a guardian, and good for nothing but choosing a username and a password."""
+"""Temporary credentials, mailed to a guardian. They can only be used to choose a username and a password."""
 
 import secrets
 from collections.abc import Iterable
@@ -36,7 +36,7 @@ class Secret(NamedTuple):
 
 
 def is_set_up(user: User) -> bool:
-    """Whether a ward has a way in of their own."""
+    """Whether a ward has their own password or a verified address."""
     return user.has_usable_password() or user.is_verified
 
 

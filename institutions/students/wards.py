@@ -98,7 +98,7 @@ def replace_credentials(user: User, code_digest: str, username: str, password: s
 
 @receiver(credentials_dropped)
 def finish_setting_up(user: User, **_kwargs: Any) -> None:
-    """A ward has a way in of their own, by the temporary credentials or by proving their address."""
+    """Activate a ward's pending enrolment, once they have replaced the temporary credentials or verified an address."""
     credentials.drop(user)
     for enrollment in user.ward_enrollments.existing().filter(status=WardStatus.PENDING).select_related("institution"):
         # An admin may be withdrawing the child at this moment.
@@ -116,7 +116,7 @@ def finish_setting_up(user: User, **_kwargs: Any) -> None:
 
 
 def align_access(institution: Institution, user_ids: Collection[int]) -> None:
-    """A ward's membership is active while their latest enrolment, pending ones aside, is."""
+    """Make each ward's membership active if their latest non-pending enrolment is active, and inactive otherwise."""
     settled = institution.ward_enrollments.existing().filter(student__in=user_ids).exclude(status=WardStatus.PENDING)
     latest = dict(settled.order_by("academic_year").values_list("student", "status"))
     active = [user for user, status in latest.items() if status == WardStatus.ACTIVE]

@@ -50,7 +50,7 @@ class PageOrTokenAuthentication(TokenAuthentication):
 
 
 def refuse_foreign_origin(request: HttpRequest | Request) -> None:
-    """Writes that ride on cookies carry no CSRF token, so they must come from this site or its client."""
+    """Writes authenticated by cookie carry no CSRF token, so they must come from this site or its client."""
     origin = request.META.get("HTTP_ORIGIN")
     if request.method in SAFE_METHODS or not origin or not request.COOKIES:
         return

@@ -1,4 +1,4 @@
-"""What tells one contract from another: its paths, its rate limit, and how it words a failure."""
+"""What differs between contracts: their paths, their rate limits, and the format and wording of their errors."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ class Wire(NamedTuple):
 
 Wording = Mapping[type[Exception], Wire]
 
-#: No contract has words for two-factor sign-in, so all use these. Clients tell the cases apart by them.
+#: No contract defines errors for two-factor sign-in, so all use these. Clients tell the cases apart by them.
 TWO_FACTOR: Wording = {
     OtpRequired: Wire(401, "Two-factor code required", "OTP_REQUIRED"),
     WrongOtp: Wire(401, "Invalid two-factor code", "OTP_INVALID"),

@@ -72,7 +72,7 @@ def takes_file(body: type[Serializer]) -> bool:
 
 
 def gather_chunks(request: HttpRequest) -> None:
-    """Read a body that was sent without a length. Django would take it for an empty one, and drop it unsaid."""
+    """Read a body that was sent without a Content-Length. Django would silently treat it as empty."""
     if request.META.get("CONTENT_LENGTH") or "chunked" not in request.META.get("HTTP_TRANSFER_ENCODING", "").lower():
         return
     if not request.META.get("wsgi.input_terminated"):
@@ -88,7 +88,7 @@ def gather_chunks(request: HttpRequest) -> None:
 
 
 def _check(value: Any, depth_left: int) -> None:
-    """Refuse what JSON can spell and a database cannot store."""
+    """Refuse values that are valid JSON but that a database cannot store."""
     if isinstance(value, str):
         if "\x00" in value:
             raise ValueError("text cannot hold a NUL character")

@@ -1,4 +1,4 @@
-"""The OpenAPI schema, drawn from each handler's `operation` and its return annotation."""
+"""The OpenAPI schema, built from each handler's `operation` and its return annotation."""
 
 import re
 from collections.abc import Mapping

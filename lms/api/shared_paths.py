@@ -1,4 +1,4 @@
-"""Three paths that two contracts each claim. A key in the body says whose request it is."""
+"""Three paths that each belong to two contracts. A key in the body decides which contract answers."""
 
 import json
 from typing import Any, ClassVar

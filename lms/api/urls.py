@@ -20,7 +20,7 @@ urlpatterns = [
     path("webhooks/bunny", webhooks.BunnyView.as_view()),
 ]
 
-#: Whose envelope answers under each path, even where no route does. The first match wins.
+#: The contract whose error format is used under each prefix, even for a 404. The first match wins.
 PREFIXES: dict[str, Contract] = {
     "/courses/": WRAPPED,
     "/user/": WRAPPED,

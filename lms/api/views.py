@@ -38,7 +38,7 @@ class Operation:
     public: bool = False
     #: Raises if this user may not call it. It runs before the input is read; operations still check for themselves.
     permit: Callable[[User], None] | None = None
-    #: Holds to let through, beyond the view's.
+    #: Sign-in restrictions to ignore, besides those that the view ignores.
     allow: Allow = Allow.NONE
     #: A limit of its own in place of the contract's, or "" where the handler does the counting.
     rate: str | None = None
@@ -123,7 +123,7 @@ class ContractView(APIView):
         if declared.rate == "":
             return
         group = f"{self.contract.name}.{type(self).__name__}" if declared.rate else self.contract.name
-        # Signing up hands out tokens, so counting such a route by token would give each new account a fresh share.
+        # Signing up returns tokens, so limiting such a route by token would give each new account its own allowance.
         sign_in = None if declared.public and declared.rate else getattr(request, "_auth", None)
         key = f"user {sign_in.user_id}" if sign_in else None
         ratelimits.enforce(request._request, group, declared.rate or self.contract.rate, key)

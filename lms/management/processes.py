@@ -59,7 +59,7 @@ def served_url(host: str, port: int) -> str:
 
 
 def check_port(host: str, port: int) -> None:
-    """Granian shares its port with whatever else asks to, so a second site would silently take half the requests."""
+    """Granian lets other processes bind its port, so a second site would silently take half the requests."""
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except (OSError, OverflowError) as error:

@@ -82,7 +82,7 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     months = _recent_months()
     payments, enrollments = _rows(request, "payments.Payment"), _rows(request, "courses.Enrollment")
     if actor_of(request).is_platform_admin:
-        # Another institution's fees are not the operator's money.
+        # Leave out other institutions' fees: they are not the site operator's income.
         payments = payments.filter(Q(institution=None) | Q(institution__is_home=True))
     paid = payments.filter(status="paid", paid_at__gte=_start_of(months[0]))
     charts = [
@@ -113,7 +113,7 @@ def _queues(request: HttpRequest) -> list[dict[str, Any]]:
 
 
 def _attention(request: HttpRequest) -> list[dict[str, Any]]:
-    """Of the institution that the list opens with."""
+    """The needs-attention figure, for the institution that its list shows by default."""
     actor = actor_of(request)
     if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
         return []

@@ -44,7 +44,7 @@ class StaffSite(UnfoldAdminSite):
     def get_urls(self) -> list[Any]:
         from courses.admin.batch_progress import progress_page
 
-        # Under the batch's own address, though `institutions` cannot import what knows of courses.
+        # Routed here, under the batch's URL, because `institutions` may not import `courses`.
         address = "institutions/batch/<uuid:batch_id>/progress/"
         # Django's "view on site" looks up any row by its id, whoever's it is. `OperationAdmin` links straight there.
         standard = [each for each in super().get_urls() if getattr(each, "name", None) != "view_on_site"]

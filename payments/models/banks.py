@@ -80,7 +80,7 @@ class Statement(UUIDModel):
 
 
 class StatementLine(UUIDModel):
-    """Money that came in."""
+    """An incoming payment on a bank statement."""
 
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="lines")
     number = models.PositiveIntegerField()

@@ -54,7 +54,7 @@ class DueQuerySet(models.QuerySet["Due"]):
         return self.filter(status=DueStatus.UNPAID)
 
     def unpaid_first(self) -> Self:
-        """The unpaid from the oldest, then the rest from the newest."""
+        """Unpaid dues, oldest first, then the rest, newest first."""
         return self.order_by(Case(When(status=DueStatus.UNPAID, then="due_on")).asc(nulls_last=True), "-due_on", "pk")
 
     def with_review(self) -> Self:

@@ -65,7 +65,7 @@ class Coupon(UUIDModel):
     amount_off = MoneyField(_("amount off"), null=True, blank=True, validators=[ABOVE_ZERO])
     currency = currency_field()
     scope = models.CharField(_("good for"), max_length=10, choices=CouponScope, default=CouponScope.EVERYTHING)
-    # It goes with its course: left behind, it would be good for every course.
+    # Cascades, because a coupon whose course was set to null would be valid for every course.
     course = models.ForeignKey(
         Course, models.CASCADE, null=True, blank=True, related_name="coupons", verbose_name=_("only this course")
     )

@@ -125,9 +125,9 @@ class Payment(NumberedModel):
     #: The fingerprint of the statement line that confirmed it.
     bank_line = models.CharField(max_length=64, blank=True, editable=False)
 
-    #: The length of access that was on offer. None is without end.
+    #: The days of access on offer when it was bought. None means no end.
     access_days = models.PositiveSmallIntegerField(_("days of access"), null=True, blank=True)
-    #: The stretch of the student's access that rests on this payment. Without a start there is none.
+    #: The period of access that this payment bought. Without a start, a refund has nothing to take back.
     term_start = models.DateTimeField(null=True, blank=True, editable=False)
     term_end = models.DateTimeField(null=True, blank=True, editable=False)
     search_text = models.TextField(editable=False, blank=True)

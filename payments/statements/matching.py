@@ -99,7 +99,10 @@ def approve_matches(statement: Statement, payment_ids: Collection[str], *, actor
 
 
 def _spent(statement: Statement, lines: dict[StatementLine, set[str]]) -> set[StatementLine]:
-    """References count as well as fingerprints: a payment may have been approved by hand, or from another export."""
+    """Lines that belong to payments already approved.
+
+    They match by reference as well as fingerprint: a payment may have been approved by hand, or from another export.
+    """
     account = statement.account
     # The platform and the home institution may well share one real account.
     operators = Q(institution=None) | Q(institution__is_home=True)
@@ -119,7 +122,7 @@ def _keys_in(text: str) -> set[str]:
 
 
 def _is_telling(key: str) -> bool:
-    """A reference such as "transfer" or "2026" would match a stranger's line."""
+    """Whether a reference is specific enough to match on. "transfer" or "2026" would match a stranger's line."""
     return len(key) >= SHORTEST_REFERENCE and any(map(str.isdigit, key))
 
 

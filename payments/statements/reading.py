@@ -132,7 +132,7 @@ def read_lines(table: Table, layout: Layout) -> tuple[list[StatementLine], list[
 
 @transaction.atomic
 def delete_statement(statement: Statement, *, actor: User) -> None:
-    """Payments keep the fingerprints of the lines that confirmed them, so those lines stay spent."""
+    """Payments keep the fingerprints of the lines that confirmed them, so those lines cannot be used again."""
     require_treasurer(actor, statement.account.institution)
     _record(statement, AuditAction.STATEMENT_DELETED, "deleted", actor)
     delete_on_commit(statement.file.name)

@@ -52,7 +52,7 @@ def receipt(request: HttpRequest, payment_id: UUID) -> HttpResponse:
 @xframe_options_sameorigin
 @csp_replace({"frame-ancestors": ["'self'"], "object-src": ["'self'"]})  # type: ignore[arg-type]
 def proof(request: HttpRequest, reader: Visitor, payment_id: UUID) -> HttpResponseBase:
-    """For the payer and staff alone: a student does not see a guardian's bank slip. Admin frames a PDF."""
+    """Only for the payer and staff: a student does not see a guardian's bank slip. Admin shows a PDF in an iframe."""
     if not isinstance(reader, User):
         raise NotSignedIn
     theirs = Payment.objects.filter(payer=reader) | Payment.objects.managed_by(reader)

@@ -24,7 +24,7 @@ class SchoolAdmin(InstitutionScopedAdmin):
 
 
 class QueueAdmin(SchoolAdmin):
-    """A list whose rows wait for a yes or a no. Its buttons post the form that they stand in."""
+    """A list of rows to approve or reject. Each row's buttons submit the list's own form."""
 
     def decide(self, request: HttpRequest, row: Any, approve: bool) -> str:
         """Call the operation, and say what happened."""

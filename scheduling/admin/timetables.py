@@ -29,7 +29,7 @@ def clock(label: Any) -> forms.TimeField:
 
 
 class TimetableForm(forms.ModelForm):
-    """Takes the subject, days and times as they are said, so that none has to be set up first."""
+    """Takes the subject, days and times as plain values, so that their rows need not be created first."""
 
     subject_name = forms.CharField(label=_("Subject"), max_length=100, widget=UnfoldAdminTextInputWidget)
     weekdays = forms.MultipleChoiceField(
@@ -81,7 +81,7 @@ class TimetableAdmin(SchoolAdmin):
         return ["batch", "overlaps", "links"] if obj else []
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        # The registers hang on it. It ends with a last day, or with its batch.
+        # Registers depend on the timetable. To end one, set its last day or delete its batch.
         return False
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:

@@ -18,10 +18,10 @@ from scheduling.models.timetables import check_times
 
 
 class ClassSession(UUIDModel):
-    """One class. Most are derived from the timetable; a row is saved only once there is more to say about it."""
+    """One class. Most are computed from the timetable, and are saved only once changed or their register is taken."""
 
     batch = models.ForeignKey(Batch, models.CASCADE, related_name="classes", verbose_name=_("batch"))
-    #: The day of the timetable's class that this stands for, wherever it has moved. None for an extra class.
+    #: The day on which the timetable planned this class, even if it has moved. None for an extra class.
     planned_day = models.DateField(null=True, blank=True, editable=False)
     day = models.DateField(_("day"))
     starts = models.TimeField(_("starts"))

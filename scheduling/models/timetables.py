@@ -30,7 +30,7 @@ class Mode(models.TextChoices):
 class Subject(UUIDModel):
     institution = models.ForeignKey(Institution, models.CASCADE, related_name="subjects", verbose_name=_("institution"))
     name = models.CharField(_("name"), max_length=100)
-    #: The name, folded.
+    #: The name, case-folded for comparison.
     key = models.TextField(editable=False, blank=True)
 
     class Meta:
@@ -135,7 +135,7 @@ class Timetable(UUIDModel):
         validators=[validators.https_url],
         help_text=_("Used for every class that has no link of its own."),
     )
-    #: When the days or times last changed. They say nothing about the classes before that.
+    #: When the days or times last changed. The weekly pattern does not apply before this day.
     changed_on = models.DateField(null=True, blank=True, editable=False)
 
     objects = TimetableQuerySet.as_manager()

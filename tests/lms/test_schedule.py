@@ -14,7 +14,7 @@ from institutions.models import Import
 from lms.celery import app
 from tests.support.rosters import ROSTER, as_csv, as_file, student_rows
 
-#: These end, but are records rather than secrets.
+#: These expire, but are records rather than secrets, so no task deletes them.
 KEPT = {"courses.AccessPass", "courses.Enrollment", "payments.Coupon", "scheduling.Announcement"}
 NEVER_WRITTEN = {"socialaccount.SocialToken"}
 

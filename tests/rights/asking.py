@@ -65,7 +65,7 @@ class Reply:
         return "refused" if self.is_action and not self.writes else "through"
 
     def around(self, mark):
-        """The text around the mark, if the reply or the workbook in it has it."""
+        """The text around the marker, if the reply or the workbook in it has it."""
         at = self.text.lower().find(mark)
         return self.text[max(at - 60, 0) : at + 40] if at >= 0 else ""
 

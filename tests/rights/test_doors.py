@@ -1,4 +1,4 @@
-"""What one door refuses, every door refuses. The table supplies the doors."""
+"""What one route refuses, every route refuses. The routes come from the table."""
 
 from datetime import timedelta
 
@@ -24,7 +24,7 @@ CHANGING_PASSWORD = {
 SETTING_UP_TWO_FACTOR = {f"{method} {page}" for method in ("GET", "POST") for page in (PASSWORD_PAGE, TWO_FACTOR_PAGE)}
 AS_A_GUEST = {str(row) for row in SECTIONS["school"] if "guest" in row.through}
 
-#: Each hold on an account, and all that its owner can still do beyond what a visitor can.
+#: Each restriction on an account, and all that its owner can still do beyond what a visitor can.
 HOLDS = {
     "suspended": ({"status": Status.SUSPENDED}, set()),
     "inactive": ({"status": Status.INACTIVE}, set()),
@@ -39,7 +39,7 @@ HOLDS = {
 
 
 def private_rows(*roles):
-    """Each door that a visitor cannot open, with the first of these who can. Of admin's, only the lists."""
+    """Each route that a visitor cannot open, with the first of these roles that can. Of admin's, only the lists."""
     for row in ROWS:
         is_repeat = row.path.startswith("/staff/") and (row.path.count("/") > 4 or row.action)
         role = next((role for role in roles if role in row.through), None)
@@ -48,7 +48,7 @@ def private_rows(*roles):
 
 
 def still_open(world, rows):
-    """Being sent to the page that lifts a hold is a refusal too."""
+    """A redirect to the page that clears a restriction counts as a refusal."""
     replies = {str(row): ask(world, row, role) for row, role in rows}
     return {
         door
@@ -58,7 +58,7 @@ def still_open(world, rows):
 
 
 def hold(users, values):
-    """Behind the operations' backs: they would end each sign-in, and then no door would have to look."""
+    """Update the rows directly. The operations would end each sign-in, and the routes' own checks would go untested."""
     User.objects.filter(pk__in=[user.pk for user in users]).update(**values)
 
 
@@ -101,7 +101,7 @@ POST /family/enter?token=$family_token  anyone
 GET  /$feed              anyone
 """)
 PAGE, LEARNING, MOBILE, SCHOOL, CAMPUS, REFRESH, FAMILY, FEED = map(str, SIGN_INS)
-#: A mailed link proves the address, and so lifts the holds that wait for that.
+#: A mailed link verifies the address, and so clears the restrictions that wait for that.
 LET_IN = {
     "awaiting activation": {FAMILY},
     "signed up on a page": {FAMILY},

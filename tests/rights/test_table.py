@@ -35,7 +35,7 @@ def roles_for(row, turn):
 
 
 def admins_for(row, let_in):
-    """An admin page costs ten other requests to draw, so ask the admins on either side of the row's line."""
+    """An admin page takes as long as ten other requests, so try only the admins just inside and outside the rule."""
     if "their-admin" in let_in:
         return {"their-admin", "root"} if row.path.count("/") == 4 else {"their-admin"}
     if "admin" in let_in:

@@ -49,7 +49,7 @@ from tests.support.payments import buy, make_coupon, make_fee, make_plan, priced
 from tests.support.rosters import ROSTER, WARDS, as_csv, as_file, ward_row
 from tests.support.school import make_timetabled_batch
 
-#: Every text of our school holds the first. What is said of `student` alone holds the second too.
+#: Words to search replies for. All of our school's text has the first; text about `student` has the second too.
 SCHOOL_MARK, STUDENT_MARK = "quince", "sorrel"
 FILES = {
     "photo.png": ("photo.png", picture().read()),

@@ -1,4 +1,4 @@
-"""A JSON client that holds every reply to the published schema."""
+"""A JSON client that checks every reply against the published schema."""
 
 import json
 import re

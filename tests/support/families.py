@@ -27,7 +27,7 @@ def proven_guardian(ward):
 
 
 def mark(batch, student, pattern, *, until=0):
-    """A mark a day, "P" or "A", the last of them `until` days ago."""
+    """Take one register a day: "P" for present or "A" for absent, the last of them `until` days ago."""
     for days_ago, letter in enumerate(reversed(pattern), until):
         day = batch.institution.today() - timedelta(days=days_ago)
         status = AttendanceStatus.PRESENT if letter == "P" else AttendanceStatus.ABSENT

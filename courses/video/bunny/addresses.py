@@ -1,4 +1,4 @@
-"""A lesson names a Bunny Stream video as `bunny:<id>`, which plays nowhere until it is signed."""
+"""A lesson stores a Bunny Stream video as `bunny:<id>`. Playing it needs a signed URL."""
 
 import re
 from uuid import UUID

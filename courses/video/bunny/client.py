@@ -14,7 +14,7 @@ from courses.models import BunnyVideo
 Status = BunnyVideo.Status
 
 API_SETTINGS = ("BUNNY_LIBRARY_ID", "BUNNY_API_KEY")
-# A video's own numbers; any other is a stage of encoding. A webhook numbers differently: its 3 is this 4.
+# The video API's status numbers; any other is a stage of encoding. Webhooks differ: they send 3 for ready.
 _STATUSES = {0: Status.WAITING, 4: Status.READY, 5: Status.FAILED, 6: Status.FAILED}
 
 

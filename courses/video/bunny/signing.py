@@ -1,4 +1,4 @@
-"""What Bunny Stream's three keys sign, so that none of them has to leave the server."""
+"""Signatures made with Bunny Stream's three keys, so that no key has to leave the server."""
 
 import hashlib
 import hmac

@@ -1,4 +1,4 @@
-"""Following a video until it is ready. Webhooks and the poll only prompt a check; Bunny's own record is the answer."""
+"""Tracking a video until it is ready. Webhooks and the poll only queue a check, which asks Bunny for the status."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,21 +31,21 @@ CHECKS_AT_ONCE = 200
 
 
 def follow(guid: UUID, title: str) -> None:
-    """Start on a video that a lesson was given by its id, and that may have been uploaded elsewhere."""
+    """Start tracking a video that a lesson names by its id, and that may have been uploaded elsewhere."""
     video, _is_new = BunnyVideo.objects.get_or_create(guid=guid, defaults={"title": title, "status": Status.ENCODING})
     check_soon(video)
 
 
 @transaction.atomic
 def check_soon(video: BunnyVideo) -> None:
-    """Something has happened to the video. Ask about it now, and often again for a while."""
+    """Check the video's status now, and go back to the shortest polling interval."""
     now = timezone.now()
     BunnyVideo.objects.filter(pk=video.pk).update(changed_at=now, next_check_at=now + SHORTEST_WAIT)
     _queue_check(video)
 
 
 def hear_of(guid: UUID) -> None:
-    """The library may hold videos that are not this site's."""
+    """Handle a webhook. Unknown ids are ignored: the library may hold videos that are not this site's."""
     if video := BunnyVideo.objects.filter(guid=guid).first():
         check_soon(video)
 
@@ -100,7 +100,7 @@ def record(video: BunnyVideo, report: client.Report) -> None:
 
 
 def _next_check(video: BunnyVideo) -> datetime:
-    """The longer nothing has happened, the less often it is worth asking."""
+    """The longer the video has gone unchanged, the longer the wait before the next check."""
     now = timezone.now()
     return now + min(max((now - video.changed_at) / 10, SHORTEST_WAIT), LONGEST_WAIT)
 

@@ -1,4 +1,4 @@
-"""Making room for a video on Bunny Stream. The file itself goes there from the browser, never through Lectern."""
+"""Creating a video on Bunny Stream to upload to. The browser sends the file there, never through Lectern."""
 
 from uuid import UUID
 

@@ -78,7 +78,7 @@ class LoginView(SigningInView):
         """While `isFirstLogin` is true, the token can only read the profile, change the password and log out."""
         user = sign_ins.check_credentials(request._request, body["email"], body["password"])
         if body["userType"] == "admin":
-            # They may have proved their address through another door.
+            # They may have verified their address on a page or through another contract.
             admins.settle_request(user)
         capacity = _capacity(user, body["userType"])
         sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE, otp=body.get("otp", ""))

@@ -67,7 +67,7 @@ class Institutions(TypedDict):
 
 class InstitutionsView(CampusView):
     section = "Super admin"
-    #: The system, where the site's key was shown.
+    #: SYSTEM, when the request carries the site's key.
     actor: Actor = SYSTEM
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

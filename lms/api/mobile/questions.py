@@ -88,7 +88,7 @@ class AnswerView(BoardView):
 
 
 def _question(question: LessonQuestion, request: Request) -> QuestionRow:
-    """A question that was asked a moment ago has not been counted, and has no answers."""
+    """A question that was just created lacks the answer count annotations, so they have defaults."""
     return {
         **post_facts(question, request),
         "lesson_id": str(question.lesson_id),

@@ -1,4 +1,4 @@
-"""Announcements and their read marks."""
+"""Announcements, and who has read them."""
 
 from typing import Any, TypedDict
 from uuid import UUID

@@ -115,7 +115,7 @@ class SummaryView(AttendanceView):
         marks, batch = Attendance.objects.filter(student=self.user), None
         if batch_id := query.get("session__batch"):
             seats = self.user.seats.filter(batch=batch_id)
-            # A batch that they have left, or that was deleted, is still theirs to sum up.
+            # A student can still get the summary of a batch that they have left, or that was deleted.
             batch = Batch.objects.filter(pk__in=seats.values("batch")).first() or self.batch(batch_id)
             if not seats.exists():
                 raise NotYours

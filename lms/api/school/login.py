@@ -19,7 +19,7 @@ from lms.api.views import operation
 
 ACCESS_LIFETIME = timedelta(days=1)
 REFRESH_COOKIE, REFRESH_PATH = "refreshToken", "/api/auth"
-#: The holds with which a person still gets tokens. Each route then decides whether it lets them through.
+#: Sign-in restrictions under which a person still gets tokens. Each route then decides whether to allow them.
 ALLOWED_AT_SIGN_IN = Allow.UNVERIFIED_GUEST | Allow.PASSWORD_CHANGE
 
 

@@ -1,4 +1,4 @@
-"""Roles as the school contract names them, with the permission codes that clients use to draw their menus.
+"""Roles as the school contract names them, with the permission codes from which clients build their menus.
 
 The codes only describe: every operation checks the actor for itself.
 """
@@ -13,7 +13,7 @@ from institutions.models import MemberRole
 RoleName = Literal["ADMIN", "TEACHER", "STUDENT", "GUEST"]
 
 MEMBER_ROLES = {role.name: role for role in MemberRole}
-#: For headline roles and members' roles alike: but for the admins', their values are the same.
+#: For both `Role` and `MemberRole`, whose values are the same except for admins.
 ROLE_NAMES: dict[str, RoleName] = {
     MemberRole.ADMIN: "ADMIN",
     Role.PLATFORM_ADMIN: "ADMIN",

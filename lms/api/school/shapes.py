@@ -1,4 +1,4 @@
-"""Batches and seats, as several sections write them."""
+"""The JSON for batches and seats, which several sections share."""
 
 from typing import Any, Literal, TypedDict
 from uuid import UUID

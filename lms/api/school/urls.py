@@ -1,4 +1,4 @@
-"""Login is in `shared_paths`. A fixed word comes before the id that it would otherwise be taken for."""
+"""Login is in `shared_paths`. Literal paths come before the id patterns that would also match them."""
 
 from django.urls import path
 

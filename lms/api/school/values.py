@@ -18,7 +18,7 @@ from lms.api import fields
 
 @dataclass(frozen=True)
 class When:
-    """A day or a moment. What it means depends on an institution's zone, which a field does not know."""
+    """A date or a datetime as it was sent. Its meaning depends on an institution's time zone, which a field lacks."""
 
     day: date
     #: None for a bare day. Naive if it came without an offset.

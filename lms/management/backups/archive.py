@@ -37,7 +37,7 @@ def write_backup(path: Path) -> None:
         "format": FORMAT,
         "made": timezone.now().isoformat(),
         "migrations": migrations,
-        # Mailed links, temporary credentials and calendar feeds are stored keyed by it.
+        # The stored digests of mailed links, temporary credentials and calendar feeds depend on it.
         "secret_key": settings.SECRET_KEY,
     }
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
@@ -86,7 +86,7 @@ def restore_backup(path: Path) -> str:
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    """One moment's view of every table, which holds up no writer."""
+    """A consistent view of every table that blocks no writer."""
     with connection.cursor() as cursor:
         is_sqlite = connection.vendor == "sqlite"
         cursor.execute("BEGIN DEFERRED" if is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")

@@ -19,7 +19,7 @@ Migration = tuple[str, str]
 
 
 def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
-    """The tables as they were at these migrations, whatever the installed code has made of them since."""
+    """The historical models at these migrations, which may differ from those of the installed code."""
     apps = MigrationLoader(connection).project_state(list(migrations)).apps
     return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
 

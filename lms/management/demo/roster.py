@@ -1,4 +1,4 @@
-"""Next year's intake at the college, as its registrar would upload it: two rows need mending."""
+"""Next year's intake at the college, as its registrar would upload it: two rows have errors."""
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 

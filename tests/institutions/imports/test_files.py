@@ -1,4 +1,4 @@
-"""However a file was saved, it gives what a clean one does."""
+"""However a file was saved, it imports the same as a clean one."""
 
 from datetime import date
 

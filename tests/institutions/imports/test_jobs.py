@@ -1,4 +1,4 @@
-"""An import survives its worker."""
+"""An import resumes after its worker is killed."""
 
 from datetime import timedelta
 

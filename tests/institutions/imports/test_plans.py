@@ -1,4 +1,4 @@
-"""What a file does to what is there already."""
+"""How an import changes existing records."""
 
 import pytest
 from django.db import connection

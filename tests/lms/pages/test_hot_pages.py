@@ -1,4 +1,4 @@
-"""The pages that students load most stay cheap, and their caches never show the past."""
+"""The pages that students load most stay cheap, and their caches are never stale."""
 
 import gzip
 import re

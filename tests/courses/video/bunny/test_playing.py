@@ -28,7 +28,7 @@ def guid(bunny, lesson, root, student):
 
 @pytest.fixture(params=["page", "learning", "mobile"])
 def door(request, api, pages, lesson):
-    """`door(user)` gives the reply and the player's address in it."""
+    """`open_lesson(user)` gives the reply and the player's address in it."""
 
     def open_lesson(user):
         path = f"/courses/{lesson.course.slug}/lessons/{lesson.pk}"
