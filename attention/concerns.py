@@ -115,7 +115,7 @@ class _Search:
             status=AttendanceStatus.PRESENT,
         )
         runs = (
-            self._marks()
+            self._attendance()
             .filter(~Exists(came_back), status=AttendanceStatus.ABSENT)
             .values_list("student", "session__batch__name")
             .annotate(count=Count("pk"), first=Min("session__day"), last=Max("session__day"))
@@ -134,7 +134,7 @@ class _Search:
             return
         days = self.limits.recent_days
         tallies = (
-            self._marks()
+            self._attendance()
             .filter(session__day__gt=self._days_ago(days))
             .values_list("student", "session__batch__name")
             .annotate(held=Count("pk"), present=Count("pk", filter=Q(status=AttendanceStatus.PRESENT)))
@@ -213,7 +213,7 @@ class _Search:
     def _among(self, student: str) -> Q:
         return Q() if self.batches is None else Q(**{f"{student}__in": self._seats().values("student")})
 
-    def _marks(self) -> QuerySet[Attendance]:
+    def _attendance(self) -> QuerySet[Attendance]:
         """Attendance records of students in the batches where they still have a seat."""
         seated = self._seats().filter(student=OuterRef("student"), batch=OuterRef("session__batch"))
         here = Attendance.objects.filter(session__batch__institution=self.institution)

@@ -4,7 +4,7 @@ import unicodedata
 
 from django.db.models import Q
 
-_PLAIN_MARKS = str.maketrans("\u2018\u2019\u02bc\u2010\u2013", "'''--")
+_PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u02bc\u2010\u2013", "'''--")
 
 
 def fold(text: str) -> str:
@@ -14,7 +14,7 @@ def fold(text: str) -> str:
 
 def name_key(name: str) -> str:
     """A person's name as it is compared. Word processors curl apostrophes and lengthen hyphens unasked."""
-    return one_line(fold(name)).translate(_PLAIN_MARKS)
+    return one_line(fold(name)).translate(_PLAIN_PUNCTUATION)
 
 
 def search_text(*parts: str | None) -> str:

@@ -31,9 +31,9 @@ NEWS_FOR = timedelta(days=14)
 def tell_later(session: ClassSession, marks: Sequence[Attendance], **_kwargs: Any) -> None:
     if session.day < session.batch.institution.today() - NEWS_FOR:
         return
-    guarded = Guardianship.objects.filter(ward__in=[mark.student_id for mark in marks])
+    guarded = Guardianship.objects.filter(ward__in=[record.student_id for record in marks])
     wards = set(guarded.values_list("ward", flat=True))
-    if ids := [str(mark.pk) for mark in marks if mark.student_id in wards]:
+    if ids := [str(record.pk) for record in marks if record.student_id in wards]:
         # A register opens at the start of its day, and nobody is absent before the class begins.
         run_at = max(timezone.now(), session.starts_at) + DELAY
         tell.enqueue(f"Absences from {session}", {"batch": str(session.batch_id), "marks": ids}, run_at=run_at)
@@ -49,14 +49,15 @@ def tell(job: Job) -> None:
     settled = Attendance.objects.filter(
         pk__in=job.payload["marks"], status=AttendanceStatus.ABSENT, updated_at__lte=timezone.now() - DELAY
     )
-    untold = {mark.student_id: mark for mark in settled.exclude(pk__in=AbsenceNotice.objects.values("mark")).in_full()}
-    AbsenceNotice.objects.bulk_create(AbsenceNotice(mark=mark) for mark in untold.values())
+    told = AbsenceNotice.objects.values("mark")
+    untold = {record.student_id: record for record in settled.exclude(pk__in=told).in_full()}
+    AbsenceNotice.objects.bulk_create(AbsenceNotice(mark=record) for record in untold.values())
     links = subscriptions.subscribed(Topic.ABSENCES).filter(ward__in=untold, institution=batches[0].institution_id)
     queue_mail(*(_mail(link, untold[link.ward_id]) for link in records.in_full(links) if records.is_attending(link)))
 
 
-def _mail(link: Guardianship, mark: Attendance) -> Mail:
-    session, institution = mark.session, link.institution
+def _mail(link: Guardianship, record: Attendance) -> Mail:
+    session, institution = record.session, link.institution
     names = {"student": link.ward.name, "institution": institution.name, "day": date_format(session.day, "l j F")}
     facts = [
         (_("Class"), session.batch.name),

@@ -92,11 +92,11 @@ def _facts(link: Guardianship, week: Period) -> Facts:
 
 
 def _classes(link: Guardianship, week: Period) -> Facts:
-    marks = list(records.attendance(link).between(week.first, week.last).in_full().reverse())
-    missed = [mark.session for mark in marks if mark.status == AttendanceStatus.ABSENT]
-    if marks:
-        attended = ngettext("%(present)d of %(held)d class", "%(present)d of %(held)d classes", len(marks))
-        yield _("Attended"), attended % {"present": len(marks) - len(missed), "held": len(marks)}
+    attendance = list(records.attendance(link).between(week.first, week.last).in_full().reverse())
+    missed = [record.session for record in attendance if record.status == AttendanceStatus.ABSENT]
+    if attendance:
+        attended = ngettext("%(present)d of %(held)d class", "%(present)d of %(held)d classes", len(attendance))
+        yield _("Attended"), attended % {"present": len(attendance) - len(missed), "held": len(attendance)}
     for session in missed:
         yield _("Missed"), f"{session.batch.name}, {date_format(session.day, 'D j M')}"
 

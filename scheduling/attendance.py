@@ -46,10 +46,11 @@ def mark_attendance(batch: Batch, day: date, marks: Mapping[UUID, str], *, actor
     if schedule.holiday_on(batch, day):
         raise OnHoliday
     if session := _class_to_mark(timetable, day):
-        return _mark(session, marks, actor)
+        return _take_register(session, marks, actor)
     if not _markable(ClassSession(batch=batch, day=day), marks):
         return RegisterResult([], list(marks))
-    return _mark(classes.add_class(batch, day, timetable.times.starts, timetable.times.ends, actor=actor), marks, actor)
+    make_up = classes.add_class(batch, day, timetable.times.starts, timetable.times.ends, actor=actor)
+    return _take_register(make_up, marks, actor)
 
 
 @transaction.atomic
@@ -60,7 +61,7 @@ def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User)
         raise FutureClass
     if not session.is_on:
         raise OnHoliday if session.holiday else Invalid(_("This class was cancelled."))
-    return _mark(session, marks, actor)
+    return _take_register(session, marks, actor)
 
 
 @transaction.atomic
@@ -69,7 +70,7 @@ def correct_attendance(record: Attendance, status: str, *, actor: User) -> Atten
     # An admin can still put the record right after the batch is deleted.
     if not is_admin(actor, batch.institution):
         require_teacher(actor, batch)
-    _check_mark(status)
+    _check_status(status)
     _correct(lock(record), status, actor)
     return record
 
@@ -81,22 +82,22 @@ def _class_to_mark(timetable: Timetable, day: date) -> ClassSession | None:
     return begun[-1] if begun else next(iter(held), None)
 
 
-def _markable(session: ClassSession, marks: Mapping[UUID, str]) -> dict[UUID, User]:
+def _markable(session: ClassSession, statuses: Mapping[UUID, str]) -> dict[UUID, User]:
     seated_now = User.objects.filter(pk__in=session.batch.seats.open().values("student"))
-    return {student.uuid: student for student in roll(session) | seated_now if student.uuid in marks}
+    return {student.uuid: student for student in roll(session) | seated_now if student.uuid in statuses}
 
 
-def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> RegisterResult:
-    for status in marks.values():
-        _check_mark(status)
-    students = _markable(session, marks)
+def _take_register(session: ClassSession, statuses: Mapping[UUID, str], actor: User) -> RegisterResult:
+    for status in statuses.values():
+        _check_status(status)
+    students = _markable(session, statuses)
     earlier = {record.student_id: record for record in Attendance.objects.filter(session=session.pk).in_full()}
     records, new = [], []
-    for uuid in filter(students.__contains__, marks):
+    for uuid in filter(students.__contains__, statuses):
         if record := earlier.get(students[uuid].pk):
-            _correct(record, marks[uuid], actor)
+            _correct(record, statuses[uuid], actor)
         else:
-            record = Attendance(session=session, student=students[uuid], status=marks[uuid], marked_by=actor)
+            record = Attendance(session=session, student=students[uuid], status=statuses[uuid], marked_by=actor)
             new.append(record)
         records.append(record)
     if new:
@@ -111,10 +112,10 @@ def _mark(session: ClassSession, marks: Mapping[UUID, str], actor: User) -> Regi
             after={str(record.student.uuid): record.status for record in new},
         )
         _report_absences(session, new)
-    return RegisterResult(records, [uuid for uuid in marks if uuid not in students])
+    return RegisterResult(records, [uuid for uuid in statuses if uuid not in students])
 
 
-def _check_mark(status: str) -> None:
+def _check_status(status: str) -> None:
     if status not in AttendanceStatus.values:
         raise Invalid(_("Choose present or absent."), "status")
 

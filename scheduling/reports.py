@@ -41,7 +41,7 @@ def month_register(timetable: Timetable, month: Period) -> tuple[list[str], list
     batch = timetable.batch
     classes = [each for each in schedule.classes_between([timetable], month.first, month.last) if each.is_on]
     records = Attendance.objects.filter(session__batch=batch).between(month.first, month.last)
-    marks = {(record.student_id, record.session_id): record.get_status_display() for record in records}
+    statuses = {(record.student_id, record.session_id): record.get_status_display() for record in records}
     tallies = records.tally_by("student")
     seats = batch.seats.filter(Q(ended_on=None) | Q(ended_on__gte=month.first), started_on__lte=month.last)
     students = User.objects.filter(Q(pk__in=seats.values("student")) | Q(pk__in=tallies)).order_by("name", "pk")
@@ -49,7 +49,7 @@ def month_register(timetable: Timetable, month: Period) -> tuple[list[str], list
     rows: list[list[object]] = []
     for student in students:
         tally = tallies.get(student.pk, Tally())
-        cells = [marks.get((student.pk, each.pk), "") for each in classes]
+        cells = [statuses.get((student.pk, each.pk), "") for each in classes]
         share = tally.percentage if tally.held else ""
         rows.append([student.name, student.email or "", *cells, tally.present, tally.held, share])
     return [_("Student"), _("Email"), *times, _("Attended"), _("Held"), _("Percentage")], rows

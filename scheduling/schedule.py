@@ -32,10 +32,10 @@ def classes_between(timetables: Iterable[Timetable], first: date, last: date) ->
     saved = list(
         ClassSession.objects.filter(
             Q(day__range=(first, last)) | Q(planned_day__range=(first, last)), batch__in=by_batch
-        ).annotate(has_marks=Exists(Attendance.objects.filter(session=OuterRef("pk"))))
+        ).annotate(has_attendance=Exists(Attendance.objects.filter(session=OuterRef("pk"))))
     )
     for row in saved:
-        row.batch, row.is_marked = by_batch[row.batch_id].batch, row.has_marks
+        row.batch, row.is_marked = by_batch[row.batch_id].batch, row.has_attendance
     replaced = {(session.batch_id, session.planned_day) for session in saved}
     classes: list[ClassSession] = [session for session in saved if first <= session.day <= last]
     classes += (

@@ -65,7 +65,7 @@ def sign_out_all(request: SignedInRequest) -> HttpResponse:
 def _describe(sign_in: SignIn) -> tuple[str, str]:
     """A name that its owner will recognise, and an icon."""
     browser, system = (
-        next((name for mark, name in marks.items() if mark in sign_in.user_agent), "") for marks in (BROWSERS, SYSTEMS)
+        next((name for text, name in names.items() if text in sign_in.user_agent), "") for names in (BROWSERS, SYSTEMS)
     )
     program = browser or sign_in.get_kind_display()
     name = _("%(program)s on %(system)s") % {"program": program, "system": system} if system else program

@@ -15,7 +15,7 @@ from core.markup import plain_text
 from core.text import one_line
 
 # While a question is taken apart, each escape is one of Unicode's noncharacters, which no text should hold.
-_ESCAPES = {f"\\{mark}": chr(0xFDD0 + place) for place, mark in enumerate("~=#{}:\\n")}
+_ESCAPES = {f"\\{sign}": chr(0xFDD0 + place) for place, sign in enumerate("~=#{}:\\n")}
 _UNESCAPE = {ord(stand_in): "\n" if escape == r"\n" else escape[1] for escape, stand_in in _ESCAPES.items()}
 _FORMAT = re.compile(r"\s*\[(html|markdown|moodle|plain)\]")
 _WEIGHT = re.compile(r"\s*%(-?\d{1,3}(?:[.,]\d{1,9})?)%")
@@ -69,7 +69,7 @@ def _question(block: str, notes: list[str]) -> dict[str, Any]:
     if "}" in before + after or "{" in inside + after:
         raise Invalid(_("Leave a blank line between questions, and write \\{ and \\} for braces in the text."))
     style = found[1] if (found := _FORMAT.match(before)) else "plain"
-    answers, _mark, general = inside.partition("####")
+    answers, _sign, general = inside.partition("####")
     values, options = _key(answers.strip(), style, notes)
     # A question has no field for feedback on a single answer, so it is added to the explanation.
     remarks = [
@@ -123,13 +123,13 @@ def _options(answers: str, style: str) -> list[Option]:
             raise Invalid(_("Start each answer with = if it is right, or ~ if it is wrong."))
         answers = f"={answers}"
     options = []
-    for mark, written in re.findall("([=~])([^=~]*)", answers):
-        weight = 100.0 if mark == "=" else 0.0
+    for sign, written in re.findall("([=~])([^=~]*)", answers):
+        weight = 100.0 if sign == "=" else 0.0
         if found := _WEIGHT.match(written):
             weight, written = float(found[1].replace(",", ".")), written[found.end() :]
-        text, _mark, feedback = written.partition("#")
+        text, _sign, feedback = written.partition("#")
         text, own_style = _styled(text, style)
-        options.append(Option(mark, weight, one_line(plain_text(text) if own_style == "html" else text), feedback))
+        options.append(Option(sign, weight, one_line(plain_text(text) if own_style == "html" else text), feedback))
     return options
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from core.errors import Invalid
 
 # UTF-32's little-endian byte order mark begins with UTF-16's, so it is tried first.
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -49,8 +49,8 @@ _SURNAME_SHARE = 0.25
 
 def decode(data: bytes) -> tuple[str, str]:
     """Return the text and the name of its encoding."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(data) or _eight_bit(data)
+    declared = next((name for bom, name in _BOMS if data.startswith(bom)), None)
+    encoding = declared or _unmarked_utf16(data) or _eight_bit(data)
     try:
         return data.decode(encoding), encoding
     except UnicodeDecodeError as error:

@@ -32,7 +32,7 @@ EXPORT = {
     "expires_at": _("Ends"),
     "withdrawn_at": _("Withdrawn"),
 }
-TERM = ["state_in_words", "created_at", "expires_at", "withdrawn_at"]
+ACCESS_FIELDS = ["state_in_words", "created_at", "expires_at", "withdrawn_at"]
 STATE_TONES = {"open": "success", "ended": "warning", "withdrawn": "danger"}
 STATES = {"open": _("Open"), "ended": _("Ended"), "withdrawn": _("Withdrawn")}
 
@@ -114,7 +114,7 @@ class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
         return rows.select_related("course", "institution").with_progress()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ["user", "course", "through", "progress", *TERM] if obj else ["user", "course", "days"]
+        return ["user", "course", "through", "progress", *ACCESS_FIELDS] if obj else ["user", "course", "days"]
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Enrollment:
         return enrollment.grant_days(values["user"], values["course"], values["days"], actor=actor_of(request))

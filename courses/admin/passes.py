@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core.admin import actor_of
 from courses.access import passes
-from courses.admin.enrollments import TERM, GrantedAdmin, StateFilter
+from courses.admin.enrollments import ACCESS_FIELDS, GrantedAdmin, StateFilter
 from courses.models import AccessPass
 
 
@@ -18,7 +18,7 @@ class AccessPassAdmin(GrantedAdmin):
     list_filter = [StateFilter]
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        return ["user", *TERM] if obj else ["user", "days"]
+        return ["user", *ACCESS_FIELDS] if obj else ["user", "days"]
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> AccessPass:
         return passes.grant_pass(values["user"], values["days"], actor=actor_of(request))

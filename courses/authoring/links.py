@@ -62,8 +62,8 @@ def moved_to(moves: Mapping[str, str]) -> Callable[[str], str | None]:
     """A replacement that takes each key of `moves` to its value, and keeps any #fragment."""
 
     def moved(address: str) -> str | None:
-        path, mark, fragment = address.partition("#")
-        return moves[path] + mark + fragment if path in moves else None
+        path, hash_sign, fragment = address.partition("#")
+        return moves[path] + hash_sign + fragment if path in moves else None
 
     return moved
 

@@ -55,12 +55,15 @@ class InstitutionAdmin(InstitutionScopedAdmin):
         return super().get_queryset(request).prefetch_related("domains")
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        terms = ["plan", "contract_start", "contract_end", "is_active", "code", "slug"]
+        platform_fields = ["plan", "contract_start", "contract_end", "is_active", "code", "slug"]
         section: dict[str, Any]
         if actor_of(request).is_platform_admin:
-            section = {"fields": ["domains", *terms]}
+            section = {"fields": ["domains", *platform_fields]}
         else:
-            section = {"fields": ["email_domains", *terms], "description": _("Only a platform admin changes these.")}
+            section = {
+                "fields": ["email_domains", *platform_fields],
+                "description": _("Only a platform admin changes these."),
+            }
         return [(None, {"fields": lifecycle.DETAILS}), (_("Plan and contract"), section)]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:

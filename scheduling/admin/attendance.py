@@ -19,7 +19,7 @@ from scheduling.templatetags.class_tags import hours, local_moment
 class AttendanceAdmin(SchoolAdmin):
     empty_hint = _("Marks show here once a register is taken. To take one, open Timetables, then Week.")
     institution_path = "session__batch__institution"
-    list_display = ["student", "batch", "when", "mark", "marked_by"]
+    list_display = ["student", "batch", "when", "status_label", "marked_by"]
     list_filter = [("session__batch", ScopedFilter), "status", ("session__day", RangeDateFilter)]
     list_filter_submit = True
     search_fields = ["student__search_text"]
@@ -56,5 +56,5 @@ class AttendanceAdmin(SchoolAdmin):
         ordering="status",
         label={AttendanceStatus.PRESENT: "success", AttendanceStatus.ABSENT: "danger"},
     )
-    def mark(self, record: Attendance) -> tuple[str, str]:
+    def status_label(self, record: Attendance) -> tuple[str, str]:
         return record.status, record.get_status_display()

@@ -47,8 +47,8 @@ def students(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
 def class_list(request: SignedInRequest, batch_id: UUID) -> HttpResponse:
     timetable = _timetable(request, batch_id)
     month = _month(request, timetable)
-    marks = Attendance.objects.filter(session__batch=batch_id).between(month.first, month.last)
-    tallies = marks.tally_by("session")
+    records = Attendance.objects.filter(session__batch=batch_id).between(month.first, month.last)
+    tallies = records.tally_by("session")
     rows = [(each, tallies.get(each.pk)) for each in schedule.classes_between([timetable], month.first, month.last)]
     return render(request, "teach/classes.html", {"timetable": timetable, "month": month, "classes": rows})
 
@@ -98,24 +98,24 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
     session = schedule.find_class(timetable, key)
     roll = list(attendance.roll(session))
     records = Attendance.objects.filter(session=session.pk)
-    marks = dict(records.values_list("student__uuid", "status"))
+    statuses = dict(records.values_list("student__uuid", "status"))
     if request.method == "POST":
-        chosen = {each.uuid: mark for each in roll if (mark := request.POST.get(f"mark-{each.uuid}"))}
+        chosen = {each.uuid: status for each in roll if (status := request.POST.get(f"mark-{each.uuid}"))}
         if "rest_present" in request.POST:
-            chosen = {each.uuid: AttendanceStatus.PRESENT for each in roll if each.uuid not in marks} | chosen
+            chosen = {each.uuid: AttendanceStatus.PRESENT for each in roll if each.uuid not in statuses} | chosen
         try:
             attendance.mark_class(session, chosen, actor=request.user)
         except Invalid as error:
             messages.error(request, error.message)
-            marks |= chosen
+            statuses |= chosen
         else:
             _report(request, records.tally().present, records.count(), len(roll))
             return redirect("teach_register", batch_id, key)
     context = {
         "timetable": timetable,
         "session": session,
-        "rows": [(student, marks.get(student.uuid)) for student in roll],
-        "unmarked": len(roll) - len(marks),
+        "rows": [(student, statuses.get(student.uuid)) for student in roll],
+        "unmarked": len(roll) - len(statuses),
     }
     return render(request, "teach/register.html", context)
 

@@ -12,7 +12,7 @@ from institutions.models import MemberRole
 from tests.support.accounts import is_signed_in, log_in, sign_in
 from tests.support.factories import PASSWORD, make_institution, make_member, make_user
 
-ORDINARY, OWN_ACCOUNT, SCHOOL = DOORS = (Allow.NONE, Allow.UNVERIFIED_ACCOUNT, Allow.UNVERIFIED_GUEST)
+ORDINARY, OWN_ACCOUNT, SCHOOL = ALLOWANCES = (Allow.NONE, Allow.UNVERIFIED_ACCOUNT, Allow.UNVERIFIED_GUEST)
 AMINA = {"name": "Amina Noor", "email": "amina@example.org", "password": PASSWORD}
 
 
@@ -24,15 +24,15 @@ def made_by_admin(**fields):
     return lambda root: people.create_member(make_institution(), MemberRole.STUDENT, actor=root, **AMINA, **fields).user
 
 
-def open_doors(user):
-    doors = set()
-    for door in DOORS:
+def allowances_admitting(user):
+    admitting = set()
+    for allow in ALLOWANCES:
         try:
-            sign_ins.start(user, SignIn.Kind.CLIENT, allow=door)
+            sign_ins.start(user, SignIn.Kind.CLIENT, allow=allow)
         except EmailNotVerified:
             continue
-        doors.add(door)
-    return doors
+        admitting.add(allow)
+    return admitting
 
 
 @pytest.mark.parametrize(
@@ -41,20 +41,20 @@ def open_doors(user):
         (signed_up(Reach.NOTHING), set()),
         (signed_up(Reach.ACCOUNT), {OWN_ACCOUNT}),
         (signed_up(Reach.GUEST), {SCHOOL}),
-        (made_by_admin(), set(DOORS)),
+        (made_by_admin(), set(ALLOWANCES)),
         (made_by_admin(status=Status.PENDING), set()),
     ],
     ids=["page", "phone", "school", "admin", "awaiting activation"],
 )
-def test_how_far_an_unverified_account_gets_depends_on_how_it_was_made(api, pages, mailbox, root, make, doors):
+def test_how_far_an_unverified_account_gets_depends_on_how_it_was_made(api, pages, mailbox, root, make, admitting):
     user, browser = make(root), pages()
     assert not user.is_verified
-    assert open_doors(user) == doors
+    assert allowances_admitting(user) == admitting
     sign_in(browser, user.email)
-    assert is_signed_in(browser) == (log_in(api(), user).status_code == 200) == (ORDINARY in doors)
+    assert is_signed_in(browser) == (log_in(api(), user).status_code == 200) == (ORDINARY in admitting)
 
     verification.send_link(user)
-    assert open_doors(verification.verify_by_link(mailbox.token(user.email))) == set(DOORS)
+    assert allowances_admitting(verification.verify_by_link(mailbox.token(user.email))) == set(ALLOWANCES)
     assert log_in(api(), user).status_code == 200
 
 

@@ -108,14 +108,14 @@ def test_a_file_is_private_and_only_ever_a_download(pages, api, sam, student, te
     hand_in(sam, make_assignment(lesson), file=upload())
     enroll(classmate := make_user(), lesson.course)
     submission = Submission.objects.get()
-    doors = {pages: f"/grades/files/{submission.pk}/", api: f"/api/v1/assignments/submissions/{submission.pk}/file"}
-    for door, address in doors.items():
+    addresses = {pages: f"/grades/files/{submission.pk}/", api: f"/api/v1/assignments/submissions/{submission.pk}/file"}
+    for client_for, address in addresses.items():
         for reader in (student, teacher):
-            reply = door(reader).get(address)
+            reply = client_for(reader).get(address)
             assert reply.getvalue() == upload().read()
             assert reply["Content-Disposition"] == 'attachment; filename="my essay.html"'
-        assert door(classmate).get(address).status_code == 404
-        assert door().get(address).status_code in (302, 401)
+        assert client_for(classmate).get(address).status_code == 404
+        assert client_for().get(address).status_code in (302, 401)
     assert sam.get(submission.file.url).status_code == 404
 
 

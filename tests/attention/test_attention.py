@@ -16,7 +16,7 @@ from courses.progress.recording import record_progress
 from institutions import seats
 from institutions.models import MemberRole
 from tests.support.factories import make_course, make_institution, make_member
-from tests.support.families import mark
+from tests.support.families import take_registers
 from tests.support.payments import make_fee, publish_bank, submit
 from tests.support.school import make_timetabled_batch, seated_since_start
 
@@ -64,15 +64,15 @@ def listed(pages):
     ],
 )
 def test_attendance(school, listed, pattern, reasons):
-    mark(school.batch, school.asha, pattern)
-    mark(school.batch, seated_since_start(school.batch), "PPPP")
+    take_registers(school.batch, school.asha, pattern)
+    take_registers(school.batch, seated_since_start(school.batch), "PPPP")
     assert listed(school.teacher, TEACH) == listed(school.admin, STAFF) == ({school.asha: reasons} if reasons else {})
 
 
 def test_absences_stop_counting_with_time_or_the_seat(school, listed, time_machine):
     ben = seated_since_start(school.batch)
     for student in (school.asha, ben):
-        mark(school.batch, student, "AAAA")
+        take_registers(school.batch, student, "AAAA")
     seats.leave_seat(school.batch, ben, actor=school.admin)
     assert list(listed(school.admin, STAFF)) == [school.asha]
     time_machine.shift(timedelta(days=30))
@@ -145,7 +145,7 @@ def test_each_sees_only_their_own(school, listed, pages, root, time_machine):
     assign_course(school.institution, make_course("Glazes"), pottery, actor=root)
     time_machine.shift(timedelta(days=14))
     for batch, student in ((pottery, school.asha), (pottery, ben), (other.batch, other.asha)):
-        mark(batch, student, "AAA")
+        take_registers(batch, student, "AAA")
     assert listed(school.teacher, TEACH) == listed(school.admin, STAFF, batch=school.batch.pk) == {}
     assert set(listed(pottery.timetable.teacher, TEACH)) == set(listed(school.admin, STAFF)) == {school.asha, ben}
     assert list(listed(root, STAFF, institution=other.institution.pk)) == [other.asha]
@@ -164,8 +164,8 @@ def test_each_sees_only_their_own(school, listed, pages, root, time_machine):
 
 def test_the_list_narrows_to_one_reason(school, listed):
     ben = seated_since_start(school.batch, "Ben")
-    mark(school.batch, school.asha, "AAPP")
-    mark(school.batch, ben, "AAAA")
+    take_registers(school.batch, school.asha, "AAPP")
+    take_registers(school.batch, ben, "AAAA")
     assert list(listed(school.teacher, TEACH)) == [ben, school.asha]
     assert list(listed(school.teacher, TEACH, reason="absences")) == [ben]
 
@@ -173,7 +173,7 @@ def test_the_list_narrows_to_one_reason(school, listed):
 def test_thresholds_are_each_institutions_own(school, listed, pages):
     other = make_school("Hill")
     for each in (school, other):
-        mark(each.batch, each.asha, "PPPA")
+        take_registers(each.batch, each.asha, "PPPA")
     url, admin = f"/staff/attention/thresholds/{thresholds_of(school.institution).pk}/change/", pages(school.admin)
     pages(other.admin).post(url, {**LIMITS, "attendance_below": 90})
     assert admin.post(url, {**LIMITS, "attendance_below": 101}).context["errors"]
@@ -191,7 +191,7 @@ def test_queries_do_not_grow_with_the_students(school, pages, root, time_machine
 
     def grow_and_count():
         for _ in range(3):
-            mark(school.batch, seated_since_start(school.batch), "AAAA")
+            take_registers(school.batch, seated_since_start(school.batch), "AAAA")
         make_fee(school.batch)
         time_machine.shift(timedelta(days=14))
         visits = [(pages(school.teacher), TEACH), (pages(school.admin), STAFF)]

@@ -8,7 +8,7 @@ from django.urls import Resolver404, resolve, reverse
 
 from tests.browser.conftest import DESKTOP, PHONE
 
-FINDINGS = """async options => {
+VIOLATIONS = """async options => {
   const {violations} = await axe.run({resultTypes: ["violations"], iframes: false, preload: false, ...options});
   return violations.flatMap(({id, nodes}) => nodes
     .filter(({impact}) => ["serious", "critical"].includes(impact))
@@ -22,7 +22,7 @@ RULES_OF_LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollabl
 
 class Inspector:
     def __init__(self):
-        self.findings, self.url_names = [], set()
+        self.violations, self.url_names = [], set()
 
     def visit(self, page, url_name, *arguments, query="", status=200):
         """Open a page and check it. Being sent elsewhere is a failure."""
@@ -41,10 +41,10 @@ class Inspector:
         # What is folded away would otherwise go unchecked. A menu would cover the page.
         page.evaluate("document.querySelectorAll('details:not(.menu)').forEach(details => details.open = true)")
         if (overflow := page.evaluate(OVERFLOW)) > 0:
-            self.findings.append(f"{path}: {overflow} px too wide for a phone")
-        self.findings += [f"{path}, light: {finding}" for finding in page.evaluate(FINDINGS, EVERY_RULE)]
+            self.violations.append(f"{path}: {overflow} px too wide for a phone")
+        self.violations += [f"{path}, light: {violation}" for violation in page.evaluate(VIOLATIONS, EVERY_RULE)]
         _show(page, DESKTOP, "dark")
-        self.findings += [f"{path}, dark: {finding}" for finding in page.evaluate(FINDINGS, RULES_OF_LOOKS)]
+        self.violations += [f"{path}, dark: {violation}" for violation in page.evaluate(VIOLATIONS, RULES_OF_LOOKS)]
         _show(page, PHONE, "light")
 
 

@@ -69,7 +69,7 @@ def test_every_page_is_accessible(browse, root, home):
     phone_of = partial(browse, viewport=PHONE, reduced_motion="reduce")
     for tour in (visitor, newcomer, customer, student, teacher, guardian, ward, admin):
         tour(phone_of, inspector)
-    assert not inspector.findings, "\n".join(inspector.findings)
+    assert not inspector.violations, "\n".join(inspector.violations)
     # test_api_reference.py inspects the reference, whose policy reports `browse` would not let pass.
     names = set(url_names(get_resolver())) - {None, "api_reference"}
     assert names - inspector.url_names == NOT_PAGES, "Visit each new page in a tour, or list it as not a page."
@@ -80,10 +80,10 @@ def test_the_inspector_finds_what_is_wrong_in_either_scheme(browse):
     page.set_content("""<html lang="en"><title>Faults</title><button></button><hr width="400"><p>Dim at night</p>
         <style>button { padding: 1rem } @media (prefers-color-scheme: dark) { p { color: #eee } }</style>""")
     inspector.check(page)
-    for finding, fault in zip(
-        inspector.findings, ["too wide", "light: button-name", "dark: color-contrast"], strict=True
+    for violation, fault in zip(
+        inspector.violations, ["too wide", "light: button-name", "dark: color-contrast"], strict=True
     ):
-        assert fault in finding
+        assert fault in violation
 
 
 def visitor(phone_of, inspector):

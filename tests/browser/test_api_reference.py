@@ -30,6 +30,6 @@ def test_the_reference_renders_accessibly_from_this_site_alone(chromium, live_se
         page.add_style_tag(content="* { transition: none !important }")
         inspector = Inspector()
         inspector.check(page)
-    assert inspector.findings == []
+    assert inspector.violations == []
     assert outside == []
     assert [error for error in errors if "unsafe-eval" not in error] == []

@@ -83,9 +83,9 @@ def test_a_video_file_resumes_and_completes_its_lesson(browse, student, lesson, 
     video.evaluate("video => { video.muted = true; video.currentTime = video.duration - 0.2; return video.play() }")
     expect(page.locator("#outline")).to_contain_text("50%", timeout=30_000)
     expect(page.locator("#pager")).to_contain_text("Completed")
-    mark = LessonProgress.objects.get()
-    assert (mark.is_completed, mark.position_seconds) == (True, 0)
-    assert mark.watched_seconds < 10
+    progress = LessonProgress.objects.get()
+    assert (progress.is_completed, progress.position_seconds) == (True, 0)
+    assert progress.watched_seconds < 10
 
 
 @pytest.mark.parametrize(

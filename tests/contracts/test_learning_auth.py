@@ -240,7 +240,9 @@ def test_malformed_sign_ins_count_against_their_address(api, rate_limits):
     assert [client.post("/auth/login", {}).status_code for _ in range(201)] == [400] * 200 + [429]
 
 
-def test_guesses_at_one_account_share_a_count_across_doors_and_spare_its_classmates(api, pages, rate_limits, student):
+def test_guesses_at_one_account_share_a_count_across_interfaces_and_spare_its_classmates(
+    api, pages, rate_limits, student
+):
     for _ in range(10):
         pages().post("/sign-in", {"login": student.email.upper(), "password": "wrong"})
     assert log_in(api(), student).status_code == 429

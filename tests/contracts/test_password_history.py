@@ -34,13 +34,13 @@ def ward_reset(api, user, mailbox, new):
     return api().post("/api/auth/reset-password", {"token": mailbox.token(user.email), "newPassword": new})
 
 
-@pytest.mark.parametrize("door", [campus_change, mobile_change, campus_reset, learning_reset, ward_reset])
-def test_the_fifth_password_back_is_refused_and_the_sixth_is_not(api, student, mailbox, door):
+@pytest.mark.parametrize("change", [campus_change, mobile_change, campus_reset, learning_reset, ward_reset])
+def test_the_fifth_password_back_is_refused_and_the_sixth_is_not(api, student, mailbox, change):
     fifth = "five-back-one-1"
     for password in (fifth, "four-back-one-1", "three-back-one-1", "two-back-one-1", CURRENT):
         passwords.set_password(student, password, actor=student)
 
-    refused = door(api, student, mailbox, fifth)
-    assert refused.status_code == (422 if door is mobile_change else 400)
+    refused = change(api, student, mailbox, fifth)
+    assert refused.status_code == (422 if change is mobile_change else 400)
     assert "recent" in refused.text
-    assert door(api, student, mailbox, PASSWORD).status_code == 200
+    assert change(api, student, mailbox, PASSWORD).status_code == 200

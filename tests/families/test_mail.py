@@ -18,7 +18,7 @@ from scheduling import attendance
 from scheduling.announcements import announce
 from scheduling.models import AttendanceStatus
 from tests.support.factories import make_course, make_institution, make_user
-from tests.support.families import mark, seat_ward
+from tests.support.families import seat_ward, take_registers
 from tests.support.payments import make_fee
 from tests.support.school import make_timetabled_batch, take_register
 
@@ -60,19 +60,19 @@ def test_each_guardian_is_told_of_an_absence_after_half_an_hour(school, pages, t
     assert (len(told(0, father.email)), told(0, "karl@example.org")) == (1, [])
 
 
-def test_a_corrected_mark_sends_none(school, told):
-    mark(school.batch, school.mina, "A")
+def test_a_corrected_absence_sends_none(school, told):
+    take_registers(school.batch, school.mina, "A")
     told(20)
-    mark(school.batch, school.mina, "P")
+    take_registers(school.batch, school.mina, "P")
     assert told(60) == []
 
 
-def test_a_mark_that_changes_back_and_forth_sends_one_after_its_last_change(school, told):
+def test_a_status_that_changes_back_and_forth_sends_one_after_its_last_change(school, told):
     def change_twice():
         for status in (AttendanceStatus.PRESENT, AttendanceStatus.ABSENT):
             attendance.correct_attendance(school.mina.attendance.get(), status, actor=school.admin)
 
-    mark(school.batch, school.mina, "A")
+    take_registers(school.batch, school.mina, "A")
     told(20)
     change_twice()
     assert (len(told(20)), len(told(11))) == (0, 1)
@@ -81,7 +81,7 @@ def test_a_mark_that_changes_back_and_forth_sends_one_after_its_last_change(scho
 
 
 def test_a_job_that_runs_twice_sends_one(school, told):
-    mark(school.batch, school.mina, "A")
+    take_registers(school.batch, school.mina, "A")
     job = Job.objects.get(kind="absences")
     told(31)
     job.save()
@@ -90,13 +90,13 @@ def test_a_job_that_runs_twice_sends_one(school, told):
 
 def test_nobody_is_told_before_the_class_begins(school, told):
     evening = make_timetabled_batch(school.institution, "Evening")
-    mark(evening, seat_ward(school.office, evening, "Zara Example", NOOR, active=False), "A")
+    take_registers(evening, seat_ward(school.office, evening, "Zara Example", NOOR, active=False), "A")
     assert (len(told(6 * 60 + 29)), len(told(2))) == (0, 1)
 
 
 def test_old_registers_and_suspended_guardians_get_no_mail(school, told):
-    mark(school.batch, school.mina, "AA", until=14)
-    mark(school.batch, school.lio, "A")
+    take_registers(school.batch, school.mina, "AA", until=14)
+    take_registers(school.batch, school.lio, "A")
     User.objects.filter(email="karl@example.org").update(status=Status.SUSPENDED)
     assert [each.subject for each in told(31)] == ["Mina Example was absent on Wednesday 11 March"]
     assert told(0, "karl@example.org") == []
@@ -119,8 +119,8 @@ def test_the_summary_tells_of_that_week_for_each_ward(school, summaries, root):
     )
     submissions.mark_submission(submissions.hand_in(essay, "Done.", actor=school.mina), Decimal("8.3"), "", actor=root)
     record_progress(school.mina, lesson, completed=True)
-    mark(school.batch, school.mina, "AAPAP")
-    mark(school.batch, school.lio, "A")
+    take_registers(school.batch, school.mina, "AAPAP")
+    take_registers(school.batch, school.lio, "A")
     announce(school.institution, {"title": "<i>Kiln</i>", "body": "x"}, batches=[school.other], actor=root)
     make_fee(school.other)
     (mail,) = summaries(MONDAY)
@@ -142,23 +142,23 @@ def test_a_week_with_nothing_to_tell_sends_nothing(school, summaries):
 
 @pytest.mark.parametrize(("kept", "counts"), [("absences", (1, 0)), ("summary", (0, 1))])
 def test_each_mail_can_be_switched_off_on_the_page(school, pages, told, summaries, kept, counts):
-    mark(school.batch, school.mina, "A")
+    take_registers(school.batch, school.mina, "A")
     pages(school.noor).post("/family/mail/", {kept: "on"})
     assert (len(told(31)), len(summaries(MONDAY))) == counts
 
 
 def test_the_link_in_a_mail_stops_that_mail_only_and_only_by_a_post(school, pages, mailbox, told, summaries):
-    mark(school.batch, school.mina, "A")
+    take_registers(school.batch, school.mina, "A")
     (mail,) = told(31)
     link, program = mailbox.link(NOOR), pages(enforce_csrf_checks=True)
     assert mail.extra_headers["List-Unsubscribe"] == f"<http://testserver{link}>"
     assert "Stop this mail" in program.get(link).text
     for damaged in (link[:-1], link.replace(".absences.", ".summary."), "/family/unsubscribe"):
         assert program.post(damaged).status_code == 404
-    mark(school.batch, school.mina, "A", until=1)
+    take_registers(school.batch, school.mina, "A", until=1)
     assert len(told(31)) == 2
     assert "switched off" in program.post(link, {"List-Unsubscribe": "One-Click"}).text
-    mark(school.batch, school.mina, "A", until=2)
+    take_registers(school.batch, school.mina, "A", until=2)
     assert (len(told(31)), len(summaries(MONDAY))) == (2, 1)
     program.post(mailbox.link(NOOR))
     make_fee(school.batch)

@@ -18,7 +18,7 @@ from payments.models import Payment
 from scheduling.announcements import announce
 from scheduling.models import Audience
 from tests.support.factories import make_course, make_institution
-from tests.support.families import mark, seat_ward
+from tests.support.families import seat_ward, take_registers
 from tests.support.payments import make_fee, publish_bank, words
 from tests.support.school import make_timetabled_batch
 
@@ -30,8 +30,8 @@ def everything(browser, ward):
 
 
 def test_a_guardian_sees_their_own_children_and_no_other(school, pages):
-    mark(school.batch, school.mina, "PAPP")
-    mark(school.batch, school.lio, "AAAAA")
+    take_registers(school.batch, school.mina, "PAPP")
+    take_registers(school.batch, school.lio, "AAAAA")
     make_fee(school.batch)
     browser = pages(school.noor)
     text = everything(browser, school.mina)
@@ -115,7 +115,7 @@ def test_a_link_opens_only_the_records_of_the_institution_that_made_it(school, p
     seats.take_seat(batch, school.mina, actor=root)
     assign_course(club, make_course("Gambits at home"), batch, actor=root)
     announce(club, {"title": "Gambits tonight", "body": "x", "is_broadcast": True}, actor=root)
-    mark(batch, school.mina, "A")
+    take_registers(batch, school.mina, "A")
     make_fee(batch)
     assert "Gambits" not in everything(pages(school.noor), school.mina)
 
@@ -126,7 +126,7 @@ def test_a_child_who_has_not_set_up_an_account_has_a_timetable(school, pages):
 
 
 def test_a_child_who_has_left_keeps_a_past_until_the_enrolment_is_deleted(school, pages):
-    mark(school.batch, school.mina, "PA")
+    take_registers(school.batch, school.mina, "PA")
     announce(school.institution, {"title": "Open day", "body": "x", "is_broadcast": True}, actor=school.admin)
     browser, enrollment = pages(school.noor), school.mina.ward_enrollments.get()
     assert "Open day" in everything(browser, school.mina)
@@ -152,7 +152,7 @@ def test_queries_do_not_grow(school, pages, root):
         seats.take_seat(batch, school.mina, actor=root)
         assign_course(school.institution, make_course(), batch, actor=root)
         announce(school.institution, {"title": "News", "body": "x"}, batches=[batch], actor=root)
-        mark(batch, school.mina, "A")
+        take_registers(batch, school.mina, "A")
         make_fee(batch)
         with CaptureQueriesContext(connection) as queries:
             everything(browser, school.mina)

@@ -230,7 +230,7 @@ def test_no_page_waits_on_the_video_host_and_it_is_asked_again(cluster, fault, e
     assert guid in cluster.admin.get(f"/learn/{slug}/{lesson}/").text
 
 
-def test_without_postgresql_each_door_says_503_and_every_process_recovers_by_itself(cluster):
+def test_without_postgresql_each_interface_says_503_and_every_process_recovers_by_itself(cluster):
     admin, stranger, logged = cluster.admin, cluster.visitor(), []
     assert_pages_work(cluster, admin)
     with down(cluster.smtp):

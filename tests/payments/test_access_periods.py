@@ -37,7 +37,7 @@ def offer(request, student, time_machine):
         (40, [1], 0),
     ],
 )
-def test_a_refund_takes_back_only_the_unused_part_of_its_own_term(
+def test_a_refund_takes_back_only_the_unused_part_of_its_own_period(
     offer, student, root, time_machine, day, refunds, left
 ):
     item, days_left = offer
@@ -48,7 +48,7 @@ def test_a_refund_takes_back_only_the_unused_part_of_its_own_term(
     assert days_left() == left
 
 
-def test_the_term_is_the_one_that_was_on_offer(offer, student, root):
+def test_the_period_is_the_one_that_was_on_offer(offer, student, root):
     item, days_left = offer
     payment = submit(student, item)
     type(item).objects.update(access_days=5)

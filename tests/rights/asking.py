@@ -64,9 +64,9 @@ class Reply:
             return "stopped"
         return "refused" if self.is_action and not self.writes else "through"
 
-    def around(self, mark):
+    def around(self, marker):
         """The text around the marker, if the reply or the workbook in it has it."""
-        at = self.text.lower().find(mark)
+        at = self.text.lower().find(marker)
         return self.text[max(at - 60, 0) : at + 40] if at >= 0 else ""
 
     @cached_property

@@ -8,12 +8,12 @@ from django.contrib import admin
 
 from tests.rights.asking import ask
 from tests.rights.table import GROUPS, OUTSIDERS, ROLES, SECTIONS, make_row
-from tests.rights.world import SCHOOL_MARK, STUDENT_MARK
+from tests.rights.world import SCHOOL_MARKER, STUDENT_MARKER
 
 pytestmark = pytest.mark.postgresql_pass
 
 #: The text that each role must never be shown.
-SECRETS = dict.fromkeys(OUTSIDERS, SCHOOL_MARK) | dict.fromkeys(["guest", "classmate", "colleague"], STUDENT_MARK)
+SECRETS = dict.fromkeys(OUTSIDERS, SCHOOL_MARKER) | dict.fromkeys(["guest", "classmate", "colleague"], STUDENT_MARKER)
 THEIRS = {role for role in ROLES if role.startswith("their-")}
 
 
@@ -74,7 +74,7 @@ def test_no_autocomplete_offers_another_institutions_rows(world):
     ]
     replies = {row.path: ask(world, row, "their-admin") for row in rows}
     assert {reply.verdict for reply in replies.values()} == {"through", "refused"}
-    assert [path for path, reply in replies.items() if reply.around(SCHOOL_MARK)] == []
+    assert [path for path, reply in replies.items() if reply.around(SCHOOL_MARKER)] == []
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_no_autocomplete_offers_another_institutions_rows(world):
         ("POST", "/staff/institutions/seat/export/", {"format": 0, "resource": 0}),
     ],
 )
-def test_the_marks_are_found_where_they_may_be_shown(world, method, path, body):
+def test_the_markers_are_found_where_they_may_be_shown(world, method, path, body):
     reply = ask(world, make_row(method, path, "admins", body), "admin")
-    assert reply.around(SCHOOL_MARK)
-    assert reply.around(STUDENT_MARK)
+    assert reply.around(SCHOOL_MARKER)
+    assert reply.around(STUDENT_MARKER)

@@ -50,7 +50,7 @@ from tests.support.rosters import ROSTER, WARDS, as_csv, as_file, ward_row
 from tests.support.school import make_timetabled_batch
 
 #: Words to search replies for. All of our school's text has the first; text about `student` has the second too.
-SCHOOL_MARK, STUDENT_MARK = "quince", "sorrel"
+SCHOOL_MARKER, STUDENT_MARKER = "quince", "sorrel"
 FILES = {
     "photo.png": ("photo.png", picture().read()),
     "roster.csv": ("roster.csv", as_csv(ROSTER, ("New Student", "new@example.org", "900", "")).encode()),
@@ -66,7 +66,7 @@ class World:
         self.root, self.stranger = platform_admin(), make_user("Stranger")
         self.graded = priced_course("Graded")
         self.quiz, self.assignment = make_quiz(self.graded.lessons.first()), make_assignment(self.graded.lessons.last())
-        self.ours, self.theirs = self.school(SCHOOL_MARK, STUDENT_MARK), self.school("walnut", "yarrow")
+        self.ours, self.theirs = self.school(SCHOOL_MARKER, STUDENT_MARKER), self.school("walnut", "yarrow")
         self.people = {
             "root": self.root,
             "stranger": self.stranger,
@@ -168,7 +168,7 @@ class World:
         today, timetable = school.institution.today(), batch.timetable
         for days in (3, 2, 1):
             day = today - timedelta(days=days)
-            (mark,), _failed = attendance.mark_attendance(batch, day, {student.uuid: "absent"}, actor=teacher)
+            (record,), _failed = attendance.mark_attendance(batch, day, {student.uuid: "absent"}, actor=teacher)
         values, uploads = {"title": f"{word} news", "body": word}, [picture(f"{word}.png")]
         notice = announcements.announce(school.institution, values, batches=[batch], uploads=uploads, actor=teacher)
         timetable.subject.name = f"{word} algebra"
@@ -182,7 +182,7 @@ class World:
             "unused_subject": school.institution.subjects.create(name=f"{word} art"),
             "days": timetable.days,
             "times": timetable.times,
-            "mark": mark,
+            "mark": record,
             "notice": notice,
             "attachment": notice.attachments.get(),
             "holiday": holidays.declare_holiday(batch, today + timedelta(days=9), reason=f"{word} fair", actor=teacher),
@@ -275,7 +275,7 @@ class World:
             "purchase_pk": submit(self.ours.student, make_plan("Yearly pass")),
             "pass": passes.grant_pass(buyer, 30, actor=self.root),
             "erasure": erasure.ask(buyer, actor=buyer),
-            "job": Job.objects.create(kind="mail", label=SCHOOL_MARK, status="failed", run_at=timezone.now()),
+            "job": Job.objects.create(kind="mail", label=SCHOOL_MARKER, status="failed", run_at=timezone.now()),
             "device_limit": devices.limit_setting(),
         }
 

@@ -43,7 +43,7 @@ def test_all_present_spares_those_marked_absent(school, pages):
     ]
 
 
-def test_a_second_class_that_day_has_its_own_marks(school, pages):
+def test_a_second_class_that_day_has_its_own_register(school, pages):
     teacher = pages(school.teacher)
     teacher.post(class_url(school.batch, "new"), {"day": TODAY, "starts": "08:00", "ends": "09:00"})
     take_register(teacher, school.batch, school.batch.classes.get().key, {school.asha: "absent"})
@@ -52,7 +52,7 @@ def test_a_second_class_that_day_has_its_own_marks(school, pages):
     assert tally(pages(school.asha)).percentage == Decimal("66.7")
 
 
-def test_a_holiday_added_later_keeps_the_marks(school, pages):
+def test_a_holiday_added_later_keeps_the_register(school, pages):
     teacher = pages(school.teacher)
     take_register(teacher, school.batch, "2026-03-23", {school.asha: "absent"})
     holidays.declare_holiday(school.batch, date(2026, 3, 23), reason="Snow", actor=school.admin)
@@ -69,7 +69,7 @@ def test_a_move_keeps_attendance_and_a_past_register_lists_who_was_there(school,
     make_member(school.institution, name="Newcomer", batch=school.batch)
     assert "Evening" in pages(school.asha).get("/classes/attendance/").text
     rows = teacher.get(class_url(school.batch, "2026-03-20", "register/")).context["rows"]
-    assert [student.name for student, _mark in rows] == ["Asha", "Ben"]
+    assert [student.name for student, _status in rows] == ["Asha", "Ben"]
 
 
 def test_marking_by_day(school):

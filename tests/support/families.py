@@ -26,7 +26,7 @@ def proven_guardian(ward):
     return guardian
 
 
-def mark(batch, student, pattern, *, until=0):
+def take_registers(batch, student, pattern, *, until=0):
     """Take one register a day: "P" for present or "A" for absent, the last of them `until` days ago."""
     for days_ago, letter in enumerate(reversed(pattern), until):
         day = batch.institution.today() - timedelta(days=days_ago)

@@ -35,8 +35,8 @@ def class_url(batch, key, tail=""):
     return f"/teach/batches/{batch.pk}/classes/{key}/{tail}"
 
 
-def take_register(client, batch, key, marks=None, **extra):
-    data = {f"mark-{student.uuid}": mark for student, mark in (marks or {}).items()}
+def take_register(client, batch, key, statuses=None, **extra):
+    data = {f"mark-{student.uuid}": status for student, status in (statuses or {}).items()}
     return client.post(class_url(batch, key, "register/"), {**data, **extra}, follow=True)
 
 

@@ -113,12 +113,12 @@ class EnrollmentView(WrappedView):
         course = published_course(slug=slug)
         if (enrollment := access_to(self.user, course).enrollment) is None:
             raise NotFound("Not enrolled in this course")
-        marks = lesson_states(self.user, course)
+        states = lesson_states(self.user, course)
         modules: list[StudiedModule] = [
-            {**module_heading(module), "lessons": [_lesson(lesson, marks.get(lesson.id)) for lesson in module.lessons]}
+            {**module_heading(module), "lessons": [_lesson(lesson, states.get(lesson.id)) for lesson in module.lessons]}
             for module in outline_of(course).modules
         ]
-        return wrap({**_facts(Study(enrollment, course, summarise(course, marks))), "modules": modules})
+        return wrap({**_facts(Study(enrollment, course, summarise(course, states))), "modules": modules})
 
     @operation("Enrol in a course", status=201, raises=[AlreadyEnrolled, PaymentRequired])
     def post(self, request: Request, slug: str) -> Wrapped[Enrolled]:
@@ -162,13 +162,13 @@ def _card(study: Study) -> StudyCard:
     }
 
 
-def _lesson(lesson: OutlineLesson, mark: LessonState | None) -> StudiedLesson:
+def _lesson(lesson: OutlineLesson, state: LessonState | None) -> StudiedLesson:
     return {
         "id": str(lesson.id),
         "title": lesson.title,
         "type": lesson.type,
         "durationMinutes": minutes(lesson.duration),
-        "isCompleted": bool(mark and mark.is_completed),
-        "watchedSeconds": mark.watched_seconds if mark else 0,
-        "completedAt": iso(mark.completed_at) if mark else None,
+        "isCompleted": bool(state and state.is_completed),
+        "watchedSeconds": state.watched_seconds if state else 0,
+        "completedAt": iso(state.completed_at) if state else None,
     }

@@ -18,12 +18,12 @@ from lms.api.views import operation
 from lms.api.wire import iso, number
 
 
-class DatedMark(Mark):
+class DatedProgress(Mark):
     completedAt: str | None
 
 
 class Reported(TypedDict):
-    progress: DatedMark
+    progress: DatedProgress
 
 
 class Completion(TypedDict):
@@ -57,19 +57,19 @@ class Totals(TypedDict):
     percentComplete: float
 
 
-class LessonMark(Mark):
+class LessonBreakdown(Mark):
     lessonId: str
     title: str
     type: str
 
 
-class ModuleMarks(Titled):
-    lessons: list[LessonMark]
+class ModuleBreakdown(Titled):
+    lessons: list[LessonBreakdown]
 
 
 class Breakdown(TypedDict):
     courseProgress: Totals
-    modules: list[ModuleMarks]
+    modules: list[ModuleBreakdown]
 
 
 class ProgressBody(serializers.Serializer):
@@ -93,11 +93,11 @@ class ReportView(ProgressView):
     @operation("Report progress in a lesson", body=ProgressBody, raises=[NotEnrolled])
     def post(self, request: Request, slug: str, lesson_id: str, body: dict[str, Any]) -> Wrapped[Reported]:
         """Watched time never goes down, and a completed lesson stays completed."""
-        mark = record_progress(self.user, published_lesson(lesson_id, slug), **body)
-        progress: DatedMark = {
-            "completed": mark.is_completed,
-            "completedAt": iso(mark.completed_at),
-            "watchedSeconds": mark.watched_seconds,
+        state = record_progress(self.user, published_lesson(lesson_id, slug), **body)
+        progress: DatedProgress = {
+            "completed": state.is_completed,
+            "completedAt": iso(state.completed_at),
+            "watchedSeconds": state.watched_seconds,
         }
         return wrap({"progress": progress})
 
@@ -106,11 +106,11 @@ class WatchView(ProgressView):
     @operation("Report watched time", body=WatchBody, raises=[NotEnrolled])
     def put(self, request: Request, lesson_id: str, body: dict[str, Any]) -> Wrapped[Watched]:
         lesson = published_lesson(lesson_id, body["slug"])
-        mark = record_progress(self.user, lesson, watched_seconds=body["watched_seconds"])
+        state = record_progress(self.user, lesson, watched_seconds=body["watched_seconds"])
         progress: Watching = {
-            "isCompleted": mark.is_completed,
-            "watchedSeconds": mark.watched_seconds,
-            "completedAt": iso(mark.completed_at),
+            "isCompleted": state.is_completed,
+            "watchedSeconds": state.watched_seconds,
+            "completedAt": iso(state.completed_at),
         }
         return wrap({"progress": progress})
 
@@ -119,10 +119,10 @@ class CompleteView(ProgressView):
     @operation("Complete a lesson", body=CompleteBody, raises=[NotEnrolled])
     def post(self, request: Request, lesson_id: str, body: dict[str, Any]) -> Wrapped[Completed]:
         lesson = published_lesson(lesson_id, body["slug"])
-        mark = record_progress(self.user, lesson, completed=True)
+        state = record_progress(self.user, lesson, completed=True)
         return wrap(
             {
-                "progress": {"isCompleted": mark.is_completed, "completedAt": iso(mark.completed_at)},
+                "progress": {"isCompleted": state.is_completed, "completedAt": iso(state.completed_at)},
                 "courseProgress": progress_facts(progress_in(self.user, lesson.course)),
             }
         )
@@ -132,9 +132,9 @@ class BreakdownView(ProgressView):
     @operation("Read progress in every lesson of a course")
     def get(self, request: Request, slug: str) -> Wrapped[Breakdown]:
         course = published_course(slug=slug)
-        marks = lesson_states(self.user, course)
-        progress = summarise(course, marks)
-        modules: list[ModuleMarks] = [
+        states = lesson_states(self.user, course)
+        progress = summarise(course, states)
+        modules: list[ModuleBreakdown] = [
             {
                 "id": str(module.id),
                 "title": module.title,
@@ -143,8 +143,8 @@ class BreakdownView(ProgressView):
                         "lessonId": str(lesson.id),
                         "title": lesson.title,
                         "type": lesson.type.upper(),
-                        "completed": (mark := marks.get(lesson.id)) is not None and mark.is_completed,
-                        "watchedSeconds": mark.watched_seconds if mark else 0,
+                        "completed": (state := states.get(lesson.id)) is not None and state.is_completed,
+                        "watchedSeconds": state.watched_seconds if state else 0,
                     }
                     for lesson in module.lessons
                 ],

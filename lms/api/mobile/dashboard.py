@@ -13,7 +13,7 @@ from courses.progress.summaries import studies_of
 from lms.api.mobile.courses import CourseName, course_name
 from lms.api.mobile.enrollments import EnrollmentRow, enrollment_row
 from lms.api.mobile.envelope import MAX_PER_PAGE, MobileView, Reply, moment, ok
-from lms.api.mobile.lessons import Mark, mark
+from lms.api.mobile.lessons import ProgressFacts, progress_facts
 from lms.api.mobile.payments import PaymentRow, payment_row, payments_of
 from lms.api.views import operation
 from payments.models import PaymentStatus
@@ -33,7 +33,7 @@ class LessonName(TypedDict):
     title: str
 
 
-class Activity(Mark):
+class Activity(ProgressFacts):
     lesson: LessonName
     course: CourseName
     updated_at: str | None
@@ -76,7 +76,7 @@ class DashboardView(MobileView):
 
 def _activity(row: LessonProgress) -> Activity:
     return {
-        **mark(row),
+        **progress_facts(row),
         "lesson": {"id": str(row.lesson_id), "title": row.lesson.title},
         "course": course_name(row.course),
         "updated_at": moment(row.updated_at),

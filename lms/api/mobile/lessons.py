@@ -24,7 +24,7 @@ from lms.api.mobile.envelope import MobileView, Reply, ok, two_places
 from lms.api.views import operation
 
 
-class Mark(TypedDict):
+class ProgressFacts(TypedDict):
     watched_seconds: int
     last_position_seconds: int
     completed: bool
@@ -44,7 +44,7 @@ class LessonFacts(TypedDict):
 
 class FullLesson(LessonFacts):
     bunny_embed_url: str | None
-    progress: Mark
+    progress: ProgressFacts
     module: Placed
 
 
@@ -80,7 +80,7 @@ class LessonView(MobileView):
             {
                 **lesson_facts(lesson),
                 "bunny_embed_url": embed_url(lesson.video_url),
-                "progress": mark(progress),
+                "progress": progress_facts(progress),
                 "module": {"id": str(module.id), "title": module.title, "order_index": index},
             }
         )
@@ -120,7 +120,7 @@ def lesson_facts(lesson: Lesson) -> LessonFacts:
     }
 
 
-def mark(progress: LessonProgress) -> Mark:
+def progress_facts(progress: LessonProgress) -> ProgressFacts:
     return {
         "watched_seconds": progress.watched_seconds,
         "last_position_seconds": progress.position_seconds,

@@ -91,11 +91,11 @@ class AnnouncementBase(SchoolView):
     section = "Announcements"
 
     def in_full(self, rows: QuerySet[Announcement]) -> QuerySet[Announcement]:
-        marks = AnnouncementRead.objects.visible_to(self.user).select_related("user").only("announcement", "user__uuid")
+        reads = AnnouncementRead.objects.visible_to(self.user).select_related("user").only("announcement", "user__uuid")
         return rows.select_related("author").prefetch_related(
             "attachments",
             Prefetch("batches", Batch.objects.existing()),
-            Prefetch("read_marks", marks.order_by("read_at", "pk")),
+            Prefetch("read_marks", reads.order_by("read_at", "pk")),
         )
 
     def notice(self, announcement: Announcement) -> Notice:
@@ -160,7 +160,7 @@ def _notice(announcement: Announcement) -> Notice:
         "createdBy": author(announcement.author),
         "expiresAt": iso(announcement.expires_at),
         "createdAt": iso(announcement.created_at),
-        "readBy": [mark.user.uuid for mark in announcement.read_marks.all()],
+        "readBy": [read.user.uuid for read in announcement.read_marks.all()],
     }
 
 

@@ -25,7 +25,7 @@ from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, AttendanceStatus
 from scheduling.models.classes import AttendanceQuerySet
 
-MARKS = {mark.name: mark for mark in AttendanceStatus}
+STATUSES = {status.name: status for status in AttendanceStatus}
 
 
 class InBatch(Serializer):
@@ -43,11 +43,11 @@ class TaughtAttendanceFilters(InBatch, PageQuery):
 
 class AttendanceFilters(InBatch, Span, AdminQuery):
     studentId = fields.Id(source="student__uuid", required=False)
-    status = fields.Choice(MARKS, required=False)
+    status = fields.Choice(STATUSES, required=False)
 
 
 class Correction(Serializer):
-    status = fields.Choice(MARKS)
+    status = fields.Choice(STATUSES)
 
 
 class StudentMark(Correction):
@@ -60,10 +60,10 @@ class Marks(Serializer):
     records = fields.List(StudentMark(), source="marks", allow_empty=False)
 
     def validate_records(self, records: list[dict[str, Any]]) -> dict[UUID, str]:
-        marks = {record["student"]: record["status"] for record in records}
-        if any(marks[record["student"]] != record["status"] for record in records):
+        statuses = {record["student"]: record["status"] for record in records}
+        if any(statuses[record["student"]] != record["status"] for record in records):
             raise ValidationError("A student is listed as both present and absent.")
-        return marks
+        return statuses
 
 
 class Record(TypedDict):
@@ -112,15 +112,15 @@ class SummaryView(AttendanceView):
     @operation("Sum up a student's own marks", query=InBatch, permit=students_only, raises=[NotFound, NotYours])
     def get(self, request: Request, query: dict[str, Any]) -> Success[Summary]:
         """`totalClasses` counts the classes at which they were marked. `batchName` is null without `batchId`."""
-        marks, batch = Attendance.objects.filter(student=self.user), None
+        records, batch = Attendance.objects.filter(student=self.user), None
         if batch_id := query.get("session__batch"):
             seats = self.user.seats.filter(batch=batch_id)
             # A student can still get the summary of a batch that they have left, or that was deleted.
             batch = Batch.objects.filter(pk__in=seats.values("batch")).first() or self.batch(batch_id)
             if not seats.exists():
                 raise NotYours
-            marks = marks.filter(session__batch=batch)
-        tally = marks.tally()
+            records = records.filter(session__batch=batch)
+        tally = records.tally()
         summary: Summary = {
             "totalClasses": tally.held,
             "present": tally.present,
@@ -144,7 +144,7 @@ class AllView(AttendanceView):
         return self.listing(Attendance.objects.filter(session__batch__institution__in=self.managed(query)), query)
 
 
-class MarkView(AttendanceView):
+class MarkAttendanceView(AttendanceView):
     @operation(
         "Take a register",
         body=Marks,

@@ -36,7 +36,7 @@ urlpatterns = [
     path("attendance", attendance.AllView.as_view()),
     path("attendance/my", attendance.OwnView.as_view()),
     path("attendance/my/summary", attendance.SummaryView.as_view()),
-    path("attendance/mark", attendance.MarkView.as_view()),
+    path("attendance/mark", attendance.MarkAttendanceView.as_view()),
     path("attendance/teacher", attendance.TaughtView.as_view()),
     path("attendance/admin/<str:record_id>", attendance.OverrideView.as_view()),
     path("attendance/<str:record_id>", attendance.CorrectionView.as_view()),

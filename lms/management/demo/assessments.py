@@ -63,7 +63,7 @@ def seed(cast: Cast) -> None:
 
 
 def _past(lesson: Lesson) -> list[User]:
-    return [mark.user for mark in lesson.progress.completed().order_by("user")]
+    return [progress.user for progress in lesson.progress.completed().order_by("user")]
 
 
 def _sit(quiz: Quiz, student: User, *, slips: int) -> bool:

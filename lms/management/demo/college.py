@@ -32,9 +32,9 @@ BATCHES = {
 
 def seed(cast: Cast) -> None:
     now = timezone.now()
-    terms = {"contract_start": now - timedelta(days=90), "contract_end": now + timedelta(days=275)}
+    contract = {"contract_start": now - timedelta(days=90), "contract_end": now + timedelta(days=275)}
     college = lifecycle.create_institution(
-        {"name": "Sample College", "code": "SAMPLE", "domains": [DOMAIN], "plan": Plan.CATALOGUE, **terms},
+        {"name": "Sample College", "code": "SAMPLE", "domains": [DOMAIN], "plan": Plan.CATALOGUE, **contract},
         actor=cast.admin,
     )
     dean = cast.member(college, MemberRole.ADMIN, "Dora Dean", f"dean@{DOMAIN}")

@@ -33,6 +33,6 @@ def _study(person: User, course: Course, completed: int, *, days_ago: int) -> No
     person.enrollments.filter(pk=enrollment.pk).update(created_at=day)
     for lesson in course.lessons.order_by("module__order", "order")[:completed]:
         day += timedelta(days=1)
-        mark = record_progress(person, lesson, completed=True)
-        LessonProgress.objects.filter(pk=mark.pk).update(completed_at=day, updated_at=day)
+        progress = record_progress(person, lesson, completed=True)
+        LessonProgress.objects.filter(pk=progress.pk).update(completed_at=day, updated_at=day)
     person.certificates.filter(course=course).update(created_at=day, completed_on=timezone.localdate(day))

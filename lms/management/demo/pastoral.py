@@ -34,8 +34,8 @@ def _attend(ward: User, missed: set[int]) -> None:
     ward.seats.update(started_on=batch.timetable.first_day)
     taken = batch.classes.filter(marks__isnull=False).distinct().order_by("-day")
     for place, session in enumerate(taken):
-        mark = AttendanceStatus.ABSENT if place in missed else AttendanceStatus.PRESENT
-        attendance.mark_class(session, {ward.uuid: mark}, actor=batch.timetable.teacher)
+        status = AttendanceStatus.ABSENT if place in missed else AttendanceStatus.PRESENT
+        attendance.mark_class(session, {ward.uuid: status}, actor=batch.timetable.teacher)
 
 
 def _study(ward: User, course: Course, lessons: int, *, days_ago: int) -> None:
@@ -43,5 +43,5 @@ def _study(ward: User, course: Course, lessons: int, *, days_ago: int) -> None:
     ward.enrollments.update(created_at=timezone.now() - timedelta(weeks=6))
     for place, lesson in enumerate(course.lessons.order_by("module__order", "order")[:lessons], 1):
         then = timezone.now() - timedelta(days=days_ago + 3 * (lessons - place))
-        mark = record_progress(ward, lesson, completed=True)
-        LessonProgress.objects.filter(pk=mark.pk).update(completed_at=then, updated_at=then)
+        progress = record_progress(ward, lesson, completed=True)
+        LessonProgress.objects.filter(pk=progress.pk).update(completed_at=then, updated_at=then)

@@ -78,13 +78,13 @@ def _open(cast: Cast, group: Group, today: date) -> Timetable:
 def _take_registers(timetable: Timetable, today: date) -> None:
     past = schedule.classes_between([timetable], timetable.first_day, today - timedelta(days=1))
     for number, session in enumerate(each for each in past if each.is_on):
-        marks = {
+        statuses = {
             student.uuid: AttendanceStatus.ABSENT
             if (number + 2 * place) % (5 + place) == 3
             else AttendanceStatus.PRESENT
             for place, student in enumerate(attendance.roll(session))
         }
-        attendance.mark_class(session, marks, actor=timetable.teacher)
+        attendance.mark_class(session, statuses, actor=timetable.teacher)
 
 
 def _announce(cast: Cast, evening: Batch, python: Batch) -> None:

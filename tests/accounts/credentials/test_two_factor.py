@@ -188,7 +188,7 @@ def test_a_code_is_good_for_half_a_minute_either_side_and_never_after_a_later_on
     assert replies == [401, 401, 200, 200, 401]
 
 
-def test_wrong_codes_at_any_door_bring_a_growing_wait(pages, api, student, time_machine, mailbox):
+def test_wrong_codes_at_any_route_bring_a_growing_wait(pages, api, student, time_machine, mailbox):
     app, browser = with_two_factor(student), pages()
     for number in range(5):
         assert log_in_with(api(REMOTE_ADDR=f"192.0.2.{number}"), student, "1", "school").status_code == 401

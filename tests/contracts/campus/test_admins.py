@@ -96,7 +96,7 @@ def test_an_institution_in_use_is_not_taken_over(api, cedar, prove, prepare, sta
     assert log_in(api(), DEAN, "admin").status_code == status
 
 
-def test_an_address_proved_through_another_door_gives_no_rights(api, ours):
+def test_an_address_proved_through_another_contract_gives_no_rights(api, ours):
     address = "dean@alder.example.org"
     register(api(), "ALDER", address)
     user = User.objects.get(email=address)

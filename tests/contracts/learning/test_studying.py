@@ -152,28 +152,28 @@ def test_bad_progress_is_refused(buyer, ids, body):
 
 
 def test_course_figures_follow_the_current_lessons(buyer, course, ids, root):
-    def standing():
+    def course_progress():
         (row,) = data(buyer.get("/user/enrollments"))["enrollments"]
         return row["status"], row["progressPercentage"], row["lastAccessedAt"] is not None
 
-    assert standing() == ("not-started", 0, False)
+    assert course_progress() == ("not-started", 0, False)
     buyer.put(f"/user/lessons/{ids[0]}/progress", {"courseId": "optics", "watchedSeconds": 7})
-    assert standing() == ("in-progress", 0, True)
+    assert course_progress() == ("in-progress", 0, True)
     for pk in ids[:2]:
         figures = data(buyer.post(f"/user/lessons/{pk}/complete", {"courseId": "optics"}))["courseProgress"]
     assert figures == {"progressPercentage": 67, "completedLessons": 2, "totalLessons": 3, "status": "in-progress"}
     breakdown = data(buyer.get("/courses/optics/progress"))
     assert breakdown["courseProgress"] == {"totalLessons": 3, "completedLessons": 2, "percentComplete": 66.7}
-    mark = {"lessonId": ids[0], "title": "Lesson 1", "type": "ARTICLE", "completed": True, "watchedSeconds": 7}
-    assert breakdown["modules"][0]["lessons"][0] == mark
+    first_lesson = {"lessonId": ids[0], "title": "Lesson 1", "type": "ARTICLE", "completed": True, "watchedSeconds": 7}
+    assert breakdown["modules"][0]["lessons"][0] == first_lesson
     study = data(buyer.get("/user/enrollments/optics"))
     assert (study["courseId"], study["progressPercentage"]) == ("optics", 67)
-    marks = [
+    states = [
         (row["isCompleted"], row["watchedSeconds"], bool(row["completedAt"])) for row in study["modules"][0]["lessons"]
     ]
-    assert marks == [(True, 7, True), (True, 0, True), (False, 0, False)]
+    assert states == [(True, 7, True), (True, 0, True), (False, 0, False)]
     content.delete_lesson(course.lessons.last(), actor=root)
-    assert standing() == ("completed", 100, True)
+    assert course_progress() == ("completed", 100, True)
 
 
 def test_enrolling(api, student, course):

@@ -12,7 +12,7 @@ def announce(client, title, *batches, **extra):
     return client.post(PATH, body | extra)
 
 
-def test_defaults_read_marks_and_soft_deletion(api, school):
+def test_defaults_reads_and_soft_deletion(api, school):
     teacher, asha, ben = api(school.teacher), api(school.asha), api(school.ben)
     made = data(announce(teacher, "Room", school.batch), 201, "Announcement created successfully")
     defaults = {"urgency": "REGULAR", "contentType": "PLAIN", "targetAudience": "STUDENTS", "isPinned": False}

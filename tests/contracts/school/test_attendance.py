@@ -3,8 +3,8 @@ import pytest
 from tests.contracts.school.replies import INVALID, NOT_YOURS, column, data, refusal
 
 
-def mark(client, batch, day, marks):
-    records = [{"studentId": str(student.uuid), "status": status} for student, status in marks]
+def mark(client, batch, day, statuses):
+    records = [{"studentId": str(student.uuid), "status": status} for student, status in statuses]
     return client.post("/api/attendance/mark", {"batchId": str(batch.pk), "date": day, "records": records})
 
 
@@ -29,7 +29,7 @@ def test_marking_again_corrects_and_strangers_fail(api, school, outside):
 def test_days_that_cannot_be_marked(api, school):
     teacher, here = api(school.teacher), [(school.asha, "PRESENT")]
     api(school.admin).post("/api/holidays", {"date": "2026-03-23", "batchId": str(school.batch.pk), "reason": "Snow"})
-    for day, marks in [
+    for day, statuses in [
         ("2026-03-26", here),
         ("2026-03-23", here),
         ("25/03/2026", here),
@@ -37,7 +37,7 @@ def test_days_that_cannot_be_marked(api, school):
         ("2026-03-25", [(school.asha, "LATE")]),
         ("2026-03-25", [*here, (school.asha, "ABSENT")]),
     ]:
-        assert refusal(mark(teacher, school.batch, day, marks)) == INVALID, (day, marks)
+        assert refusal(mark(teacher, school.batch, day, statuses)) == INVALID, (day, statuses)
     assert data(teacher.get("/api/attendance/teacher")) == []
     assert data(mark(teacher, school.batch, "2026-03-24", here))["marked"] == 1, "a make-up class"
 

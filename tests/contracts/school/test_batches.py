@@ -6,42 +6,42 @@ from institutions.models import Batch, MemberRole
 from tests.contracts.school.replies import EXISTS, FORBIDDEN, FULL, INVALID, MISSING, column, data, refusal
 from tests.support.factories import make_batch, make_member
 
-TERMS = {
+VOCABULARY = {
     "instrument": ("/api/instruments", {"name": "Sitar"}),
     "workingDay": ("/api/admin/settings/working-days", {"name": "WEEKEND", "daysArray": ["SUN", "SAT"]}),
     "workingTiming": ("/api/admin/settings/working-times", {"startTime": "07:00", "endTime": "08:30"}),
 }
 
 
-def terms(client, **extra):
-    return {key: data(client.post(path, body | extra), 201)["_id"] for key, (path, body) in TERMS.items()}
+def vocabulary(client, **extra):
+    return {key: data(client.post(path, body | extra), 201)["_id"] for key, (path, body) in VOCABULARY.items()}
 
 
 @pytest.fixture
 def new(api, school):
     body = {"batchName": "Dawn", "teacher": str(school.teacher.uuid), "mode": "OFFLINE", "maxStudents": 2}
-    return body | terms(api(school.admin))
+    return body | vocabulary(api(school.admin))
 
 
-def test_the_same_values_give_the_same_terms_within_an_institution(api, school, outside):
-    ours, theirs = terms(api(school.admin)), terms(api(outside.admin))
-    assert terms(api(school.admin)) == ours
-    for key, (path, _body) in TERMS.items():
+def test_the_same_values_give_the_same_rows_within_an_institution(api, school, outside):
+    ours, theirs = vocabulary(api(school.admin)), vocabulary(api(outside.admin))
+    assert vocabulary(api(school.admin)) == ours
+    for key, (path, _body) in VOCABULARY.items():
         listed = column(api(school.admin), path, "_id")
         assert (ours[key] in listed, theirs[key] in listed) == (True, False)
     assert column(api(school.asha), "/api/instruments", "name") == ["Algebra", "Sitar"]
-    assert column(api(school.admin), TERMS["workingDay"][0], "daysArray")[-1] == ["SAT", "SUN"]
+    assert column(api(school.admin), VOCABULARY["workingDay"][0], "daysArray")[-1] == ["SAT", "SUN"]
 
 
 @pytest.mark.parametrize("end", ["07:00", "06:00", "24:00", "8:30", "08:30:00"])
 def test_a_class_time_must_make_sense(api, school, end):
     body = {"startTime": "07:00", "endTime": end}
-    assert refusal(api(school.admin).post(TERMS["workingTiming"][0], body)) == INVALID
+    assert refusal(api(school.admin).post(VOCABULARY["workingTiming"][0], body)) == INVALID
 
 
 def test_a_platform_admin_creates_at_home_unless_told(api, root, home, school, outside):
-    terms(api(root))
-    terms(api(root), organizationId=str(outside.institution.pk))
+    vocabulary(api(root))
+    vocabulary(api(root), organizationId=str(outside.institution.pk))
     has_it = [each.subjects.filter(name="Sitar").exists() for each in (home, school.institution, outside.institution)]
     assert has_it == [True, False, True]
     foreign = {"name": "Oud", "organizationId": str(outside.institution.pk)}

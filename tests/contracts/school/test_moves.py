@@ -13,7 +13,9 @@ def ask(client, source, target):
 def review(api, school):
     made = data(ask(api(school.asha), school.batch, school.morning), 201, "Batch change request submitted")
     assert (made["status"], made["reason"], made["requestedBatch"]["batchName"]) == ("PENDING", "Work", "Morning")
-    return lambda user, door, decision: api(user).post(f"{PATH}/{made['_id']}/{door}-review", {"decision": decision})
+    return lambda user, reviewer, decision: api(user).post(
+        f"{PATH}/{made['_id']}/{reviewer}-review", {"decision": decision}
+    )
 
 
 def batches_of(api, student):
@@ -33,15 +35,15 @@ def test_both_teachers_approve(api, school, review):
 
 
 @pytest.mark.parametrize(
-    ("door", "decision", "message", "batch"),
+    ("reviewer", "decision", "message", "batch"),
     [
         ("admin", "APPROVED", "Request approved by admin", "Morning"),
         ("admin", "REJECTED", "Request rejected by admin", "Evening"),
         ("teacher", "REJECTED", "Request rejected", "Evening"),
     ],
 )
-def test_one_answer_that_ends_it(api, school, review, door, decision, message, batch):
-    assert data(review(getattr(school, door), door, decision), message=message)["status"] == decision
+def test_one_answer_that_ends_it(api, school, review, reviewer, decision, message, batch):
+    assert data(review(getattr(school, reviewer), reviewer, decision), message=message)["status"] == decision
     assert batches_of(api, school.asha) == [batch]
 
 

@@ -137,7 +137,7 @@ def test_an_institutions_admin_cannot_lock_themselves_out(api, school, owns_acco
 
 
 @pytest.mark.parametrize("route", ["approve", "role"])
-def test_an_approved_guest_gets_in_at_every_door(api, root, home, route):
+def test_an_approved_guest_gets_in_through_every_interface(api, root, home, route):
     path = f"{PATH}/{api().post('/api/auth/register', NEW).json()['user']['id']}"
     if route == "approve":
         approved = data(api(root).post(f"{path}/approve"), message="Guest approved and upgraded to STUDENT")

@@ -122,11 +122,11 @@ def test_the_list_of_open_courses_agrees_with_each_course(root):
 def test_every_form_of_the_access_rule_agrees(course):
     """The rule is written three ways for speed: for one course, for the catalogue, and over enrolments."""
     now = timezone.now()
-    terms = [None, {}, {"expires_at": now + DAY}, {"expires_at": now - DAY}, {"withdrawn_at": now}]
+    periods = [None, {}, {"expires_at": now + DAY}, {"expires_at": now - DAY}, {"withdrawn_at": now}]
     open_school, lapsed_school = make_institution(), make_institution(contract_end=now - DAY)
     places = [None, (open_school, {}), (open_school, {"is_active": False}), (open_school, {"ended_at": now})]
     seen = set()
-    for own, access_pass, place in product(terms, terms, [*places, (lapsed_school, {})]):
+    for own, access_pass, place in product(periods, periods, [*places, (lapsed_school, {})]):
         user = make_user()
         if own is not None:
             Enrollment.objects.create(user=user, course=course, **own)
@@ -137,9 +137,9 @@ def test_every_form_of_the_access_rule_agrees(course):
             Membership.objects.create(user=user, institution=place[0], **place[1])
             Enrollment.objects.create(user=user, course=course, ground=Ground.INSTITUTION, institution=place[0])
         holds = {
-            Ground.OWN: own in terms[1:3],
+            Ground.OWN: own in periods[1:3],
             Ground.INSTITUTION: place == places[1],
-            Ground.PASS: access_pass in terms[1:3],
+            Ground.PASS: access_pass in periods[1:3],
         }
         grounds = [ground for ground, is_held in holds.items() if is_held]
         seen.add(first := next(iter(grounds), None))

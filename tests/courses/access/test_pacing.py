@@ -39,7 +39,7 @@ def open_ones(user, course):
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_every_door_is_shut_until_the_rule_is_met(api, pages, student, root, clock, rule):
+def test_every_route_refuses_until_the_rule_is_met(api, pages, student, root, clock, rule):
     of_course, of_lesson, reason, mobile_code = RULES[rule]
     enroll(student, course := make_course(lessons=[{}, of_lesson], **of_course))
     first, lesson = course.lessons.all()

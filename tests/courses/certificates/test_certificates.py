@@ -39,14 +39,14 @@ def act(client, action, certificate, **fields):
 
 
 @pytest.mark.parametrize(
-    "door",
+    "path",
     ["/courses/{slug}/lessons/{pk}/progress", "/user/lessons/{pk}/complete", "/api/v1/lessons/{pk}/progress"],
 )
-def test_the_last_lesson_earns_one_through_every_contract(api, student, mailbox, door):
+def test_the_last_lesson_earns_one_through_every_contract(api, student, mailbox, path):
     enroll(student, course := make_course())
     body, counts = {"completed": True, "is_completed": True, "courseId": course.slug}, []
     for lesson in [*course.lessons.all()] * 2:
-        api(student).post(door.format(slug=course.slug, pk=lesson.pk), body)
+        api(student).post(path.format(slug=course.slug, pk=lesson.pk), body)
         counts.append(Certificate.objects.count())
     assert counts == [0, 1, 1, 1]
     (mail,) = mailbox.to(student.email)

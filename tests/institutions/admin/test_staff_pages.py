@@ -127,7 +127,7 @@ def test_pickers_offer_own_people_and_published_courses(staff, ours, theirs):
     assert ask("accounts", "signin", "user").status_code == 403
 
 
-def test_only_a_platform_admin_changes_the_terms(pages, staff, root, ours):
+def test_only_a_platform_admin_changes_the_plan_and_contract(pages, staff, root, ours):
     course, address = make_course(price=10), url(INSTITUTIONS, "change", ours.institution.pk)
     form = {"name": "Renamed", "time_zone": "Asia/Karachi", "plan": "catalogue", "domains": "Other.example.org"}
     form |= {"is_active": "on", "code": "ALDER", "slug": "alder"}
@@ -175,24 +175,26 @@ def test_adding_resending_removing_and_bringing_back(api, staff, ours, theirs, m
     assert not User.objects.with_email("x@example.org")
 
 
-@pytest.mark.parametrize("tie", [None, "another membership", "a purchase", "own account"])
-def test_an_account_is_touched_only_if_it_is_the_institutions_alone(staff, ours, theirs, tie):
-    user = make_member(ours.institution, owns_account=tie != "own account", has_purchased=tie == "a purchase")
-    if tie == "another membership":
+@pytest.mark.parametrize("other_claim", [None, "another membership", "a purchase", "own account"])
+def test_an_account_is_touched_only_if_it_is_the_institutions_alone(staff, ours, theirs, other_claim):
+    user = make_member(
+        ours.institution, owns_account=other_claim != "own account", has_purchased=other_claim == "a purchase"
+    )
+    if other_claim == "another membership":
         memberships.add_member(theirs.institution, user, MemberRole.STUDENT, actor=SYSTEM)
     member, account = ours.membership(user), User.objects.filter(pk=user.pk)
 
     form = {"name": "Renamed", "email": "changed@example.org", "department": "Art", "role": "student"}
     staff.post(url(STUDENTS, "change", member.pk), form)
-    assert (account.get().email == form["email"], ours.membership(user).department) == (not tie, "Art")
+    assert (account.get().email == form["email"], ours.membership(user).department) == (not other_claim, "Art")
 
     act(staff, STUDENTS, "suspend", [member])
-    assert (account.get().status == Status.SUSPENDED, ours.membership(user).is_active) == (not tie, False)
+    assert (account.get().status == Status.SUSPENDED, ours.membership(user).is_active) == (not other_claim, False)
     act(staff, STUDENTS, "reinstate", [member])
     assert (account.get().status, ours.membership(user).is_active) == (Status.ACTIVE, True)
 
     act(staff, STUDENTS, "dismiss", [member], with_account="yes")
-    assert (account.get().deleted_at is not None, ours.membership(user).ended_at is not None) == (not tie, True)
+    assert (account.get().deleted_at is not None, ours.membership(user).ended_at is not None) == (not other_claim, True)
 
 
 def test_actions_spare_outsiders_and_oneself_and_need_a_post(staff, ours, theirs):

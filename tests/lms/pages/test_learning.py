@@ -127,8 +127,13 @@ def test_watching_is_recorded_and_resumed(client, student):
     ):
         assert client.post(f"{address}watch/", report).status_code == 204
 
-    mark = LessonProgress.objects.get()
-    assert (mark.watched_seconds, mark.position_seconds, mark.watch_count, mark.is_completed) == (80, 30, 1, False)
+    progress = LessonProgress.objects.get()
+    assert (progress.watched_seconds, progress.position_seconds, progress.watch_count, progress.is_completed) == (
+        80,
+        30,
+        1,
+        False,
+    )
     page = client.get(address).text
     assert 'src="https://player.vimeo.com/video/12345?dnt=1#t=30s"' in page
     assert 'referrerpolicy="strict-origin-when-cross-origin"' in page

@@ -27,10 +27,10 @@ def guid(bunny, lesson, root, student):
 
 
 @pytest.fixture(params=["page", "learning", "mobile"])
-def door(request, api, pages, lesson):
+def open_lesson(request, api, pages, lesson):
     """`open_lesson(user)` gives the reply and the player's address in it."""
 
-    def open_lesson(user):
+    def visit(user):
         path = f"/courses/{lesson.course.slug}/lessons/{lesson.pk}"
         if request.param == "page":
             reply = pages(user).get(lesson.get_absolute_url())
@@ -40,29 +40,31 @@ def door(request, api, pages, lesson):
         assert not [key for key in KEYS if key in reply.text]
         return reply, found and unescape(found[1])
 
-    return open_lesson
+    return visit
 
 
-def test_each_visit_is_signed_afresh_for_five_minutes_without_calling_bunny(door, guid, student, bunny, time_machine):
+def test_each_visit_is_signed_afresh_for_five_minutes_without_calling_bunny(
+    open_lesson, guid, student, bunny, time_machine
+):
     bunny.stop()
     time_machine.move_to(timezone.now().replace(microsecond=0), tick=False)
-    reply, first = door(student)
+    reply, first = open_lesson(student)
     assert "no-store" in reply["Cache-Control"]
     time_machine.shift(300)
     assert video_played_by(first) == guid
     time_machine.shift(1)
-    assert (video_played_by(first), video_played_by(door(student)[1])) == (None, guid)
+    assert (video_played_by(first), video_played_by(open_lesson(student)[1])) == (None, guid)
 
 
-def test_a_locked_lesson_gives_nothing_away(door, guid):
+def test_a_locked_lesson_gives_nothing_away(open_lesson, guid):
     for user in (None, make_user()):
-        reply, url = door(user)
+        reply, url = open_lesson(user)
         assert (reply.status_code in (401, 403), url, guid in reply.text) == (True, None, False)
 
 
-def test_without_the_token_key_the_lesson_opens_with_no_video(door, guid, student, settings):
+def test_without_the_token_key_the_lesson_opens_with_no_video(open_lesson, guid, student, settings):
     settings.BUNNY_TOKEN_KEY = ""
-    reply, url = door(student)
+    reply, url = open_lesson(student)
     assert (reply.status_code, url, guid in reply.text) == (200, None, False)
 
 

@@ -9,7 +9,7 @@ from accounts.models import Reach, Status, User
 from institutions.models import Batch, Institution, Membership, Seat
 from tests.rights.asking import ask, send, undone
 from tests.rights.table import ROWS, SECTIONS, parse
-from tests.rights.world import SCHOOL_MARK, STUDENT_MARK
+from tests.rights.world import SCHOOL_MARKER, STUDENT_MARKER
 from tests.support.accounts import with_two_factor
 
 PASSWORD_PAGE, TWO_FACTOR_PAGE = "/account/password/", "/account/two-factor/"
@@ -25,7 +25,7 @@ SETTING_UP_TWO_FACTOR = {f"{method} {page}" for method in ("GET", "POST") for pa
 AS_A_GUEST = {str(row) for row in SECTIONS["school"] if "guest" in row.through}
 
 #: Each restriction on an account, and all that its owner can still do beyond what a visitor can.
-HOLDS = {
+RESTRICTIONS = {
     "suspended": ({"status": Status.SUSPENDED}, set()),
     "inactive": ({"status": Status.INACTIVE}, set()),
     "deleted": ({"deleted_at": timezone.now()}, set()),
@@ -51,23 +51,23 @@ def still_open(world, rows):
     """A redirect to the page that clears a restriction counts as a refusal."""
     replies = {str(row): ask(world, row, role) for row, role in rows}
     return {
-        door
-        for door, reply in replies.items()
+        route
+        for route, reply in replies.items()
         if reply.writes or (reply.verdict != "refused" and reply.location not in (PASSWORD_PAGE, TWO_FACTOR_PAGE))
     }
 
 
-def hold(users, values):
+def restrict(users, values):
     """Update the rows directly. The operations would end each sign-in, and the routes' own checks would go untested."""
     User.objects.filter(pk__in=[user.pk for user in users]).update(**values)
 
 
-@pytest.mark.parametrize("name", HOLDS)
-def test_a_hold_on_an_account_closes_every_door(world, name):
-    values, left_open = HOLDS[name]
+@pytest.mark.parametrize("name", RESTRICTIONS)
+def test_a_restriction_on_an_account_closes_every_route(world, name):
+    values, left_open = RESTRICTIONS[name]
     roles = ["guest"] if name == "signed up by school" else ["student", "teacher", "guardian", "root"]
     rows = list(private_rows(*roles))
-    hold([world.people[role] for role in roles], values)
+    restrict([world.people[role] for role in roles], values)
     assert still_open(world, rows) == left_open & {str(row) for row, _role in rows}
 
 
@@ -78,13 +78,13 @@ def test_an_admin_who_must_have_a_second_factor_can_only_set_it_up(world, settin
 
 
 def test_an_account_that_an_admin_made_needs_no_verifying(world):
-    hold([world.people["student"]], {"email_verified_at": None, "unverified_reach": Reach.EVERYTHING})
+    restrict([world.people["student"]], {"email_verified_at": None, "unverified_reach": Reach.EVERYTHING})
     rows = [(row, role) for row, role in private_rows("student") if row.method == "GET" and "$" in row.path]
     assert [str(row) for row, role in rows if ask(world, row, role).verdict != "through"] == []
 
 
 def test_a_guardian_sees_no_child_until_the_address_is_proved(world):
-    hold([world.people["guardian"]], {"email_verified_at": None, "unverified_reach": Reach.EVERYTHING})
+    restrict([world.people["guardian"]], {"email_verified_at": None, "unverified_reach": Reach.EVERYTHING})
     rows = [(row, role) for row, role in private_rows("guardian") if "stranger" not in row.through]
     # What they paid themselves is theirs to see.
     assert still_open(world, rows) == {str(row) for row, _role in rows if "$paid" in row.path}
@@ -116,10 +116,10 @@ def ways_in(world):
     return {way for way, reply in replies.items() if reply.verdict == "through" and reply.location != "/sign-in/code"}
 
 
-@pytest.mark.parametrize("name", HOLDS)
-def test_a_hold_is_met_at_every_way_of_signing_in(world, name):
+@pytest.mark.parametrize("name", RESTRICTIONS)
+def test_a_restriction_is_met_at_every_way_of_signing_in(world, name):
     assert ways_in(world) == set(map(str, SIGN_INS))
-    hold([world.people["student"], world.people["guardian"]], HOLDS[name][0])
+    restrict([world.people["student"], world.people["guardian"]], RESTRICTIONS[name][0])
     assert ways_in(world) == LET_IN.get(name, set())
 
 
@@ -147,7 +147,7 @@ def test_staff_who_lose_their_place_lose_the_institutions_data(world, loss):
     for row, role in private_rows("teacher", "admin"):
         if "stranger" not in row.through and not any(name in row.path for name in own_course):
             reply = ask(world, row, role)
-            if reply.writes or reply.around(f"{SCHOOL_MARK} batch") or reply.around(STUDENT_MARK):
+            if reply.writes or reply.around(f"{SCHOOL_MARKER} batch") or reply.around(STUDENT_MARKER):
                 faults.append(f"{row}: {role} {reply}")
     assert not faults, "\n".join(faults)
 
@@ -159,7 +159,7 @@ LAPSES = {
 
 
 @pytest.mark.parametrize("lapse", LAPSES)
-def test_a_course_that_nobody_pays_for_any_more_closes_at_every_door(world, lapse):
+def test_a_course_that_nobody_pays_for_any_more_closes_at_every_route(world, lapse):
     members = Membership.objects.filter(user=world.people["student"])
     LAPSES[lapse](members, Institution.objects.filter(pk=world.names["institution"]))
     inside = ("$lesson", "$question", "$file", "$quiz", "$attempt", "$assignment")
