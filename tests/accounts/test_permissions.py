@@ -36,7 +36,7 @@ def allowances_admitting(user):
 
 
 @pytest.mark.parametrize(
-    ("make", "doors"),
+    ("make", "admitting"),
     [
         (signed_up(Reach.NOTHING), set()),
         (signed_up(Reach.ACCOUNT), {OWN_ACCOUNT}),
