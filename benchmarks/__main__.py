@@ -1,4 +1,4 @@
-"""Seeds a PostgreSQL of its own, starts the production server, and prints the figures of docs/performance.md."""
+"""Seeds its own PostgreSQL, starts the production server, and prints the figures of docs/operators/performance.md."""
 
 import argparse
 import json

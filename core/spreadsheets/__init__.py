@@ -1,4 +1,4 @@
-"""Reading spreadsheets as people really save them, and writing ones that are safe to open. See docs/spreadsheets.md."""
+"""Reading spreadsheets as people save them, and writing safe ones. See docs/engineers/spreadsheets.md."""
 
 from core.spreadsheets.amounts import AmountReader
 from core.spreadsheets.cells import read_email, read_identifier, read_phone, read_whole_number

@@ -1,1 +1,1 @@
-"""A course as a tree of Markdown files, in a folder or a zip. docs/courses.md describes the format."""
+"""A course as a tree of Markdown files, in a folder or a zip. docs/staff/courses.md describes the format."""

@@ -1,1 +1,1 @@
-"""Importing rosters and wards. Admin and the API share one reader and one plan. See docs/import.md."""
+"""Importing rosters and wards. Admin and the API share one reader and one plan. See docs/office/import.md."""

@@ -1,4 +1,4 @@
-"""Settings come from the environment, or from a `.env` file in the working folder: see docs/configuration.md."""
+"""Settings come from the environment or a `.env` file in the working folder: see docs/operators/configuration.md."""
 
 from lms.settings.admin import *
 from lms.settings.api import *
