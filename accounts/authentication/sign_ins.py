@@ -61,7 +61,7 @@ def start(
 ) -> SignIn:
     """Sign in a person who has proved who they are. Whatever the proof, one with two-factor sign-in also needs `otp`.
 
-    A door that passes `otp` calls this outside any transaction.
+    With `otp`, call this outside any transaction, which would roll back the count of wrong codes.
     """
     proved, gave_otp = user.password, user.has_two_factor
     if gave_otp:
@@ -149,7 +149,7 @@ def sign_out(sign_in: SignIn) -> None:
 
 @transaction.atomic
 def sign_out_device(user: User, sign_in_id: UUID | str) -> None:
-    """End one of a person's sign-ins from afar. That device may still try its refresh token in good faith."""
+    """Sign out another of a person's devices. It has not been told, so its refresh token does not count as stolen."""
     sign_in = fetch(user.sign_ins.all(), pk=sign_in_id)
     if end(SignIn.objects.filter(pk=sign_in.pk)):
         audit.record(AuditAction.LOGOUT, f"{user} signed out one of their devices", actor=user, target=user)
@@ -193,7 +193,7 @@ def _check(sign_in: SignIn, allow: Allow) -> None:
 @transaction.atomic
 def _punish_reuse(spent: str) -> None:
     reused = SpentToken.objects.select_related("sign_in__user").filter(pk=spent, expires_at__gt=timezone.now()).first()
-    # Forgetting the token means that whoever holds it can sign the owner out once, and not again and again.
+    # The row is deleted, so that a stolen token can sign its owner out only once.
     if reused and reused.delete()[0]:
         user = reused.sign_in.user
         end_all(user)

@@ -1,4 +1,4 @@
-"""May this person open this lesson, and if not, why. Every door, and every lesson file, asks here."""
+"""May this person open this lesson, and if not, why. Pages, contracts and lesson files all ask here."""
 
 from dataclasses import dataclass
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""`{% load course_tags %}`: the parts of a course that pages in any app draw."""
+"""`{% load course_tags %}`: the parts of a course that pages in any app show."""
 
 from typing import Any, NamedTuple
 from zlib import crc32

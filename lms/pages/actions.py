@@ -1,4 +1,4 @@
-"""The one thing that a course's page invites a person to do. courses/action_card.html draws it."""
+"""The one thing that a course's page invites a person to do. courses/action_card.html renders it."""
 
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode

@@ -19,7 +19,7 @@ class Roles(NamedTuple):
 
 
 def roles_of(request: HttpRequest) -> Roles:
-    """Read once for each request, and only if a page is drawn."""
+    """Read once for each request, and only if a page is rendered."""
     user = getattr(request, "user", None)
     if not isinstance(user, User):
         return Roles()

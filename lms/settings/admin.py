@@ -19,7 +19,7 @@ UNFOLD = {
         "base": dict(zip(_WEIGHTS, _NEUTRALS.split(), strict=True)),
         "primary": dict(zip(_WEIGHTS, _GREENS.split(), strict=True)),
     },
-    # Django's history knows only of edits made in admin. The audit log knows of every door's.
+    # Django's history knows only of edits made in admin. The audit log has those of pages and the API too.
     "SHOW_HISTORY": False,
     "DASHBOARD_CALLBACK": "lms.staff.home.home",
     "SIDEBAR": {"show_search": False, "navigation": "lms.staff.sidebar.sections"},

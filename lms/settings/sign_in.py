@@ -18,7 +18,7 @@ SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/dashboard/"
 
-# allauth brings the sign-in flow and Google. Verification, mail and rate limits are the same as at every other door.
+# allauth brings the sign-in flow and Google. Verification, mail and rate limits are Lectern's own, shared with the API.
 ACCOUNT_ADAPTER = "lms.pages.landing.LandingAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_RATE_LIMITS = False

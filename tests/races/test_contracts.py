@@ -21,8 +21,8 @@ def statuses(at_once, user, requests):
 
 def test_parallel_enrolments_through_both_contracts_enrol_once(at_once):
     course = make_course()
-    doors = [(f"/user/enrollments/{course.slug}",), ("/api/v1/enrollments/free", {"course_id": str(course.pk)})]
-    assert statuses(at_once, make_user(), doors * 4) == [201] + [409] * 7
+    routes = [(f"/user/enrollments/{course.slug}",), ("/api/v1/enrollments/free", {"course_id": str(course.pk)})]
+    assert statuses(at_once, make_user(), routes * 4) == [201] + [409] * 7
     assert (Enrollment.objects.count(), Course.objects.get().students_count) == (1, 1)
 
 

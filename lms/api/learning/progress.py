@@ -13,12 +13,12 @@ from courses.progress.summaries import CourseProgress, progress_in, summarise
 from lms.api import fields
 from lms.api.content import published_course, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
-from lms.api.learning.lessons import Mark, Titled
+from lms.api.learning.lessons import Titled, Watched
 from lms.api.views import operation
 from lms.api.wire import iso, number
 
 
-class DatedProgress(Mark):
+class DatedProgress(Watched):
     completedAt: str | None
 
 
@@ -57,7 +57,7 @@ class Totals(TypedDict):
     percentComplete: float
 
 
-class LessonBreakdown(Mark):
+class LessonBreakdown(Watched):
     lessonId: str
     title: str
     type: str
