@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 import django
@@ -48,12 +49,14 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
     def measure(students: int) -> tuple[Any, Any, Any]:
         seed.seed_students(students)
         callers = routes.sign_in_students()
-        figures = web.measure_routes(callers, url, baseline_url, options.seconds, site.folder)
+        figures = web.measure_routes(
+            options.routes, callers, url, baseline_url, options.rounds, options.seconds, site.folder
+        )
         return callers, figures, web.measure_admin_lists(client) if options.tenfold else {}
 
     callers, figures, lists = measure(options.students)
     rows = []
-    for route in [routes.BASELINE, *routes.ROUTES]:
+    for route in [routes.BASELINE, *options.routes]:
         found = figures[route.name]
         target = against(route.target, found["share"])
         timings = [f"{found[name]:.0f}" for name in ("p50", "p99", "queries")]
@@ -81,6 +84,17 @@ def run_web(site: Site, options: argparse.Namespace, stack: ExitStack) -> None:
         table(["Admin list", "ms", "At ten times the data", "Change"], rows)
 
 
+def run_comparison(site: Site, options: argparse.Namespace, stores: list[int], stack: ExitStack) -> None:
+    from benchmarks import compare
+
+    served = compare.serve(options.against, site, options.students, stack)
+    rows = []
+    for route in options.routes:
+        runs = compare.measure(route, served, stores, options.rounds, options.seconds, site.folder)
+        rows += compare.rows(route, runs)
+    table(compare.HEADERS, rows)
+
+
 def run_imports(site: Site) -> None:
     def once(case: str, count: int) -> dict[str, float]:
         command = [sys.executable, "-m", "benchmarks.imports", case, str(count)]
@@ -96,17 +110,51 @@ def run_imports(site: Site) -> None:
     table(["Import", "Rows", "Seconds", "Rows a second", "Share of bulk_create", "Target", "Peak MB"], rows)
 
 
-def main() -> None:
+def checkout(text: str) -> Path:
+    folder = Path(text).resolve()
+    if not (folder / "benchmarks" / "seed.py").is_file():
+        raise argparse.ArgumentTypeError(f"{folder} is not a checkout of Lectern")
+    return folder
+
+
+def routes_named(words: list[str]) -> list[Any]:
+    from benchmarks.routes import ROUTES
+
+    for word in words:
+        if not any(word in route.name.lower() for route in ROUTES):
+            raise SystemExit(f"No route's name holds {word!r}. They are: {'; '.join(route.name for route in ROUTES)}.")
+    return [route for route in ROUTES if any(word in route.name.lower() for word in words)]
+
+
+def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--students", type=int, default=10_000, help="each has 100 progress rows (default 10000)")
-    parser.add_argument("--seconds", type=int, default=2, help="for each route in each of seven rounds (default 2)")
+    parser.add_argument("--seconds", type=float, help="for each route in each round (default 2, or 0.5 with --against)")
+    parser.add_argument("--rounds", type=int, default=7, help="default 7")
+    parser.add_argument(
+        "--routes", nargs="+", type=str.lower, default=[""], metavar="WORD", help="only those whose names hold a word"
+    )
+    parser.add_argument(
+        "--against", nargs="+", type=checkout, metavar="FOLDER", help="compare the routes with other checkouts' instead"
+    )
     parser.add_argument(
         "--tenfold", action="store_true", help="measure again, with admin's lists, at ten times the data"
     )
     parser.add_argument("--only", choices=["web", "imports"])
     options = parser.parse_args()
+    if options.seconds is None:
+        options.seconds = 0.5 if options.against else 2
+    if options.rounds < 2 or options.seconds < 0.2:
+        parser.error("it takes at least 2 rounds of 0.2 seconds")
+    if options.against and (options.tenfold or options.only):
+        parser.error("--against goes with neither --tenfold nor --only")
     if not (Postgres.program and Redis.program and shutil.which("wrk")):
         parser.error("install wrk, redis-server and PostgreSQL first")
+    return options
+
+
+def main() -> None:
+    options = read_options()
     with ExitStack() as stack:
         postgres, redis = stack.enter_context(Postgres(durable=True)), stack.enter_context(Redis())
         folder = stack.enter_context(tempfile.TemporaryDirectory())
@@ -117,6 +165,11 @@ def main() -> None:
         os.environ.update(site.environment, DJANGO_SETTINGS_MODULE="lms.settings")
         os.chdir(folder)
         django.setup()
+        options.routes = routes_named(options.routes)
+        if options.against:
+            postmaster = int((postgres.folder / "data" / "postmaster.pid").read_text().split()[0])
+            run_comparison(site, options, [postmaster, redis.process.pid], stack)
+            return
         if options.only != "imports":
             with ExitStack() as servers:
                 run_web(site, options, servers)

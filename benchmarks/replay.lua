@@ -30,6 +30,7 @@ function done(summary, latency)
   for _, thread in ipairs(threads) do
     failed = failed + thread:get("wrong")
   end
-  io.write(string.format('{"rate": %f, "p50": %f, "p99": %f, "failed": %d}\n', summary.requests / summary.duration * 1e6,
-    latency:percentile(50) / 1000, latency:percentile(99) / 1000, failed))
+  io.write(string.format('{"rate": %f, "p50": %f, "p99": %f, "failed": %d, "requests": %d}\n',
+    summary.requests / summary.duration * 1e6, latency:percentile(50) / 1000, latency:percentile(99) / 1000,
+    failed, summary.requests))
 end

@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import math
 import re
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -15,20 +17,26 @@ from django.urls import reverse
 
 from accounts.models import Role, User
 from benchmarks import routes
-from benchmarks.routes import BASELINE, LESSON_PAGE, ROUTES, Caller, Route
+from benchmarks.routes import BASELINE, LESSON_PAGE, Caller, Route
 
 CONNECTIONS = 16
-ROUNDS = 7
 
 Figures = dict[str, float]
 
 
-def drive(route: Route, callers: list[Caller], url: str, seconds: int, folder: Path) -> Figures:
+def drive(route: Route, callers: list[Caller], url: str, seconds: float, folder: Path) -> Figures:
     requests = folder / "requests"
     requests.write_bytes("\0".join(routes.raw_request(route, caller) for caller in callers).encode())
     script = Path(__file__).with_name("replay.lua")
-    command = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout=10s", f"-s{script}", url]
-    output = subprocess.check_output([*command, "--", requests, route.expected], text=True)  # noqa: S603
+    command = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{math.ceil(seconds)}s", "--timeout=10s", f"-s{script}", url]
+    with subprocess.Popen([*command, "--", requests, route.expected], stdout=subprocess.PIPE, text=True) as wrk:  # noqa: S603
+        if seconds % 1:
+            # wrk takes only whole seconds, but reports as usual when it is interrupted.
+            time.sleep(seconds)
+            wrk.send_signal(signal.SIGINT)
+        output = wrk.communicate()[0]
+    if wrk.returncode:
+        raise SystemExit(f"{route.name}: wrk failed.")
     figures = json.loads(output.splitlines()[-1])
     if figures["failed"] or not figures["rate"]:
         raise SystemExit(f"{route.name}: {figures['failed']} replies were wrong or missing.")
@@ -36,17 +44,17 @@ def drive(route: Route, callers: list[Caller], url: str, seconds: int, folder: P
 
 
 def measure_routes(
-    callers: list[Caller], url: str, baseline_url: str, seconds: int, folder: Path
+    chosen: list[Route], callers: list[Caller], url: str, baseline_url: str, rounds: int, seconds: float, folder: Path
 ) -> dict[str, Figures]:
     """Medians over several rounds. A shared machine's speed drifts, so each run is set between two of the baseline."""
 
     def run(route: Route) -> Figures:
         return {"share": 1, **drive(route, callers, baseline_url if route is BASELINE else url, seconds, folder)}
 
-    for route in [BASELINE, *ROUTES]:
+    for route in [BASELINE, *chosen]:
         run(route)
-    runs = {BASELINE: [run(BASELINE)], **{route: [] for route in ROUTES}}
-    for route in ROUTES * ROUNDS:
+    runs = {BASELINE: [run(BASELINE)], **{route: [] for route in chosen}}
+    for route in chosen * rounds:
         figures = run(route)
         runs[BASELINE].append(run(BASELINE))
         runs[route].append({**figures, "share": figures["rate"] / mean(one["rate"] for one in runs[BASELINE][-2:])})
