@@ -26,12 +26,19 @@ fragments = MemoryCache(megabytes=16)
 
 
 class CachedNode(Node):
+    # It holds no block, so {% extends %} need not search it on each request.
+    child_nodelists = ()
+
     def __init__(self, nodelist: NodeList, given: dict[str, FilterExpression]) -> None:
         self.nodelist, self.given = nodelist, given
 
     def render(self, context: template.Context) -> str:
         values = [expression.resolve(context) for expression in self.given.values()]
-        key = (self, _locale(context), *[_key_of(value, context) for value in values])
+        key = (
+            self,
+            _locale(context),
+            *[_key_of(value, context) if isinstance(value, _CONTAINERS) else value for value in values],
+        )
         if (markup := fragments.get(key)) is None:
             alone = template.Context(dict(zip(self.given, values, strict=True)), autoescape=context.autoescape)
             alone.template = alone.render_context.template = context.template
@@ -59,8 +66,6 @@ def _locale(context: template.Context) -> Hashable:
 
 
 def _key_of(value: Any, context: template.Context) -> Hashable:
-    if not isinstance(value, _CONTAINERS):
-        return value
     if not isinstance(value, Model):
         return _content(value)
     # A row's key is long, so it is swapped for a token, once for all the tags of a page that name the row.

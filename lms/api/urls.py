@@ -6,13 +6,15 @@ from lms.api import webhooks
 from lms.api.campus.envelope import CAMPUS
 from lms.api.contract import Contract
 from lms.api.learning.envelope import RAW, WRAPPED
+from lms.api.mobile import urls as mobile
 from lms.api.mobile.envelope import MOBILE
 from lms.api.school.envelope import SCHOOL
 from lms.api.ward.envelope import WARD
 
 urlpatterns = [
+    path("api/v1/", include(mobile.versioned)),
     path("", include("lms.api.learning.urls")),
-    path("", include("lms.api.mobile.urls")),
+    path("", include(mobile)),
     path("", include("lms.api.ward.urls")),
     path("", include("lms.api.campus.urls")),
     path("api/", include("lms.api.school.urls")),

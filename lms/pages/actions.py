@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from accounts.models import User
 from courses.access.rules import Access
@@ -12,6 +13,12 @@ from courses.models import Ground
 from courses.progress.summaries import CourseProgress
 from payments.models import Payment
 from payments.quotes import pending_payment
+
+STUDY_LABELS = {
+    "not-started": gettext_lazy("Start learning"),
+    "in-progress": gettext_lazy("Continue"),
+    "completed": gettext_lazy("Review the lessons"),
+}
 
 
 @dataclass(frozen=True)
@@ -69,5 +76,4 @@ def _waiting(access: Access) -> Payment | None:
 def _study(access: Access, progress: CourseProgress) -> Action:
     if not progress.total:
         return Action(note=_("You are enrolled. The first lessons are on their way."))
-    labels = {"not-started": _("Start learning"), "in-progress": _("Continue"), "completed": _("Review the lessons")}
-    return Action(labels[progress.status], reverse("learn", args=[access.course.slug]))
+    return Action(str(STUDY_LABELS[progress.status]), reverse("learn", args=[access.course.slug]))
