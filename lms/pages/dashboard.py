@@ -1,6 +1,6 @@
 """The dashboard. Each panel is a function that adds to the context, and a partial in templates/dashboard/."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib.auth.decorators import login_required
 from django.db.models import Exists, QuerySet
@@ -13,10 +13,20 @@ from accounts.models import User
 from core.prepared import prepared
 from courses.outline import outline_of
 from courses.progress.lessons import lesson_states
-from courses.progress.summaries import Study, lesson_to_resume, studies_of
+from courses.progress.summaries import CourseProgress, Study, lesson_to_resume, studies_of
+from courses.templatetags.course_tags import Cover, cover_of
 from lms.pages.roles import roles_of
 from payments.models import Due, Payment
 from scheduling.views.overview import live_classes
+
+
+class StudyRow(NamedTuple):
+    """All that dashboard/study.html shows, as one cache key."""
+
+    slug: str
+    title: str
+    cover: Cover
+    progress: CourseProgress
 
 
 def learning(user: User) -> dict[str, Any]:
@@ -26,8 +36,8 @@ def learning(user: User) -> dict[str, Any]:
     return {
         "current": current,
         "resume": current and lesson_to_resume(outline_of(current.course), lesson_states(user, current.course)),
-        "unfinished": unfinished,
-        "finished": [study for study in studies if study.progress.is_completed],
+        "unfinished": [_row(study) for study in unfinished],
+        "finished": [_row(study) for study in studies if study.progress.is_completed],
         "lessons_completed": sum(study.progress.completed for study in studies),
     }
 
@@ -51,6 +61,12 @@ def dashboard(request: SignedInRequest) -> HttpResponse:
 
 def _recency(study: Study) -> float:
     return study.progress.last_active_at.timestamp() if study.progress.last_active_at else 0
+
+
+def _row(study: Study) -> StudyRow:
+    # Without the time of the last visit, students who are equally far share the markup.
+    course, progress = study.course, CourseProgress(study.progress.completed, study.progress.total)
+    return StudyRow(course.slug, course.title, cover_of(course), progress)
 
 
 @prepared
