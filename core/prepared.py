@@ -65,7 +65,7 @@ class Slot(Expression):
     __hash__ = _for_django_only(Expression.__hash__)
     __repr__ = _for_django_only(object.__repr__)
     # `isinstance` asks for this when the type itself does not match.
-    __class__ = property(_for_django_only(type))  # type: ignore[assignment]
+    __class__ = property(_for_django_only(type))
     __str__ = __format__ = _refuse_use
 
 

@@ -19,7 +19,7 @@ from courses.models.catalog import Course
 from courses.models.certificates import Certificate
 from courses.models.enrollments import CourseAssignment, Enrollment
 from institutions.models import Institution, MemberRole, Membership, Plan, Seat
-from institutions.permissions import batches_taught_by, is_any_admin
+from institutions.permissions import batches_taught_by, teaching_memberships
 
 
 def is_teacher() -> Q:
@@ -32,7 +32,8 @@ def is_teacher() -> Q:
 
 def may_teach(user: User) -> bool:
     """Admins may use the teaching pages too, and act for any teacher of their institution."""
-    return User.objects.filter(is_teacher(), pk=user.pk).exists() or is_any_admin(user)
+    teaches = is_teacher() | Exists(teaching_memberships(user))
+    return user.is_platform_admin or User.objects.filter(teaches, pk=user.pk).exists()
 
 
 def require_teacher_or_admin(user: User) -> None:

@@ -51,20 +51,18 @@ def unassign_course(institution: Institution, course: Course, batch: Batch | Non
 @receiver(members_changed)
 def align_enrollments(institution: Institution, user_ids: Collection[int] | None, **_kwargs: Any) -> None:
     """Enrol students with a live membership in their assigned courses, and withdraw those who have left."""
-    members = institution.memberships.all()
-    everyone = list(members.values_list("user", flat=True) if user_ids is None else user_ids)
+    members = institution.memberships.all() if user_ids is None else institution.memberships.filter(user__in=user_ids)
+    gone = members.exclude(ended_at=None).values("user")
+    institution.enrollments.kept().filter(user__in=gone).update(withdrawn_at=timezone.now())
     given: dict[UUID | None, set[UUID]] = {None: set()}
     for batch_id, course_id in institution.assignments.values_list("batch", "course"):
         given.setdefault(batch_id, set()).add(course_id)
     if institution.plan == Plan.CATALOGUE:
         given[None].update(Course.objects.published().values_list("pk", flat=True))
-    for start in range(0, len(everyone), MEMBERS_AT_A_TIME):
-        some = members.filter(user__in=everyone[start : start + MEMBERS_AT_A_TIME])
-        gone = some.exclude(ended_at=None).values("user")
-        institution.enrollments.kept().filter(user__in=gone).update(withdrawn_at=timezone.now())
-        if any(given.values()):
-            students = list(some.live().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
-            _enroll(institution, students, given)
+    if any(given.values()):
+        students = list(members.live().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
+        for start in range(0, len(students), MEMBERS_AT_A_TIME):
+            _enroll(institution, students[start : start + MEMBERS_AT_A_TIME], given)
 
 
 def _enroll(institution: Institution, students: list[int], given: dict[UUID | None, set[UUID]]) -> None:

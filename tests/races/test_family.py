@@ -7,7 +7,7 @@ from accounts.models import SignIn
 from core.models import Job
 from families import absences
 from families.tasks import queue_weekly_summaries
-from tests.support.families import mark, seat_ward
+from tests.support.families import seat_ward, take_registers
 from tests.support.school import make_timetabled_batch
 
 NOOR = "noor@example.org"
@@ -27,7 +27,7 @@ def test_a_link_used_many_times_at_once_signs_in_once(at_once, office, pages, ma
 
 
 def test_several_workers_at_once_send_one_of_each_mail(at_once, office, mailbox, time_machine):
-    mark(*enrol(office), "A")
+    take_registers(*enrol(office), "A")
     time_machine.move_to(timezone.now() + timedelta(weeks=1, hours=7))
     at_once([partial(absences.tell.handler, Job.objects.get(kind="absences"))] * 6)
     at_once([queue_weekly_summaries] * 6)

@@ -71,7 +71,7 @@ class CurriculumModule(ModuleHeading):
     lessons: list[CurriculumLesson]
 
 
-class Watched(TypedDict):
+class LessonProgressFacts(TypedDict):
     completed: bool
     watchedSeconds: int
 
@@ -87,7 +87,7 @@ class Player(TypedDict):
     module: ModuleHeading
     course: CourseHeading
     curriculum: list[CurriculumModule]
-    progress: Watched | None
+    progress: LessonProgressFacts | None
     navigation: Navigation
 
 
@@ -105,7 +105,10 @@ class LessonView(WrappedView):
         before, after = outline.neighbours(lesson.pk)
         facts, state = lesson_facts(lesson), states.get(lesson.pk)
         done = {pk for pk, row in states.items() if row.is_completed}
-        progress: Watched = {"completed": lesson.pk in done, "watchedSeconds": state.watched_seconds if state else 0}
+        progress: LessonProgressFacts = {
+            "completed": lesson.pk in done,
+            "watchedSeconds": state.watched_seconds if state else 0,
+        }
         return wrap(
             {
                 "lesson": {

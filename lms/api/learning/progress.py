@@ -13,12 +13,12 @@ from courses.progress.summaries import CourseProgress, progress_in, summarise
 from lms.api import fields
 from lms.api.content import published_course, published_lesson
 from lms.api.learning.envelope import Wrapped, WrappedView, wrap
-from lms.api.learning.lessons import Titled, Watched
+from lms.api.learning.lessons import LessonProgressFacts, Titled
 from lms.api.views import operation
 from lms.api.wire import iso, number
 
 
-class DatedProgress(Watched):
+class DatedProgress(LessonProgressFacts):
     completedAt: str | None
 
 
@@ -57,7 +57,7 @@ class Totals(TypedDict):
     percentComplete: float
 
 
-class LessonBreakdown(Watched):
+class LessonBreakdown(LessonProgressFacts):
     lessonId: str
     title: str
     type: str

@@ -208,7 +208,7 @@ def test_a_recovery_code_works_once_and_new_ones_replace_the_rest(pages, api, st
     browser, app = signed_in_with_two_factor(pages, student)
     first, second = app.recovery_codes[:2]
     assert [log_in_with(api(), student, first).status_code for _ in range(2)] == [200, 401]
-    assert "Codes left: 9." in mailbox.to(student.email)[-1].body
+    assert mailbox.find(student.email, r"Codes left: (\d+)\.") == "9"
     assert shown_codes(browser.post(PAGE, {"action": "renew", "otp": first})) == []
     renewed = shown_codes(browser.post(PAGE, {"action": "renew", "otp": app.code()}))
     assert [log_in_with(api(), student, otp).status_code for otp in (second, renewed[0])] == [401, 200]
@@ -220,7 +220,10 @@ def test_turning_it_off_takes_a_code(pages, api, student, mailbox):
     assert log_in(api(), student).status_code == 401
     browser.post(PAGE, {"action": "off", "otp": app.code()})
     assert log_in(api(), student).status_code == 200
-    assert mailbox.to(student.email)[-1].subject == "Two-factor sign-in is off"
+    assert sorted(mail.subject for mail in mailbox.to(student.email)) == [
+        "Two-factor sign-in is off",
+        "Two-factor sign-in is on",
+    ]
     assert was_audited("TWO_FACTOR_DISABLED")
     assert not Authenticator.objects.exists()
 
@@ -268,7 +271,7 @@ def test_a_platform_admin_resets_a_lost_one_but_not_their_own(pages, api, root, 
     browser.post("/staff/accounts/user/", {**chosen, "confirmed": ""})
     assert (log_in(api(), student).status_code, log_in(api(), root).status_code) == (200, 401)
     assert not is_signed_in(lost)
-    assert "An admin turned" in mailbox.to(student.email)[-1].body
+    assert sum("An admin turned" in mail.body for mail in mailbox.to(student.email)) == 1
     assert AuditEvent.objects.get(action="TWO_FACTOR_RESET").actor == root
 
 
