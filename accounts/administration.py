@@ -14,6 +14,7 @@ from accounts.errors import LastPlatformAdmin
 from accounts.models import Reach, Role, Status, User, normalize_email
 from accounts.permissions import Actor
 from accounts.registration import save_identity
+from accounts.signals import platform_admin_removed
 from core import audit
 from core.errors import Invalid
 from core.locks import lock, lock_query
@@ -27,7 +28,10 @@ def set_role(user: User, role: Role, *, actor: Actor, sign_out: bool = True, log
     _lock_for_removal(user, removing=role != Role.PLATFORM_ADMIN)
     if sign_out and user.role != role:
         sign_ins.end_all(user)
+    was_platform_admin = user.is_platform_admin
     write_roles({user: role}, actor=actor, log=log)
+    if was_platform_admin and not user.is_platform_admin:
+        platform_admin_removed.send(User, user=user, actor=actor)
 
 
 def write_roles(roles: Mapping[User, Role], *, actor: Actor, log: bool = True) -> None:

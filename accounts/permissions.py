@@ -68,6 +68,12 @@ def lacks_two_factor(user: User) -> bool:
     return must_have_two_factor(user) and not user.has_two_factor
 
 
-def require_platform_admin(actor: Actor | Visitor) -> None:
+def require_platform_admin(actor: Actor | Visitor, message: str | None = None) -> None:
     if not (actor is SYSTEM or (isinstance(actor, User) and actor.is_platform_admin)):
+        raise Forbidden(message)
+
+
+def require_self(actor: User, user_id: int) -> None:
+    """For what only its owner may do, such as answering a quiz or deleting a post."""
+    if actor.pk != user_id:
         raise Forbidden

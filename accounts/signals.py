@@ -3,3 +3,7 @@ from django.dispatch import Signal
 #: Sent with `user` when the owner of an unverified address takes the account over. Receivers drop any other way into
 #: it that they keep (a linked provider, temporary credentials), in the same transaction.
 credentials_dropped = Signal()
+
+#: Sent with `user` and `actor` when a platform admin is given another role. `courses` ends the rights that came with
+#: the old one, in the same transaction.
+platform_admin_removed = Signal()

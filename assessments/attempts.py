@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import User
-from accounts.permissions import Actor
+from accounts.permissions import Actor, require_self
 from assessments import scoring
 from assessments.completion import report_result
 from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft, WorkNotFound
@@ -22,7 +22,7 @@ from assessments.models.questions import LONGEST_ANSWER
 from assessments.permissions import require_overseer
 from core import audit
 from core.actors import SYSTEM
-from core.errors import Conflict, Forbidden, Invalid, NotFound
+from core.errors import Conflict, Invalid, NotFound
 from core.locks import lock
 from core.models import AuditAction
 from courses.access.rules import require_lesson
@@ -185,8 +185,7 @@ def _ask(attempt: Attempt, number: int, question: Question) -> Answer:
 
 
 def _take(attempt: Attempt, actor: User) -> None:
-    if attempt.student_id != actor.pk:
-        raise Forbidden
+    require_self(actor, attempt.student_id)
     require_lesson(lock(actor), attempt.quiz.lesson)
     lock(attempt)
 

@@ -66,7 +66,8 @@ class Slot(Expression):
     __repr__ = _for_django_only(object.__repr__)
     # `isinstance` asks for this when the type itself does not match.
     __class__ = property(_for_django_only(type))
-    __str__ = __format__ = _refuse_use
+    # `_combine` is behind + and %, which on text would be sent as arithmetic.
+    __str__ = __format__ = _combine = _refuse_use
 
 
 class Argument(NamedTuple):

@@ -8,3 +8,4 @@ class CoursesConfig(AppConfig):
 
     def ready(self) -> None:
         from courses.access import assignments  # noqa: F401  (connects the receiver of members_changed)
+        from courses.authoring import courses  # noqa: F401  (connects the receiver of platform_admin_removed)

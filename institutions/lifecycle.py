@@ -15,7 +15,7 @@ from accounts.models import User
 from accounts.permissions import Actor, require_platform_admin
 from core import audit
 from core.actors import none_means_system
-from core.errors import Forbidden, Invalid
+from core.errors import Invalid
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
@@ -52,8 +52,8 @@ def create_institution(values: dict[str, Any], *, actor: Actor, awaits_first_adm
 @transaction.atomic
 def update_institution(institution: Institution, values: dict[str, Any], *, actor: User) -> Institution:
     require_admin(actor, institution)
-    if not actor.is_platform_admin and set(values) & set(PLATFORM_FIELDS):
-        raise Forbidden(_("Only a platform admin can change that."))
+    if set(values) & set(PLATFORM_FIELDS):
+        require_platform_admin(actor, _("Only a platform admin can change that."))
     values = dict(values)
     domains = clean_domains(values.pop("domains")) if "domains" in values else None
     before = assign(lock(institution), values, [*DETAILS, *PLATFORM_FIELDS])

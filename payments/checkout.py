@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core.actors import SYSTEM
-from core.errors import Forbidden, Invalid, TooLarge
+from core.errors import Invalid, TooLarge
 from core.files import IMAGE_MAX_BYTES, check_size, clean_image, delete_on_commit
 from core.locks import lock
 from core.lookups import validate
@@ -20,7 +20,7 @@ from core.text import one_line
 from courses.models import Course
 from payments import coupons, review
 from payments.models import Due, Method, PassPlan, Payment
-from payments.permissions import may_pay, require_treasurer
+from payments.permissions import require_payer, require_treasurer
 from payments.quotes import Item, Quote, quote
 
 PROOF_LONGEST_SIDE = 2400
@@ -42,8 +42,8 @@ def submit_payment(
 ) -> Payment:
     """Pay for a course, a pass plan or a due, at the server's price. With nothing left to pay, it is paid at once."""
     student = item.student if isinstance(item, Due) else actor
-    if isinstance(item, Due) and not may_pay(actor, item):
-        raise Forbidden
+    if isinstance(item, Due):
+        require_payer(actor, item)
     with _stored(transfer.proof) as proof, transaction.atomic():
         offer = _locked_quote(student, item, coupon_code, renewing)
         if not offer.total:

@@ -2,6 +2,7 @@
 
 from accounts.models import User
 from accounts.permissions import require_platform_admin
+from core.errors import Forbidden
 from institutions.models import Guardianship, Institution
 from institutions.permissions import require_admin
 from payments.models import Due
@@ -19,3 +20,8 @@ def may_pay(payer: User, due: Due) -> bool:
     """The student may pay, and so may a guardian who is linked to them at the institution that is owed."""
     links = Guardianship.objects.held_by(payer).filter(ward=due.student_id, institution=due.institution_id)
     return payer.pk == due.student_id or links.exists()
+
+
+def require_payer(actor: User, due: Due) -> None:
+    if not may_pay(actor, due):
+        raise Forbidden

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, Status, User
-from accounts.permissions import require_platform_admin
+from accounts.permissions import require_platform_admin, require_self
 from core import audit
 from core.errors import Conflict, Invalid
 from core.files import delete_on_commit
@@ -25,7 +25,7 @@ from institutions.members import people
 from payments.models import Payment
 from privacy import mentions
 from privacy.models import ErasureRequest
-from privacy.permissions import require_asker, require_eraser, require_self
+from privacy.permissions import require_asker, require_eraser
 from privacy.personal_data import PERSONAL_DATA, Anonymised, Erased, Kept
 
 NAMELESS = "Erased person"
@@ -51,7 +51,7 @@ def ask(user: User, *, actor: User) -> ErasureRequest:
 
 @transaction.atomic
 def withdraw(request: ErasureRequest, *, actor: User) -> None:
-    require_self(actor, request.user)
+    require_self(actor, request.user_id)
     _close(request, ErasureRequest.Status.WITHDRAWN, actor)
     _record(AuditAction.ERASURE_WITHDRAWN, f"{actor} withdrew their erasure request", request, actor)
 

@@ -13,11 +13,6 @@ def require_asker(actor: User, user: User) -> None:
         require_platform_admin(actor)
 
 
-def require_self(actor: User, user: User) -> None:
-    if actor != user:
-        raise Forbidden
-
-
 def require_eraser(actor: User, user: User) -> None:
     require_platform_admin(actor)
     if actor == user:

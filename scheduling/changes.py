@@ -18,12 +18,12 @@ from core.lookups import save_unique, validate
 from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction
 from institutions import seats
-from institutions.errors import AlreadySeated, NotSeated, NotYours
+from institutions.errors import AlreadySeated, NotSeated
 from institutions.models import Batch, Institution, Seat
 from institutions.signals import members_changed
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
-from scheduling.permissions import attends, refusal_of, require_manager, teaches
+from scheduling.permissions import attends, refusal_of, require_manager, require_requester, teaches
 
 Status = ChangeRequest.Status
 ENDINGS = {
@@ -54,8 +54,7 @@ def request_change(source: Batch, target: Batch, reason: str = "", *, actor: Use
 
 @transaction.atomic
 def withdraw_change(change: ChangeRequest, *, actor: User) -> ChangeRequest:
-    if change.student_id != actor.pk:
-        raise NotYours
+    require_requester(actor, change)
     _lock_pending(change)
     return _end(change, Status.WITHDRAWN, actor)
 

@@ -13,7 +13,7 @@ from institutions.permissions import (
     is_any_admin,
     teaching_memberships,
 )
-from scheduling.models import Announcement
+from scheduling.models import Announcement, ChangeRequest
 
 
 def teaches(user: User, batch: Batch) -> bool:
@@ -65,3 +65,13 @@ def require_holiday_manager(actor: User, institution: Institution, batch: Batch 
         raise NotYours(_("Only its admins decide the holidays of a whole institution."))
     else:
         require_manager(actor, institution)
+
+
+def require_student(actor: User, batch: Batch) -> None:
+    if not attends(actor, batch):
+        raise NotYours
+
+
+def require_requester(actor: User, change: ChangeRequest) -> None:
+    if change.student_id != actor.pk:
+        raise NotYours

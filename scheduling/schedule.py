@@ -10,11 +10,10 @@ from django.utils import timezone
 
 from accounts.models import User
 from core.lookups import fetch
-from institutions.errors import NotYours
 from institutions.models import Batch
 from scheduling.errors import ClassNotFound
 from scheduling.models import Attendance, ClassSession, Holiday, Timetable
-from scheduling.permissions import attends
+from scheduling.permissions import require_student
 from scheduling.timetables import timetable_of
 
 LOOK_AHEAD = timedelta(days=400)
@@ -82,8 +81,7 @@ def next_classes(timetables: Iterable[Timetable]) -> list[ClassSession]:
 
 
 def class_to_join(student: User, batch: Batch) -> ClassSession | None:
-    if not attends(student, batch):
-        raise NotYours
+    require_student(student, batch)
     return next(iter(next_classes([timetable_of(batch)])), None)
 
 

@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.dispatch import receiver
 from django.utils import timezone
 
-from accounts.models import User
-from accounts.permissions import require_platform_admin
+from accounts.models import Role, User
+from accounts.permissions import Actor, require_platform_admin
+from accounts.signals import platform_admin_removed
 from core import audit
 from core.files import clean_image, delete_on_commit
-from core.locks import lock
+from core.locks import lock, lock_query
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
 from courses.authoring.links import follow_slug
@@ -53,6 +55,17 @@ def update_course(course: Course, values: dict[str, Any], *, actor: User) -> Cou
         if before.keys() & {"is_published", "gives_certificate"}:
             award_later(course)
     return course
+
+
+@receiver(platform_admin_removed)
+def release_courses(user: User, actor: Actor, **_kwargs: Any) -> None:
+    """An admin is the teacher of each course that they make, by default. Unless they go on to teach, that ends too."""
+    if user.role == Role.TEACHER:
+        return
+    for course in lock_query(user.courses_taught.all()):
+        before = _save(course, {"instructor": None})
+        description = f"{user} is no longer the teacher of {course}"
+        audit.record(AuditAction.COURSE_UPDATED, description, actor=actor, target=course, before=before)
 
 
 @transaction.atomic

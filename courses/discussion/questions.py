@@ -10,6 +10,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from accounts.permissions import require_self
 from core.errors import Conflict, DomainError, Forbidden
 from core.locks import lock
 from core.lookups import fetch, validate
@@ -117,8 +118,7 @@ def moderate(post: LessonQuestion | LessonAnswer, *, is_hidden: bool, actor: Use
 @transaction.atomic
 def retract(post: LessonQuestion | LessonAnswer, *, actor: User) -> None:
     """Delete one's own post, unless that would take other people's answers with it."""
-    if lock(post).author_id != actor.pk:
-        raise Forbidden
+    require_self(actor, lock(post).author_id)
     if post.hidden_at:
         raise PostHidden
     if isinstance(post, LessonQuestion) and post.answers.exclude(author=actor).exists():

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from accounts.models import User
+from accounts.models import Role, User
 from lms.pages.roles import Roles, roles_of
 
 
@@ -47,7 +47,7 @@ def main_links(user: User, roles: Roles) -> dict[str, bool]:
         "dashboard": True,
         "catalog": True,
         "teach": roles.teaches,
-        "classes": roles.is_member and not (roles.teaches or user.is_staff),
+        "classes": roles.is_member and not user.is_staff and (user.role == Role.STUDENT or not roles.teaches),
         "family": roles.is_guardian,
         "admin": user.is_staff,
     }

@@ -68,6 +68,8 @@ def test_query_time_moves_on(db, time_machine):
         lambda slug: Course.objects.filter(slug=slug, title=f"{slug}!"),
         lambda slug: Course.objects.filter(slug=slug, title=f"{slug!r}"),
         lambda slug: Course.objects.filter(slug=slug, title="{}".format([slug])),  # noqa: UP032
+        lambda slug: Course.objects.filter(slug=slug + "-2"),
+        lambda slug: Course.objects.filter(slug="the-" + slug),
         lambda slug: Course.objects.filter(slug=slug, title=slugify(slug)),
     ],
 )

@@ -21,7 +21,9 @@ Migration = tuple[str, str]
 def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
     """The historical models at these migrations, which may differ from those of the installed code."""
     apps = MigrationLoader(connection).project_state(list(migrations)).apps
-    return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
+    models = (model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy)
+    # While a model is moving between apps, both have it.
+    return list({model._meta.db_table: model for model in models}.values())
 
 
 def dump(model: type[Model]) -> Iterator[str]:
