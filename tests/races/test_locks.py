@@ -25,7 +25,7 @@ def test_a_request_gives_up_on_a_lock_that_is_held_too_long(at_once, settings):
     def rename():
         held.wait(30)
         try:
-            return client.put("/api/auth/profile", {"name": "After"}), browser.post("/account/", {"name": "After"})
+            return client.patch("/api/auth/profile", {"name": "After"}), browser.post("/account/", {"name": "After"})
         finally:
             answered.set()
 

@@ -118,5 +118,5 @@ def test_a_thousand_wards_take_as_many_queries_as_ten_and_no_password_hash(offic
     monkeypatch.setattr("django.contrib.auth.hashers.get_hasher", lambda *args: pytest.fail("a password was hashed"))
     rows = ward_rows(CHUNK + 10)
     few = statements(lambda: office.wards(*rows[:10]))
-    assert statements(lambda: office.wards(*rows[10:])) == few <= 80
+    assert statements(lambda: office.wards(*rows[10:])) == few <= 50
     assert Job.objects.filter(kind="mail", status="waiting").count() == len(rows)
