@@ -8,7 +8,6 @@ Lectern's own code uses the new names: mypy knows of no others.
 RENAMED = {
     # core
     "core.lookups:lock": "core.locks:lock",
-    "core.policy:PolicyMiddleware": "csp.middleware:CSPMiddleware",
     "core.templatetags.constants": "core.templatetags.lectern",
     # accounts
     "accounts.admission": "accounts.permissions",

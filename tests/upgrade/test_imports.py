@@ -21,7 +21,6 @@ INTERNAL = {
     "accounts.sign_ins:resume": ["2:look_up"],
     "accounts.sign_ins:with_user": None,
     "core.fragments:fragment": None,
-    "core.policy:PolicyMiddleware": [".process_response", ".usual"],
     "courses.progress:lesson_to_resume": ["1:marks!", "1:states!"],
     "courses.progress:summarise": ["1:marks!", "1:states!"],
     "institutions.imports.plans:read_words": None,
