@@ -14,7 +14,7 @@ from core.models import AuditAction
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
 from institutions.members import memberships
-from institutions.models import Guardianship, Institution, MemberRole, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, MemberRole, Membership, WardEnrollment, WardStatus
 from institutions.students import credentials, guardians, ward_mail, wards
 
 _CORRECTABLE: dict[Any, list[str]] = {
@@ -55,7 +55,7 @@ class WardWrites:
             return
         self._correct()
         returning = {child.user.pk for step, child in self.steps if child.user and step.outcome == Outcome.ADDED}
-        users, new = self._make_accounts(actor)
+        users, new = self._make_accounts()
         people = guardians.accounts_for(
             {step.entry.guardian_email: (step.entry.guardian_first_name, step.entry.guardian_last_name)
              for step, _child in reversed(self.steps)}
@@ -81,7 +81,10 @@ class WardWrites:
         if returning:
             # One who had gone on to be staff, and left, does not get those rights back.
             left = self.institution.memberships.filter(user__in=returning).exclude(ended_at=None)
-            self._admit(list(User.objects.filter(pk__in=left.values("user"))), actor)
+            children = list(User.objects.filter(pk__in=left.values("user")))
+            memberships.add_members(
+                self.institution, children, MemberRole.STUDENT, actor=actor, owns_account=True, is_active=False
+            )
             wards.align_access(self.institution, returning)
         audit.record(
             AuditAction.WARDS_ENROLLED,
@@ -100,22 +103,20 @@ class WardWrites:
                 rows.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CORRECTABLE[model]
             )
 
-    def _make_accounts(self, actor: User) -> tuple[dict[Child, User], list[int]]:
+    def _make_accounts(self) -> tuple[dict[Child, User], list[int]]:
         """Every child's account, and the ids of those made here."""
         users: dict[Child, User] = {}
         for step, child in self.steps:
             if child not in users:
                 users[child] = child.user or _account(step.entry)
         made = User.objects.bulk_create(user for child, user in users.items() if child.user is None)
-        self._admit(made, actor)
+        # Not by `add_members`, which would slow the import by almost half: a new account has no sign-in, seat or role
+        # to bring in line, and this chunk's audit event lists it. The membership is off until its enrolment is active.
+        Membership.objects.bulk_create(
+            Membership(institution_id=self.institution.pk, user_id=user.pk, is_active=False, owns_account=True)
+            for user in made
+        )
         return users, [user.pk for user in made]
-
-    def _admit(self, children: list[User], actor: User) -> None:
-        """A ward's membership starts switched off, and then follows their enrolment."""
-        if children:
-            memberships.add_members(
-                self.institution, children, MemberRole.STUDENT, actor=actor, owns_account=True, is_active=False
-            )
 
     def _link(self, entry: WardEntry, user: User, guardian: int) -> Guardianship:
         details = {name: value for name, value in entry.guardian_details().items() if value}

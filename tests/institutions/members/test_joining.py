@@ -119,7 +119,7 @@ def test_a_ward_who_is_enrolled_again_stays_the_institutions(office):
     memberships.remove_member(membership, actor=office.admin)
     office.ward(year="2027-2028")
     assert membership.user.memberships.current().get().owns_account
-    assert memberships.history_of(membership).filter(action=AuditAction.MEMBER_ADDED).count() == 2
+    assert memberships.history_of(membership).filter(action=AuditAction.MEMBER_ADDED).count() == 1
 
 
 def test_many_take_as_many_queries_as_few(office):
