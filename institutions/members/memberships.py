@@ -67,8 +67,7 @@ def add_members(
         membership = known.get(user.pk) or Membership(institution=institution, owns_account=owns_account)
         changes.append(_Change(membership, user, membership.role if _is_current(known.get(user.pk)) else None))
         if membership.ended_at:
-            # A returning member's account is not the institution's to control, unless it was before and the caller says
-            # so.
+            # The institution controls a returning member's account only if it did before, and the caller asks for that.
             membership.ended_at, membership.owns_account = None, owns_account and membership.owns_account
         membership.user = user
         assign(membership, values, EDITABLE)

@@ -104,7 +104,10 @@ def cases_for(operation, known, random):
     modes = GenerationMode if operation.body or operation.query else [GenerationMode.POSITIVE]
     for place, case in enumerate(case for mode in modes for case in generated(operation, mode)):
         for part in ("path_parameters", "query", "body"):
-            value = made_real(getattr(case, part), known, lambda first=not place: first or random.random() < REALISM)
+            # Only a multipart body can carry a file, though any part may have a member of that name.
+            takes_files = part == "body" and case.media_type == "multipart/form-data"
+            real = {name: value for name, value in known.items() if takes_files or not isinstance(value, bytes)}
+            value = made_real(getattr(case, part), real, lambda first=not place: first or random.random() < REALISM)
             setattr(case, part, value)
         yield case
 
