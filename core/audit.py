@@ -40,17 +40,21 @@ def event(
     description: str,
     *,
     actor: NumberedModel | System,
-    **details: Unpack[Details],
+    target: UUIDModel | NumberedModel | None = None,
+    institution: UUIDModel | None = None,
+    severity: Severity = Severity.INFO,
+    before: Mapping[str, Any] | None = None,
+    after: Mapping[str, Any] | None = None,
+    metadata: Mapping[str, Any] | None = None,
 ) -> AuditEvent:
     """An event that is not saved yet. `after` defaults to the target's values for `before`'s keys."""
-    person, target, institution = person_of(actor), details.get("target"), details.get("institution")
-    before, after = details.get("before"), details.get("after")
+    person = person_of(actor)
     if before and after is None:
         after = {name: getattr(target, name) for name in before if hasattr(target, name)}
     return AuditEvent(
         action=str(action),
         description=description,
-        severity=details.get("severity", Severity.INFO),
+        severity=severity,
         actor_id=person.pk if person else None,
         actor_role=getattr(person, "role", ""),
         institution_id=institution.pk if institution else None,
@@ -58,7 +62,7 @@ def event(
         target_id=target.uuid if target else None,
         before=_plain(before) if before else None,
         after=_plain(after) if after else None,
-        metadata=_plain(details.get("metadata") or {}),
+        metadata=_plain(metadata or {}),
         **caller.get()._asdict(),
     )
 

@@ -3,6 +3,8 @@ from functools import partial
 import pytest
 
 from core import audit
+from core.actors import SYSTEM
+from core.models import AuditAction
 from core.requests import client_ip
 
 
@@ -29,3 +31,8 @@ def test_the_log_is_append_only(root):
 def test_only_trusted_proxies_name_the_client(rf, settings, proxies, forwarded, expected):
     settings.TRUSTED_PROXIES = proxies
     assert client_ip(rf.get("/", HTTP_X_FORWARDED_FOR=forwarded)) == expected
+
+
+def test_a_misspelt_detail_is_refused_and_not_dropped(db):
+    with pytest.raises(TypeError, match="befor"):
+        audit.record(AuditAction.USER_CREATED, "Something", actor=SYSTEM, befor={"name": "Old"})
