@@ -12,6 +12,7 @@ from accounts.credentials import passwords
 from accounts.errors import BadCredentials, BadNewPassword, EmailNotVerified, NotAdmitted
 from accounts.models import Gender, User
 from accounts.permissions import ON_PAGES, admit
+from core.edit_forms import EditForm
 
 
 class NewPasswordField(SetPasswordField):
@@ -130,7 +131,7 @@ class TwoFactorSetupForm(PasswordCheckForm):
     field_order = ["otp"]
 
 
-class ProfileForm(forms.Form):
+class ProfileForm(EditForm, forms.Form):
     name = User._meta.get_field("name").formfield(widget=forms.TextInput({"autocomplete": "name"}))
     phone = User._meta.get_field("phone").formfield(widget=forms.TextInput({"type": "tel", "autocomplete": "tel"}))
     date_of_birth = forms.DateField(

@@ -19,12 +19,15 @@ from assessments.completion import report_result
 from assessments.errors import AlreadyPassed, AttemptClosed, NoAttemptsLeft, WorkNotFound
 from assessments.models import Answer, Attempt, Kind, Posed, Question, Quiz, Reveal
 from assessments.models.questions import LONGEST_ANSWER
+from assessments.models.quizzes import answer_text
 from assessments.permissions import require_overseer
 from core import audit
 from core.actors import SYSTEM
+from core.edits import Edit
 from core.errors import Conflict, Invalid, NotFound
 from core.locks import lock
 from core.models import AuditAction
+from core.requests import arrived_at
 from courses.access.rules import require_lesson
 from courses.progress.recording import record_progress
 
@@ -35,6 +38,9 @@ _random = random.SystemRandom()
 class Given(NamedTuple):
     chosen: Sequence[int] = ()
     typed: str = ""
+
+    def edit(self, shown: Sequence[str]) -> Edit:
+        return Edit(answer_text(self.chosen, self.typed), shown)
 
 
 @dataclass(frozen=True)
@@ -113,22 +119,32 @@ def start_attempt(quiz: Quiz, *, actor: User) -> Attempt:
 
 
 @transaction.atomic
-def save_answers(attempt: Attempt, given: Mapping[int, Given], *, actor: User) -> None:
-    """Save answers, keyed by question number. Questions that are left out keep their answers."""
+def save_answers(
+    attempt: Attempt, given: Mapping[int, Given], *, actor: User, shown: Mapping[int, Sequence[str]] | None = None
+) -> list[int]:
+    """Save answers, keyed by question number. Questions that are left out keep their answers.
+
+    A page also says what it had `shown`. Answers that conflict are not saved, and their numbers are returned.
+    """
     _take(attempt, actor)
-    if attempt.finished_at or attempt.is_overdue:
+    if not attempt.takes_answers:
         raise AttemptClosed
     answers = {answer.number: answer for answer in attempt.answers.all()}
-    changed = []
-    for number, (places, text) in given.items():
+    changed, conflicts = [], []
+    for number, each in given.items():
         if (answer := answers.get(number)) is None:
             raise Invalid(_("This attempt has no question %(number)d.") % {"number": number}, "answers")
-        chosen, typed = sorted(set(places)), text.strip()
+        chosen, typed, edit = sorted(set(each.chosen)), each.typed.strip(), each.edit((shown or {}).get(number, ()))
         _check_fit(answer, chosen, typed)
-        if (answer.chosen, answer.typed) != (chosen, typed):
+        if edit.conflicts_with(answer.as_text):
+            conflicts.append(number)
+        elif edit.is_touched and (answer.chosen, answer.typed) != (chosen, typed):
             answer.chosen, answer.typed = chosen, typed
             changed.append(answer)
     Answer.objects.bulk_update(changed, ["chosen", "typed"])
+    if changed and attempt.finished_at:
+        _finish(attempt, SYSTEM)
+    return conflicts
 
 
 @transaction.atomic
@@ -151,6 +167,7 @@ def close_if_overdue(attempt: Attempt) -> None:
         with transaction.atomic():
             lock(attempt.student)
             if not lock(attempt).finished_at:
+                attempt.is_timed_out = True
                 _finish(attempt, SYSTEM)
 
 
@@ -209,7 +226,9 @@ def _finish(attempt: Attempt, actor: Actor) -> None:
     attempt.answers.update(is_right=False)
     attempt.answers.filter(pk__in=[answer.pk for answer in right]).update(is_right=True)
     attempt.award(Decimal(sum(answer.points for answer in right)), attempt.quiz.pass_mark)
-    attempt.finished_at = attempt.deadline if attempt.seconds_left == 0 else timezone.now()
+    # A page submits itself as its clock, which counts whole seconds, reaches zero.
+    has_run_out = attempt.deadline is not None and attempt.deadline - arrived_at() < timedelta(seconds=1)
+    attempt.finished_at = attempt.deadline if has_run_out or attempt.is_timed_out else arrived_at()
     attempt.save()
     outcome = {"score": attempt.score, "out_of": attempt.out_of, "is_passed": attempt.is_passed}
     audit.record(

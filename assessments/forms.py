@@ -6,10 +6,11 @@ from django.utils.translation import gettext_lazy as _
 from assessments.models import Accepts, Assignment, Submission
 from assessments.models.assignments import LONGEST_FEEDBACK, LONGEST_TEXT
 from assessments.submissions import FILE_MAX_BYTES
+from core.edit_forms import EditForm
 from core.files import MB
 
 
-class HandInForm(forms.Form):
+class HandInForm(EditForm, forms.Form):
     text = forms.CharField(
         label=_("Your answer"), max_length=LONGEST_TEXT, strip=False, widget=forms.Textarea({"rows": 12, "dir": "auto"})
     )
@@ -24,7 +25,7 @@ class HandInForm(forms.Form):
             del self.fields["file" if assignment.accepts == Accepts.TEXT else "text"]
 
 
-class MarkForm(forms.Form):
+class MarkForm(EditForm, forms.Form):
     score = forms.DecimalField(min_value=0, max_digits=8, decimal_places=2)
     feedback = forms.CharField(
         label=_("Feedback"),

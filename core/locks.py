@@ -1,6 +1,7 @@
 """Row locks, for operations that check and then write."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import groupby
 from typing import TypeVar
 
@@ -41,6 +42,19 @@ def lock_query(rows: QuerySet[M], *, skip_locked: bool = False, to_delete: bool 
 
     `to_delete` also waits for, and then holds up, any new row that points at them.
     """
+    with _waiting():
+        return list(rows.order_by("pk").select_for_update(of=["self"], no_key=not to_delete, skip_locked=skip_locked))
+
+
+def lock_name(name: str) -> None:
+    """Make transactions that give the same name take turns. Take it before any row lock."""
+    if connection.vendor == "postgresql":
+        with _waiting(), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
+
+
+@contextmanager
+def _waiting() -> Iterator[None]:
     # Ignore the transaction that Django wraps around a test, or no test would notice a missing `atomic`.
     if all(getattr(block, "_from_testcase", False) for block in connection.atomic_blocks):
         raise TransactionManagementError("A lock needs a transaction: outside one it is released at once.")
@@ -49,7 +63,7 @@ def lock_query(rows: QuerySet[M], *, skip_locked: bool = False, to_delete: bool 
         with connection.cursor() as cursor:
             cursor.execute("SELECT set_config('lock_timeout', %s, true)", [f"{settings.DATABASE_LOCK_SECONDS}s"])
     try:
-        return list(rows.order_by("pk").select_for_update(of=["self"], no_key=not to_delete, skip_locked=skip_locked))
+        yield
     except OperationalError as error:
         if isinstance(error.__cause__, LockNotAvailable):
             raise Busy from error

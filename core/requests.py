@@ -1,13 +1,16 @@
 """Who is asking: the request's id and origin, kept where the audit log and the logs can read them."""
 
 import ipaddress
+import time
 from collections.abc import Callable
 from contextvars import ContextVar
+from datetime import UTC, datetime
 from typing import NamedTuple
 from uuid import uuid4
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
 
 
 class Caller(NamedTuple):
@@ -18,6 +21,13 @@ class Caller(NamedTuple):
 
 NOBODY = Caller()
 caller: ContextVar[Caller] = ContextVar("caller", default=NOBODY)
+_arrival: ContextVar[float | None] = ContextVar("arrival", default=None)
+
+
+def arrived_at() -> datetime:
+    """When this request had wholly come, which in a rush is well before it is worked on. Outside a request, now."""
+    arrival = _arrival.get()
+    return datetime.fromtimestamp(arrival, UTC) if arrival else timezone.now()
 
 
 def client_ip(request: HttpRequest) -> str:
@@ -41,10 +51,11 @@ class CallerMiddleware:
         user_agent = request.META.get("HTTP_USER_AGENT", "").replace("\x00", "")[:300]
         current = Caller(str(uuid4()), client_ip(request), user_agent)
         vars(request)["caller"] = current
-        token = caller.set(current)
+        token, arrival = caller.set(current), _arrival.set(request.META.get("lectern.arrived_at") or time.time())
         try:
             response = self.get_response(request)
         finally:
             caller.reset(token)
+            _arrival.reset(arrival)
         response["X-Request-ID"] = current.request_id
         return response

@@ -16,14 +16,14 @@ def digest(secret: str, purpose: str) -> str:
     return salted_hmac(purpose, secret, algorithm="sha256").hexdigest()
 
 
-def encrypt(secret: str) -> str:
-    """For a secret that has to be read back. The key comes from SECRET_KEY, so the database alone does not give it."""
-    return _cipher().encrypt(secret.encode()).decode()
+def encrypt(secret: str, key: str = "key") -> str:
+    """For a secret that has to be read back. `key` is mixed with SECRET_KEY, so the database alone does not give it."""
+    return _cipher(key).encrypt(secret.encode()).decode()
 
 
-def decrypt(stored: str) -> str:
-    return _cipher().decrypt(stored).decode()
+def decrypt(stored: str, key: str = "key") -> str:
+    return _cipher(key).decrypt(stored).decode()
 
 
-def _cipher() -> Fernet:
-    return Fernet(urlsafe_b64encode(salted_hmac("encryption", "key", algorithm="sha256").digest()))
+def _cipher(key: str) -> Fernet:
+    return Fernet(urlsafe_b64encode(salted_hmac("encryption", key, algorithm="sha256").digest()))

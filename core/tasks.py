@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from core import jobs, mail  # noqa: F401  (mail declares a kind of job)
+from core import idempotency, jobs, mail  # noqa: F401  (mail declares a kind of job)
 from core.models import Job
 
 
@@ -18,3 +18,8 @@ def requeue_jobs() -> None:
 @shared_task
 def prune_jobs() -> None:
     jobs.prune()
+
+
+@shared_task
+def prune_handled_requests() -> None:
+    idempotency.prune()

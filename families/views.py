@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.middleware import SignedInRequest
+from core.edit_forms import EditForm
 from core.files import serve_file
 from core.lookups import fetch
 from families import records, subscriptions
@@ -28,7 +29,7 @@ PER_PAGE = 20
 LOOK_AHEAD = timedelta(days=60)
 
 
-class MailForm(forms.ModelForm):
+class MailForm(EditForm, forms.ModelForm):
     class Meta:
         model = FamilyMail
         fields = Topic.values
@@ -60,9 +61,9 @@ def family(request: SignedInRequest) -> HttpResponse:
 @require_POST
 @signed_in
 def choose_mail(request: SignedInRequest) -> HttpResponse:
-    form = MailForm(request.POST)
+    form = MailForm(request.POST, instance=subscriptions.choices_of(request.user))
     if form.is_valid():
-        subscriptions.choose(request.user, form.cleaned_data)
+        subscriptions.choose(request.user, form.changes)
         messages.success(request, _("Your choice of mail is saved."))
     return redirect("family")
 

@@ -90,6 +90,7 @@ PERSONAL_DATA: list[PersonalData] = [
     ),
     Erased("families.FamilyMail.user", _("Family mail"), "absences summary"),
     Erased("institutions.TemporaryCredential.user"),
+    Erased("core.HandledRequest.user"),
     Kept("institutions.Import.actor", _("Imports run"), "created_at institution__name kind"),
     # Courses
     Erased("courses.Enrollment.user", _("Enrolments"), "course__title ground created_at expires_at withdrawn_at"),

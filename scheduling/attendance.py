@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
+from core.edits import Edit
 from core.errors import Invalid
 from core.locks import lock
 from core.models import AuditAction
@@ -62,6 +63,19 @@ def mark_class(session: ClassSession, marks: Mapping[UUID, str], *, actor: User)
     if not session.is_on:
         raise OnHoliday if session.holiday else Invalid(_("This class was cancelled."))
     return _take_register(session, marks, actor)
+
+
+@transaction.atomic
+def save_register(session: ClassSession, edits: Mapping[UUID, Edit], *, actor: User) -> dict[UUID, str]:
+    """Save the marks that were changed on a page. Gives the stored mark of each that conflicts, and leaves it."""
+    session = schedule.find_class(classes.locked_timetable(session.batch, actor), session.key)
+    stored = dict(Attendance.objects.filter(session=session.pk).values_list("student__uuid", "status"))
+    conflicts = {
+        uuid: status for uuid, status in stored.items() if uuid in edits and edits[uuid].conflicts_with(status)
+    }
+    marks = {uuid: edit.sent for uuid, edit in edits.items() if edit.is_touched and uuid not in conflicts}
+    mark_class(session, marks, actor=actor)
+    return conflicts
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from core import validators
+from core.edit_forms import EditForm
 from core.files import MB
 from core.forms import LinesField
 from institutions.models import Batch
@@ -47,7 +48,7 @@ def uploads_field() -> SeveralFilesField:
     )
 
 
-class LinkForm(forms.Form):
+class LinkForm(EditForm, forms.Form):
     meeting_link = LinkField(
         label=_("Standing meeting link"),
         required=False,
@@ -62,6 +63,10 @@ class ClassForm(forms.Form):
     meeting_link = LinkField(
         label=_("Meeting link for this class"), required=False, help_text=_("Leave empty to use the standing link.")
     )
+
+
+class ChangeClassForm(EditForm, ClassForm):
+    pass
 
 
 class BatchesForm(forms.Form):

@@ -1,5 +1,7 @@
 """A person's own details and photo."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse
@@ -10,6 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from accounts import limits, profiles
 from accounts.forms import PhotoForm, ProfileForm
 from accounts.middleware import SignedInRequest
+from accounts.models import User
 from core import ratelimits
 from core.forms import errors_on
 
@@ -19,10 +22,10 @@ from core.forms import errors_on
 def profile(request: SignedInRequest) -> HttpResponse:
     if request.method != "POST":
         return _page(request)
-    form = ProfileForm(request.POST)
+    form = ProfileForm(request.POST, initial=_stored(request.user))
     if form.is_valid():
         with errors_on(form):
-            profiles.update_profile(request.user, form.cleaned_data, actor=request.user)
+            profiles.update_profile(request.user, form.changes, actor=request.user)
             messages.success(request, _("Your details are saved."))
             return redirect("account_profile")
     return _page(request, form=form)
@@ -48,5 +51,9 @@ def photo(request: SignedInRequest) -> HttpResponse:
 def _page(
     request: SignedInRequest, *, form: ProfileForm | None = None, photo_form: PhotoForm | None = None
 ) -> HttpResponse:
-    form = form or ProfileForm(initial={name: getattr(request.user, name) for name in ProfileForm.base_fields})
+    form = form or ProfileForm(initial=_stored(request.user))
     return render(request, "account/profile.html", {"form": form, "photo_form": photo_form or PhotoForm()})
+
+
+def _stored(user: User) -> dict[str, Any]:
+    return {name: getattr(user, name) for name in ProfileForm.base_fields}

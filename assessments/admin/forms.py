@@ -61,6 +61,14 @@ class AssignmentForm(forms.ModelForm):
         }
 
 
+class ChoiceRow(tuple[str, bool]):
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        text, is_right = self
+        return f"{'☑' if is_right else '☐'} {text}"
+
+
 class ChoiceRows(forms.Widget):
     """A row for each choice: its text, and a tick if it is right. The value is a list of such pairs."""
 
@@ -70,6 +78,9 @@ class ChoiceRows(forms.Widget):
         rows = list(value or [])
         rows += [("", False)] * (min(max(len(rows) + 2, 6), MAX_CHOICES) - len(rows))
         return {"name": name, "rows": rows, "longest": LONGEST_ANSWER}
+
+    def format_value(self, value: Any) -> Any:
+        return [ChoiceRow(row) for row in value or []]
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[tuple[str, bool]]:
         ticked = data.getlist(f"{name}_right")

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Self
 
@@ -14,6 +15,7 @@ from assessments.models.base import LessonWork, Result
 from assessments.models.questions import LONGEST_ANSWER, Posed
 from assessments.permissions import overseen_by
 from core.markup import plain_text, render_markdown
+from core.requests import arrived_at
 from core.text import one_line
 
 #: An answer sent as the clock runs out still has to cross the network.
@@ -83,6 +85,8 @@ class Attempt(Result):
     finished_at = models.DateTimeField(null=True, blank=True)
     #: A teacher has left it out of the attempt limit, to allow one more. Its score still counts.
     is_excused = models.BooleanField(default=False)
+    #: It was marked because its time was over, and not because the student submitted it.
+    is_timed_out = models.BooleanField(default=False)
 
     objects = AttemptQuerySet.as_manager()
 
@@ -106,7 +110,16 @@ class Attempt(Result):
 
     @property
     def is_overdue(self) -> bool:
-        return not self.finished_at and self.deadline is not None and self.deadline < timezone.now() - GRACE
+        return not self.finished_at and self._is_too_late
+
+    @property
+    def takes_answers(self) -> bool:
+        """Answers that came in time count, even if the attempt was marked while they waited their turn."""
+        return (self.is_timed_out or not self.finished_at) and not self._is_too_late
+
+    @property
+    def _is_too_late(self) -> bool:
+        return self.deadline is not None and self.deadline < arrived_at() - GRACE
 
     @property
     def ran_out_of_time(self) -> bool:
@@ -135,3 +148,12 @@ class Answer(Posed):
 
     def __str__(self) -> str:
         return f"{self.attempt}: {self.number}"
+
+    @property
+    def as_text(self) -> str:
+        return answer_text(self.chosen, self.typed)
+
+
+def answer_text(chosen: Iterable[int], typed: str) -> str:
+    """An answer as one string, for comparing. quiz.js makes the same."""
+    return ",".join(map(str, sorted(set(chosen)))) or typed.strip()

@@ -26,10 +26,8 @@ def assignment(request: SignedInRequest, assignment_id: UUID) -> HttpResponse:
     assignment, access = find_assignment(request.user, assignment_id)
     grade = grade_in(assignment, request.user)
     earlier = grade.submissions
-    if request.method == "POST":
-        form = HandInForm(assignment, request.POST, request.FILES)
-    else:
-        form = HandInForm(assignment, initial={"text": earlier[-1].text} if earlier else None)
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = HandInForm(assignment, *posted, initial={"text": earlier[-1].text} if earlier else None)
     if form.is_valid():
         with errors_on(form):
             submissions.hand_in(assignment, **form.cleaned_data, actor=request.user)

@@ -17,8 +17,10 @@ from django_stubs_ext import StrOrPromise
 from unfold.admin import ModelAdmin
 
 from core.admin.moments import zoned_columns
+from core.edit_forms import EditForm
 from core.errors import DomainError, Forbidden
 from core.forms import show_error
+from core.locks import lock_name
 from core.text import matching
 
 
@@ -157,8 +159,13 @@ class OperationAdmin(ModelAdmin):
         return super().get_search_results(request, queryset, search_term.replace("\x00", ""))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        try:
+        if request.method != "POST":
             return super().changeform_view(request, *args, **kwargs)
+        try:
+            with transaction.atomic():
+                # Two people who save one page at the same moment must each be compared with what the other saved.
+                lock_name(request.path)
+                return super().changeform_view(request, *args, **kwargs)
         except DomainError as error:
             # The transaction has rolled back. A second pass shows the form again, as typed, with the refusal on it.
             vars(request)["refusal"] = error
@@ -168,6 +175,8 @@ class OperationAdmin(ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, obj, change=change, **kwargs)
+        if obj is not None:
+            form = type(form)(form.__name__, (EditForm, form), {})
         if "refusal" not in vars(request):
             return form
         refusal = vars(request)["refusal"]

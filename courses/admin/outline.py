@@ -10,13 +10,14 @@ from django.urls import URLPattern
 from django.utils.translation import gettext as _
 
 from core.admin import actor_of
+from core.edits import SHOWN
 from core.errors import DomainError
 from core.lookups import fetch
 from core.markup import render_article
 from courses.admin.base import AuthoringAdmin, outline_url
 from courses.admin.forms import TitleForm
 from courses.authoring import content
-from courses.authoring.arranging import arrange
+from courses.authoring.arranging import Layout, arrange
 from courses.authoring.copying import duplicate_course
 from courses.authoring.courses import update_course
 from courses.errors import CourseNotFound, ModuleNotFound
@@ -61,11 +62,11 @@ class OutlinePages(AuthoringAdmin):
 
     def arrange(self, request: HttpRequest, pk: UUID) -> JsonResponse:
         try:
-            layout = [(UUID(module), list(map(UUID, ids))) for module, ids in json.loads(request.POST["layout"])]
+            layout, shown = _layout(request.POST["layout"]), list(map(_layout, request.POST.getlist(f"{SHOWN}layout")))
         except (KeyError, ValueError, TypeError, AttributeError, RecursionError):
             return JsonResponse({"error": _("The new order could not be read. Reload the page.")}, status=400)
         try:
-            arrange(course_at(pk), layout, actor=actor_of(request))
+            arrange(course_at(pk), layout, shown=shown, actor=actor_of(request))
         except DomainError as error:
             return JsonResponse({"error": error.message}, status=error.status)
         return JsonResponse({})
@@ -104,3 +105,7 @@ class OutlinePages(AuthoringAdmin):
     def _needs_title(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.error(request, _("Give it a title of up to 200 characters."))
         return redirect(outline_url(pk))
+
+
+def _layout(text: str) -> Layout:
+    return [(UUID(module), list(map(UUID, ids))) for module, ids in json.loads(text)]

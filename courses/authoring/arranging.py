@@ -1,7 +1,7 @@
 """Putting a whole outline in order at once."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from uuid import UUID
 
 from django.utils.translation import gettext as _
@@ -13,15 +13,22 @@ from core.models import AuditAction
 from courses.authoring.content import editing
 from courses.models import Course, Lesson, Module
 
+Layout = Sequence[tuple[UUID, Sequence[UUID]]]
 
-def arrange(course: Course, layout: Sequence[tuple[UUID, Sequence[UUID]]], *, actor: User) -> None:
-    """`layout` gives every module in order, each with its lessons in order. A lesson may change module."""
+
+def arrange(course: Course, layout: Layout, *, actor: User, shown: Sequence[Layout] = ()) -> None:
+    """`layout` gives every module in order, each with its lessons in order. A lesson may change module.
+
+    A page also gives the layouts that it has `shown`. If the stored one is none of them, nothing is changed.
+    """
     with editing(course, actor):
         modules = {module.pk: module for module in course.modules.only("order", "course")}
         lessons = {lesson.pk: lesson for lesson in course.lessons.only("order", "module", "course")}
         named_modules = Counter(module_id for module_id, _lesson_ids in layout)
         named_lessons = Counter(lesson_id for _module_id, lesson_ids in layout for lesson_id in lesson_ids)
-        if named_modules != Counter(modules.keys()) or named_lessons != Counter(lessons.keys()):
+        stored = _layout_of(modules.values(), lessons.values())
+        is_outdated = bool(shown) and stored not in [*shown, layout]
+        if is_outdated or named_modules != Counter(modules.keys()) or named_lessons != Counter(lessons.keys()):
             raise Conflict(_("The outline has changed since this page was opened. Reload it and try again."))
         moved = []
         for module_order, (module_id, lesson_ids) in enumerate(layout, 1):
@@ -36,3 +43,7 @@ def arrange(course: Course, layout: Sequence[tuple[UUID, Sequence[UUID]]], *, ac
         audit.record(
             AuditAction.OUTLINE_ARRANGED, f"The outline of {course} was rearranged", actor=actor, target=course
         )
+
+
+def _layout_of(modules: Iterable[Module], lessons: Collection[Lesson]) -> Layout:
+    return [(module.pk, [lesson.pk for lesson in lessons if lesson.module_id == module.pk]) for module in modules]

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from core.edit_forms import EditForm
 from courses.models.discussion import LONGEST_POST, LONGEST_REVIEW
 
 
@@ -14,7 +15,7 @@ class WritingField(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
-class ReviewForm(forms.Form):
+class ReviewForm(EditForm, forms.Form):
     rating = forms.IntegerField(min_value=1, max_value=5, error_messages={"required": _("Choose one to five stars.")})
     text = WritingField(label=_("What should others know?"), required=False, max_length=LONGEST_REVIEW)
 

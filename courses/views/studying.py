@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.models import User
 from core.errors import NotSignedIn
+from core.idempotency import repeatable
 from courses.access import enrollment
 from courses.errors import AlreadyEnrolled
 from courses.lookups import find_course, find_lesson
@@ -60,6 +61,7 @@ def complete(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     return redirect("learn", slug)
 
 
+@repeatable
 @require_POST
 def watch(request: HttpRequest, slug: str, lesson_id: UUID) -> HttpResponse:
     if not isinstance(request.user, User):

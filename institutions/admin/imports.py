@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -15,7 +15,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from core import spreadsheets
 from core.admin import ReadOnlyMixin, actor_of
 from core.admin.pages import admin_page
-from core.errors import NotFound
+from core.edits import SHOWN
+from core.errors import Conflict, NotFound
 from core.forms import errors_on
 from core.lookups import fetch
 from core.spreadsheets.decoding import is_guess
@@ -132,6 +133,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             _("Preview"),
             stored=stored,
             step=3,
+            shown=runs.choices_shown(stored),
             headings=importer.shown,
             groups=groups,
             figures=figures(preview.counts, PLANNED),
@@ -143,7 +145,10 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
 
     def confirm(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         if not (stored := self._stored(request, pk)).confirmed_at:
-            runs.confirm(stored, actor=actor_of(request))
+            try:
+                runs.confirm(stored, shown=request.POST.getlist(f"{SHOWN}columns"), actor=actor_of(request))
+            except Conflict as error:
+                messages.error(request, error.message)
         return go("change", stored)
 
     def discard(self, request: HttpRequest, pk: UUID) -> HttpResponse:

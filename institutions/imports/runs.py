@@ -1,7 +1,8 @@
 """A stored import, from upload through confirmation to the job that writes it."""
 
+import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
@@ -14,6 +15,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from accounts.permissions import admit
 from core import jobs, spreadsheets
+from core.edits import as_shown
 from core.errors import Conflict, Invalid, NotFound
 from core.locks import lock
 from core.lookups import fetch
@@ -90,9 +92,16 @@ def empty_columns(importer: Importer[Any]) -> list[str]:
     ]
 
 
+def choices_shown(stored: Import) -> str:
+    return as_shown(json.dumps([stored.mapping, stored.answers], sort_keys=True))
+
+
 @transaction.atomic
-def confirm(stored: Import, *, actor: User) -> None:
+def confirm(stored: Import, *, actor: User, shown: Sequence[str] = ()) -> None:
+    """A preview page gives the choices that it was `shown` for."""
     _lock_draft(stored, actor)
+    if shown and choices_shown(stored) not in shown:
+        raise Conflict(_("The columns were changed after that preview, so nothing was imported. Check this one."))
     importer = importer_of(stored)
     importer.require_columns()
     if example := importer.unclear_date():

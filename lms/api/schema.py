@@ -9,11 +9,13 @@ from uuid import UUID
 
 from django.http import HttpResponseBase
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiExample, OpenApiResponse
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse
 from rest_framework.exceptions import ValidationError
 
 from accounts.errors import NotAdmitted
 from core.errors import NotFound, NotSignedIn, TooManyRequests
+from core.idempotency import KeyReused, ResultUnknown
+from lms.api import idempotency
 from lms.api.parsing import takes_file
 
 _SCALARS: dict[Any, dict[str, Any]] = {
@@ -80,7 +82,12 @@ class ContractSchema(AutoSchema):
         return [{}, *schemes] if self.declared.public else schemes
 
     def get_override_parameters(self) -> list[Any]:
-        return [self.declared.query] if self.declared.query else []
+        parameters: list[Any] = [self.declared.query] if self.declared.query else []
+        if idempotency.takes_key(self.method, self.path):
+            text = "Optional. The same request with the same key is carried out once, and gets the first reply."
+            kind = {"type": "string", "minLength": 1, "maxLength": idempotency.LONGEST_KEY}
+            parameters.append(OpenApiParameter(idempotency.HEADER, kind, OpenApiParameter.HEADER, description=text))
+        return parameters
 
     def get_request_serializer(self) -> Any:
         if (body := self.declared.body) is None:
@@ -124,6 +131,7 @@ class ContractSchema(AutoSchema):
             *([ValidationError] if declared.body or declared.query else []),
             *([] if declared.public else [NotSignedIn, NotAdmitted]),
             *([NotFound] if "{" in self.path or "organizationId" in self._inputs() else []),
+            *([KeyReused, ResultUnknown] if idempotency.takes_key(self.method, self.path) else []),
             *declared.raises,
             *declared.wording,
             TooManyRequests,

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar, TypeVar, cast
 
 from django.core.signals import got_request_exception
@@ -18,6 +18,7 @@ from accounts.models import SignIn, User
 from accounts.permissions import Allow
 from core import ratelimits
 from core.errors import DomainError, NotSignedIn
+from lms.api import idempotency
 from lms.api.authentication import TokenAuthentication, refuse_foreign_origin
 from lms.api.contract import Contract, Wire, Wording
 from lms.api.parsing import AlwaysJSON, BoundedMultiPartParser, StrictJSONParser, takes_file
@@ -54,8 +55,7 @@ def operation(summary: str, **options: Any) -> Callable[[Handler], Handler]:
     declared = Operation(summary, **options)
 
     def decorate(handler: Handler) -> Handler:
-        @wraps(handler)
-        def handle(view: ContractView, request: Request, **arguments: Any) -> HttpResponseBase:
+        def call(view: ContractView, request: Request, arguments: dict[str, Any]) -> HttpResponseBase:
             if declared.query:
                 arguments["query"] = _validated(declared.query, _without_blanks(request.query_params))
             if declared.body:
@@ -65,6 +65,16 @@ def operation(summary: str, **options: Any) -> Callable[[Handler], Handler]:
                 return result
             view.reply.data, view.reply.status_code = result, declared.status
             return view.reply
+
+        @wraps(handler)
+        def handle(view: ContractView, request: Request, **arguments: Any) -> HttpResponseBase:
+            raw = request._request
+            if "HTTP_IDEMPOTENCY_KEY" not in raw.META or not idempotency.takes_key(raw.method or "", raw.path_info):
+                return call(view, request, arguments)
+            body = request.data if declared.body else None
+            return idempotency.respond_once(
+                request, body, lambda: view.rendered(partial(call, view, request, arguments))
+            )
 
         handle.operation = declared  # type: ignore[attr-defined]
         return cast(Handler, handle)
@@ -127,6 +137,15 @@ class ContractView(APIView):
         sign_in = None if declared.public and declared.rate else getattr(request, "_auth", None)
         key = f"user {sign_in.user_id}" if sign_in else None
         ratelimits.enforce(request._request, group, declared.rate or self.contract.rate, key)
+
+    def rendered(self, respond: Callable[[], Any]) -> HttpResponseBase:
+        """The response as it will be sent, whether `respond` returns or raises."""
+        try:
+            response = respond()
+        except Exception as error:
+            response = self.handle_exception(error)
+        response = self.finalize_response(self.request, response)
+        return response.render() if isinstance(response, Response) else response
 
     def handle_exception(self, exc: Exception) -> Response:
         declared = self.operation or Operation("")

@@ -60,7 +60,9 @@ MIDDLEWARE = [
     "lms.errors.RefusalMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "accounts.middleware.SignInMiddleware",
+    "lms.pages.repeats.RepeatedFormMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "lms.pages.unsent.UnsentFormMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
 ]

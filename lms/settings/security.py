@@ -12,9 +12,10 @@ def _origin(url: str) -> str:
 SECRET_KEY = env("SECRET_KEY", default="") or stored_secret_key()
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "localhost", "127.0.0.1", *env.list("ALLOWED_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = CORS_ALLOWED_ORIGINS = sorted({_origin(SITE_URL), _origin(FRONTEND_URL)})
+CSRF_FAILURE_VIEW = "lms.pages.unsent.csrf_failure"
 CORS_ALLOW_CREDENTIALS = True
-CORS_ALLOW_HEADERS = [*default_headers, "x-super-admin-key"]
-CORS_EXPOSE_HEADERS = ["Retry-After", "X-Request-ID"]
+CORS_ALLOW_HEADERS = [*default_headers, "idempotency-key", "x-super-admin-key"]
+CORS_EXPOSE_HEADERS = ["Idempotent-Replayed", "Retry-After", "X-Request-ID"]
 CORS_URLS_REGEX = r"^/(api|auth|courses|user|admin|institutions|health|learn/lessons)(/|$)"
 
 HTTPS = SITE_URL.startswith("https://")

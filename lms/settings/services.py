@@ -63,6 +63,7 @@ CELERY_BEAT_SCHEDULE = {
     for task, seconds in {
         "core.tasks.requeue_jobs": min(JOB_RETRY_SECONDS, 5),
         "core.tasks.prune_jobs": 3600,
+        "core.tasks.prune_handled_requests": 3600,
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "institutions.tasks.prune_credentials": 3600,

@@ -1,18 +1,22 @@
 """One batch, for its teacher or an admin: its students, its classes and their registers."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
+from django_stubs_ext import StrOrPromise
 
 from accounts.middleware import SignedInRequest
 from accounts.models import User
 from core import spreadsheets
-from core.errors import Conflict, Invalid
+from core.edits import Edit
+from core.errors import Busy, Conflict, Invalid
 from core.forms import errors_on
 from core.lookups import fetch
 from courses.permissions import teachers_only
@@ -20,12 +24,20 @@ from institutions.errors import BatchNotFound
 from institutions.models import Batch
 from institutions.permissions import is_admin
 from scheduling import attendance, clashes, classes, reports, schedule, timetables
-from scheduling.forms import ClassForm, LinkForm
+from scheduling.forms import ChangeClassForm, ClassForm, LinkForm
 from scheduling.models import Attendance, AttendanceStatus, ClassSession, Timetable
 from scheduling.periods import Period, day_or
 from scheduling.permissions import require_teacher
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
+
+
+class RegisterRow(NamedTuple):
+    student: User
+    checked: str
+    stored: str
+    #: The stored mark in words, if it was made elsewhere and differs from the one that was just sent.
+    conflict: StrOrPromise
 
 
 @read_or_post
@@ -84,10 +96,10 @@ def edit_class(request: SignedInRequest, batch_id: UUID, key: str) -> HttpRespon
         except (Invalid, Conflict) as error:
             messages.error(request, error.message)
             return redirect("teach_class", batch_id, key)
-    form = ClassForm(request.POST if request.method == "POST" else None, initial=vars(session))
+    form = ChangeClassForm(request.POST if request.method == "POST" else None, initial=vars(session))
     if form.is_valid():
         with errors_on(form):
-            return _saved(request, classes.change_class(session, form.cleaned_data, actor=request.user))
+            return _saved(request, classes.change_class(session, form.changes, actor=request.user))
     return render(request, "teach/class.html", {"timetable": timetable, "session": session, "form": form})
 
 
@@ -99,25 +111,48 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
     roll = list(attendance.roll(session))
     records = Attendance.objects.filter(session=session.pk)
     statuses = dict(records.values_list("student__uuid", "status"))
+    unsaved: dict[UUID, str] = {}
+    conflicts: dict[UUID, str] = {}
     if request.method == "POST":
-        chosen = {each.uuid: status for each in roll if (status := request.POST.get(f"mark-{each.uuid}"))}
-        if "rest_present" in request.POST:
-            chosen = {each.uuid: AttendanceStatus.PRESENT for each in roll if each.uuid not in statuses} | chosen
+        edits = _register_edits(request.POST, roll, statuses)
         try:
-            attendance.mark_class(session, chosen, actor=request.user)
-        except Invalid as error:
+            conflicts = attendance.save_register(session, edits, actor=request.user)
+        except (Invalid, Busy) as error:
             messages.error(request, error.message)
-            statuses |= chosen
+            unsaved = {uuid: edit.sent for uuid, edit in edits.items() if edit.is_touched}
         else:
-            _report(request, records.tally().present, records.count(), len(roll))
-            return redirect("teach_register", batch_id, key)
+            if not conflicts:
+                _report(request, records.tally().present, records.count(), len(roll))
+                return redirect("teach_register", batch_id, key)
+            statuses = dict(records.values_list("student__uuid", "status"))
+            unsaved = {uuid: edits[uuid].sent for uuid in conflicts}
     context = {
         "timetable": timetable,
         "session": session,
-        "rows": [(student, statuses.get(student.uuid)) for student in roll],
+        "rows": [
+            RegisterRow(
+                student,
+                unsaved.get(student.uuid, statuses.get(student.uuid, "")),
+                statuses.get(student.uuid, ""),
+                AttendanceStatus(conflicts[student.uuid]).label if student.uuid in conflicts else "",
+            )
+            for student in roll
+        ],
+        "conflicts": len(conflicts),
         "unmarked": len(roll) - len(statuses),
     }
     return render(request, "teach/register.html", context)
+
+
+def _register_edits(posted: QueryDict, roll: list[User], statuses: Mapping[UUID, str]) -> dict[UUID, Edit]:
+    edits = {}
+    for student in roll:
+        name = f"mark-{student.uuid}"
+        if status := posted.get(name):
+            edits[student.uuid] = Edit.posted(posted, name, status)
+        elif "rest_present" in posted and student.uuid not in statuses:
+            edits[student.uuid] = Edit(AttendanceStatus.PRESENT, shown=[""])
+    return edits
 
 
 def warn_of_clashes(request: HttpRequest, batch: Batch, only: User | None = None) -> None:

@@ -12,17 +12,28 @@
     if (!failed) fading = setTimeout(() => (status.textContent = ""), 2500);
   }
 
-  async function send() {
+  function currentLayout() {
     const layout = [...outline.querySelectorAll("[data-module]:not(.sortable-fallback)")].map((module) => [
       module.dataset.module,
       [...module.querySelectorAll("[data-lesson]:not(.sortable-fallback)")].map((lesson) => lesson.dataset.lesson),
     ]);
+    return JSON.stringify(layout);
+  }
+
+  // What the server may hold without anyone else having changed it: the last order saved, and any sent without a reply.
+  let shown = [currentLayout()];
+
+  async function send() {
+    const layout = currentLayout();
     const body = new FormData();
     body.set("csrfmiddlewaretoken", document.querySelector("[name=csrfmiddlewaretoken]").value);
-    body.set("layout", JSON.stringify(layout));
+    body.set("layout", layout);
+    for (const earlier of shown) body.append("shown-layout", earlier);
+    shown.push(layout);
     try {
       const reply = await fetch(outline.dataset.outline, { method: "POST", body, keepalive: true });
       const { error } = await reply.json();
+      if (!error) shown = [layout];
       report(error || outline.dataset.saved, Boolean(error));
     } catch {
       report(outline.dataset.failed, true);

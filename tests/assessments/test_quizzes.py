@@ -148,7 +148,7 @@ def test_answers_sent_as_the_clock_runs_out_count(sam, lesson, time_machine):
 def test_shuffling_keeps_the_key_with_its_choice(sam, lesson):
     questions = "\n\n".join(f"Q{n} {{=right {' '.join(f'~w{c}' for c in range(9))}}}" for n in range(20))
     paper = start(sam, make_quiz(lesson, questions, shuffles_choices=True, shuffles_questions=True))
-    asked = sam.get(paper).context["answers"]
+    asked = [row.answer for row in sam.get(paper).context["rows"]]
     given = {f"choice-{answer.number}": answer.choices.index("right") for answer in asked}
     assert len(set(given.values())) > 1
     assert [answer.text for answer in asked] != [f"Q{n}" for n in range(20)]

@@ -51,3 +51,13 @@ def test_the_keyboard_does_the_same_and_a_stale_page_is_told(page, course, root)
     content.create_module(course, {"title": "Added elsewhere"}, actor=root)
     page.get_by_label("Move Second module up").click()
     expect(page.locator("[data-outline-status]")).to_contain_text("The outline has changed")
+
+
+def test_an_old_page_does_not_undo_a_newer_order(page, course):
+    newer = page.context.new_page()
+    newer.goto(page.url)
+    with newer.expect_response("**/arrange/"):
+        newer.get_by_label("Move Lesson 1 down").click()
+    page.get_by_label("Move Second module up").click()
+    expect(page.locator("[data-outline-status]")).to_contain_text("The outline has changed")
+    assert titles(course)[0] == ("First module", ["Lesson 2", "Lesson 1", "Lesson 3"])

@@ -17,6 +17,7 @@ from scheduling import announcements, attendance, changes, holidays
 from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, Tally
 from tests.support.factories import make_course, make_member
+from tests.support.forms import Tab
 from tests.support.school import class_url, make_timetabled_batch, seated_since_start, take_register
 
 TODAY = "2026-03-25"
@@ -69,7 +70,7 @@ def test_a_move_keeps_attendance_and_a_past_register_lists_who_was_there(school,
     make_member(school.institution, name="Newcomer", batch=school.batch)
     assert "Evening" in pages(school.asha).get("/classes/attendance/").text
     rows = teacher.get(class_url(school.batch, "2026-03-20", "register/")).context["rows"]
-    assert [student.name for student, _status in rows] == ["Asha", "Ben"]
+    assert [row.student.name for row in rows] == ["Asha", "Ben"]
 
 
 def test_marking_by_day(school):
@@ -180,3 +181,29 @@ def test_queries_do_not_grow_with_the_school(school, pages):
     grow()
     grow()
     assert counts() == few
+
+
+def marks():
+    return dict(Attendance.objects.values_list("student__name", "status"))
+
+
+def open_register(client, school):
+    return Tab(client, class_url(school.batch, TODAY, "register/"), f"mark-{school.asha.uuid}")
+
+
+def test_a_register_opened_earlier_keeps_an_admins_correction(school, pages):
+    take_register(pages(school.teacher), school.batch, TODAY, {school.asha: "absent", school.ben: "present"})
+    old = open_register(pages(school.teacher), school)
+    attendance.correct_attendance(school.asha.attendance.get(), "present", actor=school.admin)
+    old.send({f"mark-{school.ben.uuid}": "absent"})
+    assert marks() == {"Asha": "present", "Ben": "absent"}
+
+
+def test_a_register_shows_a_conflicting_mark_and_saves_the_rest(school, pages):
+    old = open_register(pages(school.teacher), school)
+    take_register(pages(school.admin), school.batch, TODAY, {school.asha: "present"})
+    page = old.send({f"mark-{school.asha.uuid}": "absent", "rest_present": ""})
+    assert "Now saved as Present" in page.text
+    assert marks() == {"Asha": "present", "Ben": "present"}
+    old.after(page).send()
+    assert marks() == {"Asha": "absent", "Ben": "present"}

@@ -13,6 +13,7 @@ from rest_framework.exceptions import ValidationError
 from accounts import errors as accounts
 from assessments import errors as assessments
 from core.errors import Invalid, NotSignedIn, TooLarge
+from core.idempotency import KeyReused, ResultUnknown
 from courses.access.pacing import NotYetOpen, OutOfOrder
 from courses.errors import (
     AlreadyEnrolled,
@@ -111,6 +112,8 @@ WORDING: Wording = {
     ValidationError: UNPROCESSABLE,
     Invalid: UNPROCESSABLE,
     TooLarge: Wire(413, code="TOO_LARGE"),
+    KeyReused: Wire(422, code="IDEMPOTENCY_KEY_REUSED"),
+    ResultUnknown: Wire(code="IDEMPOTENCY_KEY_IN_USE"),
     NotSignedIn: Wire(code="UNAUTHENTICATED"),
     accounts.EmailTaken: UNPROCESSABLE,
     accounts.BadCredentials: Wire(code="INVALID_CREDENTIALS"),

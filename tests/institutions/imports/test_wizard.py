@@ -6,6 +6,7 @@ import pytest
 from core.spreadsheets import MAX_BYTES
 from institutions.models import Import, StudentRecord, WardEnrollment
 from tests.core.spreadsheets.files import as_xlsx
+from tests.support.forms import forms_in
 from tests.support.mailbox import run_jobs
 from tests.support.rosters import ROSTER, WARDS, Office, as_csv, as_file, student_rows, ward_row
 from tests.support.spreadsheets import read_rows
@@ -111,3 +112,12 @@ def test_another_institutions_admin_reaches_nothing(pages, upload, office, stude
     form = {"institution": office.institution.pk, "kind": "roster", "file": as_file(as_csv(ROSTER, *student_rows(1)))}
     assert "institution" in outsider.post(f"{IMPORTS}/upload/", form).context["form"].errors
     assert (Import.objects.count(), StudentRecord.objects.count()) == (1, 0)
+
+
+def test_an_old_preview_does_not_import_with_other_columns(staff, upload):
+    columns = upload(as_csv(ROSTER, *student_rows(1)))
+    preview = submit(staff, columns)
+    submit(staff, columns, batch="")
+    (form,) = [form for form in forms_in(preview.text) if form.action.endswith("/confirm/")]
+    assert "changed after that preview" in staff.post(form.action, form.values, follow=True).text
+    assert Import.objects.get().confirmed_at is None
