@@ -4,16 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from email.utils import make_msgid
 from urllib.parse import urlencode
 
 from django.conf import settings
 from django.core.cache import cache
 from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 
-from core.errors import Unavailable
+from core.errors import DomainError, Unavailable
 from core.jobs import job
 from core.models import Job
+from core.smtp import permanent_refusal, site_domain
 from core.text import one_line
 
 SILENT = "mail-server-is-silent"
@@ -54,6 +57,7 @@ def send_now(mail: Mail) -> None:
     message = EmailMultiAlternatives(
         one_line(mail.subject), render_to_string("mail/message.txt", context), to=[mail.to]
     )
+    message.extra_headers["Message-ID"] = make_msgid(domain=site_domain())
     if mail.unsubscribe:
         message.extra_headers["List-Unsubscribe"] = f"<{mail.unsubscribe[1]}>"
         message.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
@@ -63,6 +67,8 @@ def send_now(mail: Mail) -> None:
     try:
         message.send()
     except OSError as error:
+        if words := permanent_refusal(error):
+            raise DomainError(_("The mail server refused this mail: %(words)s") % {"words": words}) from error
         # Otherwise a backlog of mail would hold every worker for a timeout each, and keep other jobs waiting.
         if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
             cache.set(SILENT, True, math.ceil(settings.JOB_RETRY_SECONDS))

@@ -82,6 +82,7 @@ STORAGES: dict[str, dict[str, Any]] = {
         else "whitenoise.storage.CompressedManifestStaticFilesStorage"
     },
 }
+S3_TIMEOUT = env.float("S3_TIMEOUT", default=5)
 if env("S3_BUCKET", default=""):
     STORAGES["default"] = {
         "BACKEND": "core.s3.PrivateS3Storage",
@@ -95,10 +96,24 @@ BUNNY_WEBHOOK_KEY = env("BUNNY_WEBHOOK_KEY", default="").strip()
 BUNNY_API_URL = env("BUNNY_API_URL", default="").strip().rstrip("/") or "https://video.bunnycdn.com"
 BUNNY_TIMEOUT = env.float("BUNNY_TIMEOUT", default=10)
 
+
+def mail_settings(url: str) -> dict[str, Any]:
+    mail = env.email_url_config(url)
+    # Admin's home takes a folder to mean that no mail is sent.
+    if "filebased" not in mail["EMAIL_BACKEND"]:
+        del mail["EMAIL_FILE_PATH"]
+    if mail["EMAIL_BACKEND"] == "django.core.mail.backends.smtp.EmailBackend":
+        mail["EMAIL_BACKEND"] = "core.smtp.SmtpBackend"
+    # django-environ reads smtps:// as STARTTLS. Sites rely on that for other ports, but 465 starts with TLS.
+    if urlsplit(url).scheme == "smtps" and mail["EMAIL_PORT"] == 465:
+        mail |= {"EMAIL_USE_TLS": False, "EMAIL_USE_SSL": True}
+    return mail
+
+
 EMAIL_TIMEOUT = env.int("EMAIL_TIMEOUT", default=20)
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")
 if env("EMAIL_URL", default=""):
-    globals().update(env.email_url("EMAIL_URL"))
+    globals().update(mail_settings(env("EMAIL_URL")))
 else:
     EMAIL_BACKEND = "core.mail_files.EmlFileBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
