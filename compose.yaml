@@ -5,6 +5,8 @@ x-lectern: &lectern
   environment:
     DATABASE_URL: postgres://lectern:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres/lectern
     REDIS_URL: redis://redis/0
+    # The port below is open to this machine only, so visitors come through a proxy on it. Set 0 in .env if you open it wider.
+    TRUSTED_PROXIES: ${TRUSTED_PROXIES:-1}
   volumes: [data:/data]
   restart: unless-stopped
   depends_on:
