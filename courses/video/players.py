@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
+from django.conf import settings
+
 from courses.models import FILES_PATH, BunnyVideo, Lesson
 from courses.video.bunny.addresses import guid_in
 from courses.video.bunny.signing import embed_url
@@ -32,7 +34,7 @@ class Video:
 def lesson_video(lesson: Lesson, *, resume_at: int = 0) -> Video | None:
     """Call it only after the access check: a Bunny Stream video's address comes signed."""
     if (guid := guid_in(lesson.video_url)) is None:
-        return video_at(lesson.video_url, resume_at=resume_at)
+        return video_at(lesson.video_url, resume_at=resume_at, origin=settings.SITE_URL)
     # A video that came with an imported course has no row, and is taken to be ready.
     known = BunnyVideo.objects.filter(guid=guid).values_list("status", flat=True).first()
     url = embed_url(lesson.video_url, resume_at=resume_at)
@@ -41,8 +43,11 @@ def lesson_video(lesson: Lesson, *, resume_at: int = 0) -> Video | None:
     return Video("bunny", url) if known in (None, BunnyVideo.Status.READY) else Video("preparing")
 
 
-def video_at(address: str, *, resume_at: int = 0) -> Video | None:
-    """How to show an address: from `resume_at` seconds, or else from the time that the address names."""
+def video_at(address: str, *, resume_at: int = 0, origin: str = "") -> Video | None:
+    """How to show an address: from `resume_at` seconds, or else from the time that the address names.
+
+    `origin` is that of the page which will follow the player.
+    """
     address = address.strip()
     try:
         parts = urlsplit(address)
@@ -53,7 +58,7 @@ def video_at(address: str, *, resume_at: int = 0) -> Video | None:
         return None
     options = dict(parse_qsl(parts.fragment) + parse_qsl(parts.query))
     start = resume_at or _seconds(options.get("t") or options.get("start", ""))
-    if embed := _youtube(parts, options, start) or _vimeo(parts, options, start):
+    if embed := _youtube(parts, options, start, origin) or _vimeo(parts, options, start):
         return embed
     # The content security policy lets a page play only its own files and those served over https.
     if parts.path.lower().endswith(PLAYABLE) and parts.scheme != "http":
@@ -61,7 +66,7 @@ def video_at(address: str, *, resume_at: int = 0) -> Video | None:
     return Video("link", address)
 
 
-def _youtube(parts: SplitResult, options: dict[str, str], start: int) -> Video | None:
+def _youtube(parts: SplitResult, options: dict[str, str], start: int, origin: str) -> Video | None:
     if parts.hostname in ("youtu.be", "www.youtu.be"):
         video_id = parts.path.strip("/")
     elif YOUTUBE_HOST.fullmatch(parts.hostname or ""):
@@ -71,7 +76,8 @@ def _youtube(parts: SplitResult, options: dict[str, str], start: int) -> Video |
         return None
     if not YOUTUBE_ID.fullmatch(video_id):
         return None
-    query = {"enablejsapi": 1, "playsinline": 1, "rel": 0} | ({"start": start} if start else {})
+    given = {name: value for name, value in {"origin": origin, "start": start}.items() if value}
+    query = {"enablejsapi": 1, "playsinline": 1, "rel": 0, **given}
     return Video("youtube", f"https://www.youtube-nocookie.com/embed/{video_id}?{urlencode(query)}")
 
 

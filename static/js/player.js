@@ -8,7 +8,8 @@
   const LONGEST_STEP_SECONDS = 3;
 
   // Talks with a player in a frame. It may load before or after this script, so knock until it answers.
-  const connect = (frame, knock, receive) => {
+  // A player may speak before it has heard a knock, so not every message is an answer.
+  const connect = (frame, knock, isAnswer, receive) => {
     const { origin } = new URL(frame.src);
     const send = (message) => frame.contentWindow.postMessage(message, origin);
     const knocking = setInterval(() => send(knock), KNOCK_EVERY_MS);
@@ -21,9 +22,20 @@
         return;
       }
       if (!message) return;
-      clearInterval(knocking);
+      if (isAnswer(message)) clearInterval(knocking);
       receive(message, send);
     });
+  };
+
+  // YouTube speaks only to the origin in its address. That is the site's own, and the page may be open under another name.
+  const speakingHere = (frame) => {
+    const address = new URL(frame.src);
+    if (address.searchParams.get("origin") === location.origin) return frame;
+    address.searchParams.set("origin", location.origin);
+    // A new frame, because a new address in the old one would add a step to the Back button.
+    const fresh = Object.assign(frame.cloneNode(), { src: address });
+    frame.replaceWith(fresh);
+    return fresh;
   };
 
   // An adapter is named by `data-player`, and calls `on.play()`, `on.time(seconds, duration)`, `on.pause()` and `on.end()`.
@@ -39,7 +51,8 @@
     youtube(frame, on) {
       const states = { 0: on.end, 1: on.play, 2: on.pause };
       let state;
-      connect(frame, JSON.stringify({ event: "listening", id: 1, channel: "widget" }), ({ event, info }) => {
+      const isAnswer = ({ event }) => ["initialDelivery", "alreadyInitialized"].includes(event);
+      connect(speakingHere(frame), JSON.stringify({ event: "listening", id: 1, channel: "widget" }), isAnswer, ({ event, info }) => {
         if (!info || !["initialDelivery", "infoDelivery"].includes(event)) return;
         on.time(info.currentTime, info.duration ?? info.progressState?.duration);
         if (info.playerState === undefined || info.playerState === state) return;
@@ -55,9 +68,10 @@
         pause: (data) => data?.percent === 1 || on.pause(),
         ended: on.end,
       };
+      const isAnswer = ({ event, method }) => event === "ready" || method === "ping";
       // Objects, as Vimeo's own library sends. JSON text belongs to its older protocol, with other event names.
-      connect(frame, { method: "ping" }, ({ event, method, data }, send) => {
-        if (event === "ready" || method === "ping") {
+      connect(frame, { method: "ping" }, isAnswer, ({ event, method, data }, send) => {
+        if (isAnswer({ event, method })) {
           for (const value of Object.keys(events)) send({ method: "addEventListener", value });
         }
         events[event]?.(data);
@@ -77,8 +91,9 @@
       };
       const listen = (value) =>
         JSON.stringify({ context: "player.js", version: "0.0.11", method: "addEventListener", value, listener: value });
-      connect(frame, listen("ready"), ({ event, value }, send) => {
-        if (event === "ready") for (const name of Object.keys(events)) send(listen(name));
+      const isAnswer = ({ event }) => event === "ready";
+      connect(frame, listen("ready"), isAnswer, ({ event, value }, send) => {
+        if (isAnswer({ event })) for (const name of Object.keys(events)) send(listen(name));
         events[event]?.(value);
       });
     },

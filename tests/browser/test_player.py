@@ -20,10 +20,13 @@ CLIP = Path(demo.__file__).parent / "courses/mechanics-motion-and-forces/01-moti
 PLAY_SLOWLY = "video => { video.muted = true; video.playbackRate = 0.1; return video.play() }"
 
 # Like the real players, each says nothing until it is asked in its own protocol.
-YOUTUBE = """<script>addEventListener("message", ({data, source, origin}) => {
+# YouTube's first says only that it is ready to be asked, and speaks to no origin but the one in its address.
+YOUTUBE = """<script>let knocks = 0; addEventListener("message", ({data}) => {
   if (JSON.parse(data).event !== "listening") return;
-  const say = (event, info) => source.postMessage(JSON.stringify({event, info, channel: "widget"}), origin);
+  const origin = new URLSearchParams(location.search).get("origin");
+  const say = (event, info) => parent.postMessage(JSON.stringify({event, info, channel: "widget"}), origin);
   const tell = (info) => say("infoDelivery", info);
+  if (++knocks === 1) return say("readyToListen");
   say("initialDelivery", {playerState: -1, currentTime: 0, duration: 100});
   window.player = {
     play: () => tell({playerState: 1}), at: (currentTime) => tell({currentTime}),
@@ -120,6 +123,29 @@ def test_an_embedded_player_is_followed(browse, student, lesson, root, address, 
     assert page.locator("iframe").get_attribute("src").endswith(resumed)
     drive("player.play(); player.end()")
     expect(page.locator("#pager")).to_contain_text("Completed", timeout=30_000)
+
+
+@pytest.mark.parametrize("answer", ["initialDelivery", "alreadyInitialized"])
+def test_youtube_is_asked_until_it_answers_under_any_name_of_the_site(browse, student, lesson, root, settings, answer):
+    update_lesson(lesson, {"video_url": "https://youtu.be/aB3_dE6-gH9"}, actor=root)
+    page, stand_in = browse(student), YOUTUBE.replace("initialDelivery", answer)
+    page.route(
+        "https://www.youtube-nocookie.com/**", lambda route: route.fulfill(content_type="text/html", body=stand_in)
+    )
+    page.clock.install()
+    settings.SITE_URL = "http://learn.example.org"
+    assert "origin=http%3A%2F%2Flearn.example.org" in page.goto(lesson.get_absolute_url()).text()
+    frame = page.wait_for_selector("iframe").content_frame()
+    frame.wait_for_function("window.player")
+    with report_of(page, "started=true"):
+        frame.evaluate("player.play()")
+    knocks = frame.evaluate("knocks")
+    page.clock.run_for(5000)
+    # Messages arrive in order, so any further knock has been counted by the time this one is.
+    frame.evaluate("addEventListener('message', ({data}) => window.isLast = data === '0')")
+    page.evaluate("frames[0].postMessage('0', '*')")
+    frame.wait_for_function("window.isLast")
+    assert frame.evaluate("knocks") == knocks
 
 
 def test_leaving_in_mid_play_saves_the_place(browse, student, lesson, clip):
