@@ -26,7 +26,11 @@ class LessonAdmin(UploadPages, PartAdmin):
         (_("Who may open it"), {"fields": ["is_preview", "is_free"]}),
         RELEASE,
     ]
-    conditional_fields = {"video_url": "type == 'video'", "bunny": "type == 'video'"}
+    # An upload can be left without saving the form, and the lesson is then not a video until that one is ready.
+    conditional_fields = {
+        "video_url": "type == 'video'",
+        "bunny": "type == 'video' || $el.querySelector('[data-upload]')",
+    }
     change_form_outer_before_template = "admin/courses/part_header.html"
     change_form_outer_after_template = "admin/courses/files.html"
 

@@ -21,7 +21,7 @@ from courses.authoring.arranging import Layout, arrange
 from courses.authoring.copying import duplicate_course
 from courses.authoring.courses import update_course
 from courses.errors import CourseNotFound, ModuleNotFound
-from courses.models import Course, LessonType
+from courses.models import BunnyVideo, Course, LessonType
 from courses.outline import outline_of
 
 
@@ -55,6 +55,9 @@ class OutlinePages(AuthoringAdmin):
             original=course,
             outline=outline_of(course),
             unfinished=set(course.lessons.filter(content="", video_url="").values_list("pk", flat=True)),
+            failed_uploads=set(
+                course.lessons.filter(upload__status=BunnyVideo.Status.FAILED).values_list("pk", flat=True)
+            ),
             kinds=LessonType.choices,
             focus=request.GET.get("at"),
             warnings=request.session.pop(f"import_warnings:{pk}", None),

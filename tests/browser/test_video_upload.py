@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from core.models import Job
+from courses.models import Lesson
 from tests.support.factories import make_course
 from tests.support.mailbox import run_jobs
 from tests.support.servers import wait_until
@@ -97,3 +98,25 @@ def test_each_refusal_is_explained(page, film, bunny):
     says(page, "refused the upload (403)")
     page.get_by_role("button", name="Cancel upload").click()
     expect(page.locator("[data-bunny] button:visible")).to_have_text(["Upload to Bunny Stream"])
+
+
+def test_a_failed_encoding_is_found_by_an_author_who_left_the_form_unsaved(page, film, bunny):
+    Lesson.objects.update(type="article")
+    page.reload()
+    expect(page.locator("[data-bunny]")).to_be_hidden()
+    page.locator("[name=type]").select_option("video")
+    choose(page, film)
+    work()
+    says(page, "You can leave")
+    page.goto("/staff/")
+    bunny.videos[bunny.uploads[0].guid]["status"] = 5
+    work()
+
+    page.reload()
+    page.get_by_role("link", name="1 Failed background jobs").click()
+    expect(page.get_by_role("row", name="Prisms (Optics)")).to_contain_text("could not encode")
+    page.goto(f"/staff/courses/course/{Lesson.objects.get().course_id}/outline/")
+    expect(page.get_by_text("Video failed")).to_be_visible()
+    page.get_by_role("link", name="Prisms").click()
+    expect(page.locator("[name=type]")).to_have_value("article")
+    expect(page.get_by_text("could not encode this file")).to_be_visible()

@@ -14,8 +14,9 @@ from courses.models import BunnyVideo
 Status = BunnyVideo.Status
 
 API_SETTINGS = ("BUNNY_LIBRARY_ID", "BUNNY_API_KEY")
-# The video API's status numbers; any other is a stage of encoding. Webhooks differ: they send 3 for ready.
-_STATUSES = {0: Status.WAITING, 4: Status.READY, 5: Status.FAILED, 6: Status.FAILED}
+# The video API's status numbers; any other is a stage of encoding. A library that encodes just in time plays from 8.
+# Webhooks differ: they send 3 for ready, and 8 for a failed upload.
+_STATUSES = {0: Status.WAITING, 4: Status.READY, 5: Status.FAILED, 6: Status.FAILED, 8: Status.READY}
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core import audit
 from core.actors import SYSTEM
+from core.errors import DomainError
 from core.jobs import job
 from core.locks import lock
 from core.lookups import assign
@@ -79,9 +80,14 @@ def check_video(work: Job) -> None:
             report = client.fetch_video(guid)
         except NotOnBunny as error:
             report = client.Report(Status.FAILED, problem=error.message)
+    had_failed = video.status == Status.FAILED
     record(video, report)
+    lessons = Lesson.objects.filter(Q(upload=video) | Q(video_url=address_of(guid)))
     if video.status == Status.READY:
-        _hand_to_lessons(video, address_of(guid))
+        _hand_to_lessons(video, address_of(guid), lessons)
+    elif video.status == Status.FAILED and not had_failed and lessons.exists():
+        # The author was told that they could leave. Admin's home counts failed jobs, so that is where they will see it.
+        raise DomainError(video.problem)
 
 
 @transaction.atomic
@@ -112,8 +118,7 @@ def _queue_check(video: BunnyVideo) -> None:
         check_video.enqueue(f"Check the video {video}", payload)
 
 
-def _hand_to_lessons(video: BunnyVideo, address: str) -> None:
-    lessons = Lesson.objects.filter(Q(upload=video) | Q(video_url=address))
+def _hand_to_lessons(video: BunnyVideo, address: str, lessons: QuerySet[Lesson]) -> None:
     for course in Course.objects.filter(pk__in=lessons.values("course")):
         with transaction.atomic():
             lock(course)

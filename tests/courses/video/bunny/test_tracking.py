@@ -38,11 +38,18 @@ def poll(time_machine):
 
 @pytest.mark.parametrize(
     ("number", "status"),
-    [(0, "waiting"), (4, "ready"), (5, "failed"), (6, "failed"), *((number, "encoding") for number in (1, 2, 3, 7, 8))],
+    [
+        (0, "waiting"),
+        (4, "ready"),
+        (8, "ready"),
+        (5, "failed"),
+        (6, "failed"),
+        *((number, "encoding") for number in (1, 2, 3, 7)),
+    ],
 )
 def test_the_videos_own_number_decides_and_never_the_webhooks(guid, bunny, tell, number, status):
     bunny.videos[guid]["status"] = number
-    for event in (3, 4, 5):
+    for event in (3, 4, 5, 8):
         assert tell(*webhook(guid, event)) == 200
         assert BunnyVideo.objects.get().status == status
     assert (Lesson.objects.get().video_url == OLD_VIDEO) == (status != "ready")
@@ -136,3 +143,23 @@ def test_saving_a_page_opened_before_the_video_was_ready_keeps_it(staff, lesson,
     tell(*webhook(guid, 3))
     staff.post(address, {**opened, "title": "Renamed"})
     assert Lesson.objects.values_list("title", "video_url", "duration").get() == ("Renamed", f"bunny:{guid}", 754)
+
+
+def test_a_failure_is_shown_on_the_outline_and_once_among_the_failed_jobs(staff, lesson, guid, bunny, tell, panel):
+    outline = f"/staff/courses/course/{lesson.course_id}/outline/"
+    assert "Video failed" not in staff.get(outline).text
+    bunny.videos[guid]["status"] = 5
+    for _ in range(2):
+        tell(*webhook(guid, 5))
+    assert "Video failed" in staff.get(outline).text
+    failed = Job.objects.get(status="failed")
+    assert (lesson.title in failed.label, failed.error) == (True, "Bunny Stream could not encode this file.")
+    panel("cancel")
+    assert "Video failed" not in staff.get(outline).text
+
+
+def test_a_cancelled_upload_fails_unnoticed(guid, bunny, tell, panel):
+    panel("cancel")
+    bunny.videos[guid]["status"] = 6
+    tell(*webhook(guid, 8))
+    assert (BunnyVideo.objects.get().status, Job.objects.filter(status="failed").count()) == ("failed", 0)
