@@ -1,6 +1,6 @@
 """Each person's private iCalendar feed."""
 
-from datetime import UTC, timedelta
+from datetime import UTC, date, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -67,7 +67,7 @@ def owner_of(feed_id: UUID, signature: str) -> User:
 def calendar_of(user: User) -> bytes:
     """Meeting links are left out: a calendar keeps its copy after the student has left the batch."""
     # Loaded on first use, to keep a web process small.
-    from icalendar import Calendar, Event
+    from icalendar import Calendar, Event, Timezone
 
     now = timezone.now()
     calendar = Calendar(version="2.0", prodid="-//Lectern//Classes//EN")
@@ -84,6 +84,9 @@ def calendar_of(user: User) -> bytes:
             event.add("description", f"{timetable.subject}, {timetable.teacher}")
             event.add("url", site_link(reverse("teach" if timetable.teacher_id == user.pk else "classes")))
             calendar.add_component(event)
+    if not calendar.subcomponents:
+        # RFC 5545 asks for at least one component, and a time zone is the one that shows nothing.
+        calendar.add_component(Timezone.from_tzid("UTC", first_date=date(1970, 1, 1), last_date=date(1970, 1, 2)))
     return calendar.to_ical()
 
 

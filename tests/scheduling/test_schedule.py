@@ -39,6 +39,17 @@ def test_a_class_keeps_its_local_time_when_the_clocks_change(school, pages):
     assert "18:00–19:00 Europe/London" in asha.get("/classes/").text
 
 
+def test_a_feed_with_no_classes_is_still_a_calendar(pages, student):
+    (zone,) = Calendar.from_ical(pages().get(feed_address(pages(student))).content).subcomponents
+    (rule,) = zone.subcomponents
+    assert (zone.name, zone["tzid"], rule.name) == ("VTIMEZONE", "UTC", "STANDARD")
+    assert [rule[name].to_ical() for name in ("dtstart", "tzoffsetfrom", "tzoffsetto")] == [
+        b"19700101T000000",
+        "+0000",
+        "+0000",
+    ]
+
+
 def test_today_is_the_institutions_day(school, pages):
     batch = make_timetabled_batch(make_institution(time_zone="Pacific/Auckland"))
     student, teacher = seated_since_start(batch), pages(batch.timetable.teacher)
