@@ -23,7 +23,7 @@ from institutions.permissions import TEACHING_ROLES, require_admin, require_some
 from institutions.signals import members_changed
 
 DETAILS = ["department", "year", "honorific", "specialization"]
-OWN_TO_EDIT = ["department"]
+OWN_TO_EDIT = ["department", "year"]
 RIGHTS = ["role", "is_confirmed", "is_active"]
 EDITABLE = [*RIGHTS, *DETAILS]
 #: Highest first.

@@ -1,7 +1,7 @@
-"""Three paths that each belong to two contracts. A key in the body decides which contract answers."""
+"""Three paths that each belong to several contracts. The keys in the body decide which contract answers."""
 
 import json
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest
@@ -15,25 +15,37 @@ from lms.api.views import ContractView
 from lms.api.ward import auth as ward
 
 
+class Variant(NamedTuple):
+    """The view that answers a body which has one key, and perhaps lacks another."""
+
+    view: type[ContractView]
+    key: str
+    without: str | None = None
+
+    def __str__(self) -> str:
+        return f"With `{self.key}` in the body" + (f", and no `{self.without}`" if self.without else "")
+
+
 class SharedSchema(AutoSchema):
-    """One operation, whose bodies and replies are those of either variant."""
+    """One operation, whose bodies and replies are those of any variant."""
 
     view: Any
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
-        marked, otherwise = (self._describe(view, *args, **kwargs) for view in (self.view.marked, self.view.otherwise))
-        variants = [(f"With `{self.view.marker}` in the body", marked), ("Otherwise", otherwise)]
-        statuses = sorted({*marked["responses"], *otherwise["responses"]})
+        marked = {str(each): self._describe(each.view, *args, **kwargs) for each in self.view.variants}
+        otherwise = self._describe(self.view.otherwise, *args, **kwargs)
+        parts = marked | {"Otherwise": otherwise}
+        statuses = sorted({status for part in parts.values() for status in part["responses"]})
         return {
             **otherwise,
-            "tags": list(dict.fromkeys(otherwise["tags"] + marked["tags"])),
+            "tags": list(dict.fromkeys(tag for part in [otherwise, *marked.values()] for tag in part["tags"])),
             "description": "\n\n".join(
                 f"**{when}** ({part['tags'][0]}): {part['summary']}. {part.get('description', '')}"
-                for when, part in variants
+                for when, part in parts.items()
             ),
-            "requestBody": _either(otherwise["requestBody"], marked["requestBody"]),
+            "requestBody": _either(*(part["requestBody"] for part in [otherwise, *marked.values()])),
             "responses": {
-                status: _either(*(part["responses"].get(status) or _failure(part, status) for _, part in variants))
+                status: _either(*(part["responses"].get(status) or _failure(part, status) for part in parts.values()))
                 for status in statuses
             },
         }
@@ -44,8 +56,8 @@ class SharedSchema(AutoSchema):
 
 
 class SharedPath(APIView):
-    marker: ClassVar[str]
-    marked: ClassVar[type[ContractView]]
+    #: The first that fits answers.
+    variants: ClassVar[list[Variant]]
     #: It also answers a body that cannot be read, and a wrong method.
     otherwise: ClassVar[type[ContractView]]
 
@@ -56,20 +68,24 @@ class SharedPath(APIView):
         return self.post(request)
 
     def post(self, request: HttpRequest) -> Any:
-        variant = self.marked if self.marker in _keys(request) else self.otherwise
-        return variant.as_view()(request)
+        keys = _keys(request)
+        fitting = (each.view for each in self.variants if each.key in keys and each.without not in keys)
+        return next(fitting, self.otherwise).as_view()(request)
 
 
 class Login(SharedPath):
-    marker, marked, otherwise = "userType", campus.LoginView, school.LoginView
+    variants = [Variant(campus.LoginView, "userType"), Variant(ward.LoginView, "username", without="email")]
+    otherwise = school.LoginView
 
 
 class ForgotPassword(SharedPath):
-    marker, marked, otherwise = "userType", campus.ForgotPasswordView, ward.ForgotPasswordView
+    variants = [Variant(campus.ForgotPasswordView, "userType")]
+    otherwise = ward.ForgotPasswordView
 
 
 class ResetPassword(SharedPath):
-    marker, marked, otherwise = "code", campus.ResetPasswordView, ward.ResetPasswordView
+    variants = [Variant(campus.ResetPasswordView, "code")]
+    otherwise = ward.ResetPasswordView
 
 
 urlpatterns = [

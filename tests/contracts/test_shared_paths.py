@@ -23,6 +23,14 @@ def test_the_body_chooses_the_contract(api, student):
     assert not campus.cookies
 
 
+def test_a_username_counts_only_without_an_email_or_a_user_type(api, student):
+    body = {"username": student.email, "password": PASSWORD}
+    assert api().post(LOGIN, body).json()["data"]["user"]["role"] == "ORG_USER"
+    assert api().post(LOGIN, {**body, "username": "x", "email": student.email}).json()["user"]["role"] == "STUDENT"
+    assert api().post(LOGIN, {**body, "email": None}).json()["error"] == "VALIDATION_ERROR"
+    assert api().post(LOGIN, {**body, "userType": "student"}).json()["details"][0]["field"] == "email"
+
+
 @pytest.mark.parametrize(
     ("body", "status"),
     [
@@ -60,12 +68,20 @@ def test_school_sign_in_by_username(api, fields, password, status, code):
     assert (reply.status_code, reply.json().get("error")) == (status, code)
 
 
-def test_the_reference_shows_both_variants():
+def test_the_reference_shows_every_variant():
     login = openapi_schema()["paths"][LOGIN]["post"]
     bodies = login["requestBody"]["content"]["application/json"]["schema"]["anyOf"]
-    assert [body["$ref"].rpartition("/")[2] for body in bodies] == ["SchoolLoginRequest", "CampusLoginRequest"]
+    assert [body["$ref"].rpartition("/")[2] for body in bodies] == [
+        "SchoolLoginRequest",
+        "CampusLoginRequest",
+        "WardLoginRequest",
+    ]
     replies = login["responses"]["200"]["content"]["application/json"]["schema"]["anyOf"]
-    assert ["accessToken" in reply["properties"] for reply in replies] == [True, False]
+    assert [{"accessToken", "data", "token"} & set(reply["properties"]) for reply in replies] == [
+        {"accessToken"},
+        {"data"},
+        {"token"},
+    ]
 
 
 @pytest.mark.parametrize(

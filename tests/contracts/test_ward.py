@@ -1,5 +1,6 @@
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
+from unittest.mock import ANY
 
 import pytest
 from django.db import connection
@@ -177,6 +178,10 @@ def test_lists_and_statistics_leave_out_deleted_enrolments(enrol, registrar, off
         "total": 2,
         "byStatus": {"PENDING": 1, "GRADUATED": 1},
         "byGradeLevel": {"5": 2},
+        "totalEnrollments": 2,
+        "activeEnrollments": 0,
+        "pendingEnrollments": 1,
+        "currentAcademicYear": ANY,
     }
 
 
@@ -257,3 +262,57 @@ def test_a_ward_who_proves_their_own_address_is_set_up(api, enrol, mailbox, temp
     api().post("/api/auth/reset-password", {"token": mailbox.token("mina@example.org"), "newPassword": NEW_PASSWORD})
     assert WardEnrollment.objects.get().status == "active"
     assert temp_login().status_code == 401
+
+
+def test_a_ward_signs_in_by_username_only_after_replacing_the_credentials(
+    api, enrol, office, mailbox, temp_login, set_up
+):
+    enrol()
+    ward, (_code, temporary) = temp_login().json()["data"]["user"], temporary_credentials(mailbox)
+    assert ward["isActive"] is True
+    assert api().post("/api/auth/login", {"username": ward["username"], "password": temporary}).status_code == 401
+    set_up("mina")
+    user = api().post("/api/auth/login", {"username": "Mina", "password": NEW_PASSWORD}).json()["data"]["user"]
+    assert (user["role"], user["email"], user["organizationId"]) == ("ORG_WARD", None, str(office.institution.pk))
+
+
+def test_rows_and_statistics_have_the_names_that_clients_read(enrol, registrar, office, set_up):
+    enrol()
+    set_up()
+    for name in ("Omar", "Zara"):
+        enrol(name)
+    row = registrar.get(f"/api/enrollment/organization/{office.institution.pk}?status=ACTIVE").json()["data"][0]
+    assert (
+        row.items()
+        >= {
+            "studentName": "Mina Example",
+            "guardianName": "Noor Example",
+            "guardianEmail": GUARDIAN,
+            "gradeLevel": "5",
+            "academicYear": "2026-2027",
+            "status": "ACTIVE",
+            "enrollmentDate": row["created_at"],
+        }.items()
+    )
+    figures = registrar.get(f"/api/enrollment/stats/{office.institution.pk}").json()["data"]
+    assert [figures[f"{kind}Enrollments"] for kind in ("total", "active", "pending")] == [3, 1, 2]
+
+
+@pytest.mark.parametrize(("moment", "year"), [("2027-07-31 11:00Z", "2026-2027"), ("2027-07-31 13:00Z", "2027-2028")])
+def test_the_academic_year_begins_with_the_institutions_august(api, office, time_machine, moment, year):
+    office.institution.time_zone = "Pacific/Auckland"
+    office.institution.save()
+    time_machine.move_to(datetime.fromisoformat(moment))
+    figures = api(office.admin).get(f"/api/enrollment/stats/{office.institution.pk}").json()["data"]
+    assert (figures["currentAcademicYear"], figures["activeEnrollments"]) == (year, 0)
+
+
+def test_a_guardians_age_of_zero_is_none(registrar):
+    def aged(name, age):
+        sent = entry(name, guardian=f"{name}@example.org")
+        return {**sent, "guardian": {**sent["guardian"], "age": age}}
+
+    assert registrar.post(SINGLE, {"enrollmentData": aged("Mina", 0)}).status_code == 201
+    results = registrar.post(BULK, {"enrollmentData": [aged("Omar", 0), aged("Zara", 1)]}).json()["data"]["results"]
+    assert [result["success"] for result in results] == [True, False]
+    assert list(WardEnrollment.objects.values_list("guardianship__age", flat=True)) == [None, None]

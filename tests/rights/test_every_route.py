@@ -96,18 +96,19 @@ POST /auth/login         anyone  {email: $student_email, password: $password}
 POST /api/v1/auth/login  anyone  {email: $student_email, password: $password}
 POST /api/auth/login     anyone  {email: $student_email, password: $password}
 POST /api/auth/login?campus  anyone  {email: $student_email, password: $password, userType: student}
+POST /api/auth/login?ward    anyone  {username: $student_email, password: $password}
 POST /api/auth/refresh-token anyone  {refreshToken: $student_refresh_token}
 POST /family/enter?token=$family_token  anyone
 GET  /$feed              anyone
 """)
-PAGE, LEARNING, MOBILE, SCHOOL, CAMPUS, REFRESH, FAMILY, FEED = map(str, SIGN_INS)
+PAGE, LEARNING, MOBILE, SCHOOL, CAMPUS, WARD, REFRESH, FAMILY, FEED = map(str, SIGN_INS)
 #: A mailed link verifies the address, and so clears the restrictions that wait for that.
 LET_IN = {
     "awaiting activation": {FAMILY},
     "signed up on a page": {FAMILY},
     "signed up by mobile": {FAMILY, MOBILE},
     "signed up by school": {FAMILY, SCHOOL},
-    "must change password": {PAGE, MOBILE, SCHOOL, CAMPUS, REFRESH, FAMILY, FEED},
+    "must change password": {PAGE, MOBILE, SCHOOL, CAMPUS, WARD, REFRESH, FAMILY, FEED},
 }
 
 

@@ -53,6 +53,7 @@ class SignedInUser(TypedDict):
     studentId: NotRequired[str | None]
     lecturerId: NotRequired[str | None]
     role: NotRequired[str]
+    title: NotRequired[str]
     institutionId: UUID | None
     universityName: str | None
     isFirstLogin: bool
@@ -85,7 +86,7 @@ class LoginView(SigningInView):
         return {
             "message": "Login successful",
             "user": _signed_in_user(user, capacity),
-            **_tokens(sign_in, sign_ins.first_refresh_token(sign_in)),
+            **_tokens(sign_in, sign_ins.first_refresh_token(sign_in), capacity.user_type),
         }
 
 
@@ -93,7 +94,8 @@ class RefreshView(SigningInView):
     @operation("Exchange a refresh token", body=Refresh, public=True, raises=[BadToken, NotAdmitted])
     def post(self, request: Request, body: dict[str, Any]) -> Tokens:
         """A refresh token works once."""
-        return _tokens(*sign_ins.rotate(body["refreshToken"], Allow.PASSWORD_CHANGE))
+        token, _dot, user_type = body["refreshToken"].partition(".")
+        return _tokens(*sign_ins.rotate(token, Allow.PASSWORD_CHANGE), user_type)
 
 
 class LogoutView(SigningInView):
@@ -129,9 +131,15 @@ def _capacity(user: User, user_type: UserType) -> Capacity:
     return capacity
 
 
-def _tokens(sign_in: SignIn, refresh_token: str) -> Tokens:
-    access_token = tokens.access_token(sign_in, ACCESS_LIFETIME, userId=str(sign_in.user.uuid))
-    return {"accessToken": access_token, "refreshToken": refresh_token}
+def _tokens(sign_in: SignIn, refresh_token: str, wanted_type: str) -> Tokens:
+    """Someone may sign in as other than their highest user type. The refresh token then carries their choice."""
+    held = capacities(sign_in.user)
+    highest = held[0].user_type
+    user_type = next((each.user_type for each in held if each.is_usable and each.user_type == wanted_type), highest)
+    return {
+        "accessToken": tokens.access_token(sign_in, ACCESS_LIFETIME, userId=str(sign_in.user.uuid), userType=user_type),
+        "refreshToken": refresh_token if user_type == highest else f"{refresh_token}.{user_type}",
+    }
 
 
 def _signed_in_user(user: User, capacity: Capacity) -> SignedInUser:
@@ -150,5 +158,5 @@ def _signed_in_user(user: User, capacity: Capacity) -> SignedInUser:
         shown["studentId"] = user.card_id
     elif capacity.user_type == "lecturer":
         shown["lecturerId"] = user.card_id
-        shown["role"] = capacity.membership.honorific if capacity.membership else ""
+        shown["role"] = shown["title"] = capacity.membership.honorific if capacity.membership else ""
     return shown

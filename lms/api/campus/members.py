@@ -4,23 +4,26 @@ from collections import Counter
 from typing import Any, Literal, TypedDict
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import Count
 from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from accounts.errors import EmailTaken
+from accounts.errors import EmailTaken, UserNotFound
 from accounts.models import User
 from core.errors import Forbidden
+from core.locks import lock
+from core.lookups import fetch
 from institutions.errors import InstitutionNotFound
-from institutions.members import invitations
+from institutions.members import invitations, people
 from institutions.models import MemberRole, Membership
 from institutions.models.memberships import HONORIFICS
 from institutions.permissions import institution_managed_by, is_any_admin
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
 from lms.api.campus.people import MEMBER_ROLES, Name, UserType, names
-from lms.api.views import operation
+from lms.api.views import operation, said
 from lms.api.wire import iso, page_of
 
 PAGE_SIZE, MAX_PAGE_SIZE = 20, 100
@@ -47,8 +50,15 @@ class NewStudent(NewMember):
 
 
 class NewLecturer(NewMember):
-    role = fields.Choice(HONORIFICS, source="honorific")
+    title = fields.Choice(HONORIFICS, source="honorific", required=False)
+    role = fields.Choice(HONORIFICS, source="honorific", required=False, help_text="Required unless `title` is sent.")
     specialization = fields.OptionalText(max_length=200)
+
+    def to_internal_value(self, data: Any) -> Any:
+        is_titled = isinstance(data, dict) and "title" in data and "role" not in data
+        del self.fields["role" if is_titled else "title"]
+        self.fields["title" if is_titled else "role"].required = True
+        return super().to_internal_value(data)
 
 
 class Member(TypedDict):
@@ -58,6 +68,7 @@ class Member(TypedDict):
     lastName: str
     department: str
     status: Literal["active", "pending", "suspended"]
+    emailVerified: bool
     createdAt: str
 
 
@@ -69,6 +80,7 @@ class Student(Member):
 class Lecturer(Member):
     lecturerId: str | None
     role: str
+    title: str
     specialization: str
 
 
@@ -147,6 +159,13 @@ class AdminView(CampusView):
         membership, password = invitations.invite_member(institution, role, actor=self.user, **name, **body)
         return Membership.objects.with_state().select_related("user").get(pk=membership.pk), password
 
+    @transaction.atomic
+    def remove(self, user_type: UserType, user_id: str, scope: dict[str, Any]) -> None:
+        rows = self.members(scope).filter(role__in=MEMBER_ROLES[user_type])
+        # Looked up again under the lock, so that the second of two requests at once is a 404 too.
+        user = lock(fetch(rows, UserNotFound, user__uuid=user_id).user)
+        people.delete_account(user, actor=self.user, membership=fetch(rows, UserNotFound, user=user))
+
 
 class StudentsView(AdminView):
     @operation("List the students", query=Listing, raises=[InstitutionNotFound])
@@ -164,6 +183,19 @@ class StudentsView(AdminView):
         }
 
 
+class StudentView(AdminView):
+    @operation(
+        "Delete a student",
+        query=Scope,
+        raises=[UserNotFound, InstitutionNotFound],
+        wording={UserNotFound: said("Student not found")},
+    )
+    def delete(self, request: Request, user_id: str, query: dict[str, Any]) -> Message:
+        """Their history is kept. An account that is not the institution's alone only loses its membership."""
+        self.remove("student", user_id, query)
+        return {"message": "Student deleted successfully"}
+
+
 class LecturersView(AdminView):
     @operation("List the lecturers", query=Listing, raises=[InstitutionNotFound])
     def get(self, request: Request, query: dict[str, Any]) -> Lecturers:
@@ -178,6 +210,19 @@ class LecturersView(AdminView):
             "message": "Lecturer account created successfully. Activation email sent.",
             "lecturer": {**_lecturer(membership), "defaultPassword": password},
         }
+
+
+class LecturerView(AdminView):
+    @operation(
+        "Delete a lecturer",
+        query=Scope,
+        raises=[UserNotFound, InstitutionNotFound],
+        wording={UserNotFound: said("Lecturer not found")},
+    )
+    def delete(self, request: Request, user_id: str, query: dict[str, Any]) -> Message:
+        """Their history is kept. An account that is not the institution's alone only loses its membership."""
+        self.remove("lecturer", user_id, query)
+        return {"message": "Lecturer deleted successfully"}
 
 
 class StatisticsView(AdminView):
@@ -211,6 +256,7 @@ def _member(membership: Any) -> Member:
         "lastName": user.last_name,
         "department": membership.department,
         "status": membership.state,
+        "emailVerified": user.is_verified,
         "createdAt": iso(membership.created_at),
     }
 
@@ -224,5 +270,6 @@ def _lecturer(membership: Membership) -> Lecturer:
         **_member(membership),
         "lecturerId": membership.user.card_id,
         "role": membership.honorific,
+        "title": membership.honorific,
         "specialization": membership.specialization,
     }

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from datetime import date
 from typing import Any, NotRequired, TypedDict
 from uuid import UUID
 
@@ -29,6 +30,16 @@ class ProfileChanges(serializers.Serializer):
     phone = fields.OptionalText(max_length=30)
     address = fields.OptionalText(max_length=500)
     department = fields.OptionalText(max_length=200)
+    year = fields.OptionalText(max_length=100, help_text="A student's year of study.")
+    dateOfBirth = fields.OptionalText(source="date_of_birth", help_text="`YYYY-MM-DD`. A time after it is ignored.")
+
+    def validate_dateOfBirth(self, text: str) -> date | None:  # noqa: N802
+        if not text:
+            return None
+        try:
+            return date.fromisoformat(text.partition("T")[0])
+        except ValueError:
+            raise serializers.ValidationError("Date of birth must be in YYYY-MM-DD format") from None
 
 
 class PasswordChange(Confirmed):
@@ -55,11 +66,13 @@ class Profile(TypedDict):
     year: NotRequired[str]
     lecturerId: NotRequired[str | None]
     role: NotRequired[str]
+    title: NotRequired[str]
     specialization: NotRequired[str]
     department: str
     avatar: str
     phone: str
     address: str
+    dateOfBirth: str | None
     universityName: str | None
 
 
@@ -99,13 +112,15 @@ class ProfileView(OwnView):
     def put(self, request: Request, body: dict[str, Any]) -> ProfileUpdated:
         """What is left out stays as it is."""
         user, capacity = self.user, capacities(self.user)[0]
-        values: dict[str, Any] = {name: body[name] for name in ("phone", "address") if name in body}
+        values: dict[str, Any] = {name: body[name] for name in ("phone", "address", "date_of_birth") if name in body}
+        own = ["department", "year"] if capacity.user_type == "student" else ["department"]
+        details = {name: body[name] for name in own if name in body}
         if "firstName" in body or "lastName" in body:
             values |= names(body.get("firstName", user.first_name), body.get("lastName", user.last_name))
         with transaction.atomic():
             profiles.update_profile(user, values, actor=user)
-            if "department" in body and capacity.membership:
-                memberships.update_member(capacity.membership, {"department": body["department"]}, actor=user)
+            if details and capacity.membership:
+                memberships.update_member(capacity.membership, details, actor=user)
         return {"message": "Profile updated successfully", "profile": _profile(user, capacity)}
 
 
@@ -141,6 +156,7 @@ def _profile(user: User, capacity: Capacity) -> Profile:
         "avatar": avatar_of(user),
         "phone": user.phone,
         "address": user.address,
+        "dateOfBirth": user.date_of_birth.isoformat() if user.date_of_birth else None,
         "universityName": capacity.institution.name if capacity.institution else None,
     }
     if capacity.user_type == "student":
@@ -148,6 +164,6 @@ def _profile(user: User, capacity: Capacity) -> Profile:
         profile["year"] = held.year if held else ""
     elif capacity.user_type == "lecturer":
         profile["lecturerId"] = user.card_id
-        profile["role"] = held.honorific if held else ""
+        profile["role"] = profile["title"] = held.honorific if held else ""
         profile["specialization"] = held.specialization if held else ""
     return profile

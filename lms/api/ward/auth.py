@@ -1,7 +1,7 @@
-"""A ward's first sign-in, and reset links."""
+"""Signing in, a ward's first time too, and reset links."""
 
 from datetime import timedelta
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 from uuid import UUID
 
 from rest_framework import serializers
@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from accounts import limits
 from accounts.authentication import sign_ins
 from accounts.credentials import codes, passwords
-from accounts.errors import BadCode, CodeExpired, NotAdmitted, PasswordReused, UsernameTaken
+from accounts.errors import BadCode, BadCredentials, CodeExpired, NotAdmitted, PasswordReused, UsernameTaken
 from accounts.models import Purpose, SignIn
 from accounts.permissions import Allow
 from institutions.students import credentials, wards
@@ -19,8 +19,15 @@ from lms.api import claims, fields
 from lms.api.contract import Wire
 from lms.api.views import operation, said
 from lms.api.ward.envelope import GivenAndTold, Told, WardView
+from lms.api.ward.people import SignedInUser, signed_in_user
 
 ACCESS_LIFETIME = timedelta(hours=1)
+
+
+class Login(serializers.Serializer):
+    username = fields.Text(max_length=255, help_text="A username, an email address, or a student or lecturer id.")
+    password = fields.Password()
+    otp = fields.Otp()
 
 
 class TempLogin(serializers.Serializer):
@@ -51,6 +58,16 @@ class Ward(TypedDict):
     lastName: str
     email: str | None
     role: Literal["ORG_WARD"]
+    isActive: bool
+
+
+class SignedIn(TypedDict):
+    token: str
+    accessToken: str
+    refreshToken: str
+    expiresIn: int
+    user: SignedInUser
+    requiresPasswordChange: NotRequired[Literal[True]]
 
 
 class TemporarySignIn(TypedDict):
@@ -69,6 +86,33 @@ class Validity(TypedDict):
 
 class AuthView(WardView):
     section = "Signing in"
+
+
+class LoginView(AuthView):
+    @operation(
+        "Sign in by username",
+        body=Login,
+        public=True,
+        rate="",
+        raises=[BadCredentials, NotAdmitted],
+        wording={BadCredentials: said("Invalid username or password")},
+    )
+    def post(self, request: Request, body: dict[str, Any]) -> GivenAndTold[SignedIn]:
+        """`token` and `accessToken` are the same. `POST /api/auth/refresh-token` renews them."""
+        user = sign_ins.check_credentials(request._request, body["username"], body["password"])
+        sign_in = sign_ins.start(user, SignIn.Kind.CLIENT, allow=Allow.PASSWORD_CHANGE, otp=body.get("otp", ""))
+        shown = signed_in_user(user)
+        token = claims.access_token(sign_in, ACCESS_LIFETIME, role=shown["role"])
+        data: SignedIn = {
+            "token": token,
+            "accessToken": token,
+            "refreshToken": sign_ins.first_refresh_token(sign_in),
+            "expiresIn": int(ACCESS_LIFETIME.total_seconds()),
+            "user": shown,
+        }
+        if user.must_change_password:
+            data["requiresPasswordChange"] = True
+        return {"success": True, "data": data, "message": "Login successful"}
 
 
 class TempLoginView(AuthView):
@@ -97,6 +141,7 @@ class TempLoginView(AuthView):
                 "lastName": user.last_name,
                 "email": user.email,
                 "role": "ORG_WARD",
+                "isActive": user.is_active,
             },
             "requiresPasswordChange": True,
             "tempCode": body["code"],

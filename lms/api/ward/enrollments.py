@@ -1,5 +1,6 @@
 """Listing, counting, changing and deleting enrolments."""
 
+from datetime import date
 from typing import Any, Literal, TypedDict
 from uuid import UUID
 
@@ -18,6 +19,8 @@ from lms.api.ward.envelope import Given, Told, WardView
 from lms.api.wire import iso, page_of
 
 STATUSES = {status.name: status for status in WardStatus}
+#: An institution has no term dates, so its year is taken to begin with August.
+FIRST_MONTH = 8
 
 
 class Filters(serializers.Serializer):
@@ -48,6 +51,13 @@ class Listed(TypedDict):
     guardian_phone: str
     guardian_relation: str
     created_at: str
+    studentName: str
+    guardianName: str
+    guardianEmail: str | None
+    gradeLevel: str
+    academicYear: str
+    status: str
+    enrollmentDate: str
 
 
 class Listing(TypedDict):
@@ -60,6 +70,10 @@ class Statistics(TypedDict):
     total: int
     byStatus: dict[str, int]
     byGradeLevel: dict[str, int]
+    totalEnrollments: int
+    activeEnrollments: int
+    pendingEnrollments: int
+    currentAcademicYear: str
 
 
 class EnrollmentsView(WardView):
@@ -84,10 +98,20 @@ class ListView(EnrollmentsView):
 class StatisticsView(EnrollmentsView):
     @operation("Count an institution's enrolments")
     def get(self, request: Request, org_id: str) -> Given[Statistics]:
-        rows = institution_managed_by(self.user, org_id).ward_enrollments.existing()
+        institution = institution_managed_by(self.user, org_id)
+        rows = institution.ward_enrollments.existing()
         statuses = {status.upper(): count for status, count in rows.values_list("status").annotate(Count("pk"))}
         grades = dict(rows.values_list("grade_level").annotate(Count("pk")).order_by("grade_level"))
-        data: Statistics = {"total": sum(statuses.values()), "byStatus": statuses, "byGradeLevel": grades}
+        total = sum(statuses.values())
+        data: Statistics = {
+            "total": total,
+            "byStatus": statuses,
+            "byGradeLevel": grades,
+            "totalEnrollments": total,
+            "activeEnrollments": statuses.get("ACTIVE", 0),
+            "pendingEnrollments": statuses.get("PENDING", 0),
+            "currentAcademicYear": _academic_year(institution.today()),
+        }
         return {"success": True, "data": data}
 
 
@@ -125,4 +149,16 @@ def _listed(row: WardEnrollment) -> Listed:
         "guardian_phone": link.phone,
         "guardian_relation": link.relation.title(),
         "created_at": iso(row.created_at),
+        "studentName": student.name,
+        "guardianName": link.name,
+        "guardianEmail": link.guardian.email,
+        "gradeLevel": row.grade_level,
+        "academicYear": row.academic_year,
+        "status": row.status.upper(),
+        "enrollmentDate": iso(row.created_at),
     }
+
+
+def _academic_year(day: date) -> str:
+    first = day.year if day.month >= FIRST_MONTH else day.year - 1
+    return f"{first}-{first + 1}"

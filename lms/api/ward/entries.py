@@ -46,7 +46,10 @@ class Guardian(serializers.Serializer):
     email = _needed("guardian_email")
     phone = fields.OptionalText(source="guardian_phone")
     relation = fields.OptionalText(help_text="Father, Mother, Guardian or Other.")
-    age = fields.Integer(source="guardian_age", required=False, allow_null=True)
+    age = fields.Integer(source="guardian_age", required=False, allow_null=True, help_text="0 means none.")
+
+    def validate_age(self, age: int | None) -> int | None:
+        return age or None
 
 
 class Place(serializers.Serializer):
