@@ -10,7 +10,7 @@ from typing import IO, Any, Self, cast
 
 from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
-from botocore.exceptions import BotoCoreError, ClientError, ConnectTimeoutError, ReadTimeoutError
+from botocore.exceptions import BotoCoreError, ClientError
 from django.conf import settings
 from django.core.files import File
 from django.utils.encoding import filepath_to_uri
@@ -24,7 +24,6 @@ log = logging.getLogger(__name__)
 
 SIGNED_URL_SECONDS = 3600
 MOST_READ_AHEAD = 4 * 1024 * 1024
-TIMEOUTS = (ConnectTimeoutError, ReadTimeoutError)
 
 
 class StorageDown(Unavailable):
@@ -115,7 +114,7 @@ class PrivateS3Storage(S3Storage):
         try:
             yield
         except (BotoCoreError, ClientError) as error:
-            timed_out = isinstance(error, TIMEOUTS)
+            timed_out = _is_timeout(error)
             log.warning("The bucket failed: %s", error)
             if isinstance(error, ClientError) and (status := _status_of(error)) < 500 and status != 429:
                 message = _("The site's file storage refused the request (%(status)d). Its settings need checking.")
@@ -176,8 +175,13 @@ class BucketFile(File):
 
 def _never_wait_twice(caught_exception: Exception | None = None, **_kwargs: Any) -> None:
     """A quick failure is tried once more. A timeout is not, so that S3_TIMEOUT is the whole wait."""
-    if isinstance(caught_exception, TIMEOUTS):
+    if caught_exception and _is_timeout(caught_exception):
         raise caught_exception
+
+
+def _is_timeout(error: BaseException | None) -> bool:
+    """botocore calls a timeout in sending a closed connection, so look for the socket's own error."""
+    return error is not None and (isinstance(error, TimeoutError) or _is_timeout(error.__context__))
 
 
 def _status_of(error: ClientError) -> int:

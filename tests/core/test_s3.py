@@ -140,16 +140,17 @@ def test_a_failing_bucket_is_a_503_on_pages_and_contracts(bucket, settings, page
     assert not student.avatar
 
 
-def test_a_hung_bucket_is_waited_for_once_and_used_again_when_it_is_back(bucket, settings, monkeypatch):
-    settings.S3_TIMEOUT, now = 0.3, [time.monotonic()]
+@pytest.mark.parametrize("megabytes", [0, 7], ids=["for its answer", "to take the file"])
+def test_a_hung_bucket_is_waited_for_once_and_used_again_when_it_is_back(bucket, settings, monkeypatch, megabytes):
+    settings.S3_TIMEOUT, now = 0.9, [time.monotonic()]
     monkeypatch.setattr("core.s3.monotonic", lambda: now[0])
     bucket.faults = iter(["hang"])
     for _ in range(5):
         with pytest.raises(StorageDown):
-            default_storage.exists("file")
+            default_storage.save("file", ContentFile(NOISE * megabytes))
     now[0] += 1
     assert [default_storage.exists("file"), default_storage.exists("file")] == [False, False]
-    assert bucket.calls == ["HEAD"] * 3
+    assert bucket.calls == ["PUT", "HEAD", "HEAD"]
 
 
 def test_a_job_waits_for_the_bucket(bucket, db, monkeypatch):

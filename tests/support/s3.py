@@ -26,12 +26,14 @@ class Handler(BaseHTTPRequestHandler):
     def parse_request(self):
         if not super().parse_request():
             return False
-        self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.calls.append(self.command)
         self.fault = next(self.server.faults, None)
         if self.fault == "hang":
             self.server.closing.wait()
-        elif isinstance(self.fault, int):
+            self.close_connection = True
+            return False
+        self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if isinstance(self.fault, int):
             self.answer(self.fault)
         self.close_connection = self.close_connection or self.fault is not None
         return self.fault in (None, "cut")
