@@ -114,9 +114,6 @@ class LessonForm(forms.ModelForm):
         module.queryset = self.instance.course.modules.all()
         connect_editors(self, self.instance.course_id, self.instance.pk)
         self.fields["bunny"].widget.lesson = self.instance
-        # An upload sets these when it is ready. Saving a page that was opened before then must not undo that.
-        for name in ("type", "video_url", "duration"):
-            self.fields[name].show_hidden_initial = True
 
     def clean(self) -> None:
         values = self.cleaned_data

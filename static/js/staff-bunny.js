@@ -48,8 +48,8 @@ addEventListener("DOMContentLoaded", () => {
   // The lesson changed on the server. Show that in the fields which the author has not touched.
   function refresh(fields) {
     for (const [name, value] of Object.entries(fields)) {
-      const [field, initial] = [form.elements[name], form.elements[`initial-${name}`]];
-      if (field.value === initial.value) field.value = initial.value = value;
+      const [field, shown] = [form.elements[name], form.elements[`shown-${name}`]];
+      if (field.value === shown.value) field.value = shown.value = value;
     }
   }
 

@@ -7,7 +7,6 @@ import zipfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property
-from html.parser import HTMLParser
 from unittest.mock import patch
 
 from django.contrib import messages
@@ -20,6 +19,7 @@ from django.test.client import ClientHandler
 from django.urls import Resolver404, resolve
 
 from tests.rights.world import FILES
+from tests.support.forms import forms_in
 
 SIGN_IN_FIRST = re.compile(r"/(sign-in|family/sign-in|staff/login/)\?next=")
 WRITE = re.compile(r'(INSERT|UPDATE|DELETE) (?!"accounts_signin" SET "last_seen_at")')
@@ -116,7 +116,8 @@ def ask(world, row, role, **changes):
 def send(world, row, role, method=None):
     path, body, method = world.fill(row.path), world.fill(row.body), method or row.method
     if body.pop("as_shown", False):
-        body = ShownForm(world.pages.get(path, "")).values
+        shown = [form.values for form in forms_in(world.pages.get(path, "")) if form.id.endswith("_form")]
+        body = {name: values for name, values in next(iter(shown), {}).items() if name != "csrfmiddlewaretoken"} | body
     uploads = {name: SimpleUploadedFile(*FILES[value]) for name, value in body.items() if str(value) in FILES}
     is_contract = route_of(path)[1]
     has_token = "+token" in row.flags or (is_contract and "+session" not in row.flags)
@@ -142,34 +143,3 @@ def send(world, row, role, method=None):
     if method == "GET" and path.endswith("/change/") and response.status_code == 200:
         world.pages[path] = content.decode()
     return Reply(response, content, writes, form_errors, bool(row.action))
-
-
-class ShownForm(HTMLParser):
-    """What a browser would post if Save were pressed on an untouched page."""
-
-    def __init__(self, page):
-        super().__init__()
-        self.values, self.open = {}, None
-        self.feed(page[page.find('_form"') :])
-
-    def handle_starttag(self, tag, attrs):
-        attrs = dict(attrs)
-        kind = attrs.get("type")
-        if tag in ("select", "textarea"):
-            self.open = (tag, attrs.get("name"))
-        elif tag == "option" and "selected" in attrs:
-            self.add(self.open[1], attrs["value"])
-        elif tag == "input" and kind != "file" and (kind not in ("checkbox", "radio") or "checked" in attrs):
-            self.add(attrs.get("name"), attrs.get("value", "on" if kind == "checkbox" else ""))
-
-    def handle_data(self, data):
-        if self.open and self.open[0] == "textarea":
-            self.add(self.open[1], data.removeprefix("\n"))
-
-    def handle_endtag(self, tag):
-        if tag in ("select", "textarea"):
-            self.open = None
-
-    def add(self, name, value):
-        if name:
-            self.values.setdefault(name, []).append(value or "")

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from courses.models import Course, Lesson
 from tests.support.factories import picture
+from tests.support.forms import forms_in
 
 PNG = picture().read()
 
@@ -57,14 +58,8 @@ def snapshot(course):
 
 def form_values(reply):
     """What a browser would post from an admin form that nobody has touched."""
-    form = reply.context["adminform"].form
-    shown = {name: form[name].value() for name in form.fields if name != "cover"}
-    shown |= {f"initial-{name}": shown[name] for name, field in form.fields.items() if field.show_hidden_initial}
-    return {
-        name: str(value).replace("\n", "\r\n")
-        for name, value in shown.items()
-        if value is not None and value is not False
-    }
+    form = next(form for form in forms_in(reply.text) if form.id.endswith("_form"))
+    return {name: values[0] if len(values) == 1 else values for name, values in form.values.items()}
 
 
 RICH_COURSE = {
