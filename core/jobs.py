@@ -3,10 +3,15 @@
 A job is a row, written in the transaction that causes it. Celery carries only ids, after commit, and `requeue` sends
 again whatever is due or stalled. So a dead broker or a killed worker delays work and never loses it; the price is
 that a handler may run twice, and must be safe to repeat.
+
+An urgent job is one that a person is waiting for at this moment. Workers look for those in the database, so their
+place in the broker's queue does not matter.
 """
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
@@ -26,9 +31,11 @@ from core.models import Job
 log = logging.getLogger(__name__)
 
 IDS_PER_MESSAGE = 50
-# A large batch goes out a slice at a time, so that one person's reset link does not wait behind all of it.
+# A large batch goes out a slice at a time, so that other jobs and timed tasks do not wait behind all of it.
 IDS_AT_ONCE = 500
 LONGEST_BACK_OFF = timedelta(hours=1)
+
+_is_bulk = ContextVar("is_bulk", default=False)
 
 
 class LeaseLost(Exception):
@@ -41,12 +48,17 @@ class JobKind:
     handler: Callable[[Job], Any]
     max_attempts: int
 
-    def enqueue(self, label: str, payload: dict[str, Any], *, run_at: datetime | None = None) -> Job:
-        return self.enqueue_many([(label, payload)], run_at=run_at)[0]
+    def enqueue(
+        self, label: str, payload: dict[str, Any], *, run_at: datetime | None = None, urgent: bool = False
+    ) -> Job:
+        return self.enqueue_many([(label, payload)], run_at=run_at, urgent=urgent)[0]
 
-    def enqueue_many(self, work: Iterable[tuple[str, dict[str, Any]]], *, run_at: datetime | None = None) -> list[Job]:
-        start = run_at or timezone.now()
-        jobs = [Job(kind=self.name, label=label[:200], payload=payload, run_at=start) for label, payload in work]
+    def enqueue_many(
+        self, work: Iterable[tuple[str, dict[str, Any]]], *, run_at: datetime | None = None, urgent: bool = False
+    ) -> list[Job]:
+        """Urgent jobs go before all others, so they must be few and short."""
+        shared = {"kind": self.name, "run_at": run_at or timezone.now(), "is_urgent": urgent and not _is_bulk.get()}
+        jobs = [Job(label=label[:200], payload=payload, **shared) for label, payload in work]
         Job.objects.bulk_create(jobs, batch_size=1000)
         if jobs and run_at is None:
             transaction.on_commit(partial(_announce, [job.pk for job in jobs[:IDS_AT_ONCE]]))
@@ -83,6 +95,16 @@ def job(name: str, *, max_attempts: int = 10) -> Callable[[Callable[[Job], Any]]
     return register
 
 
+@contextmanager
+def acting_on(count: int) -> Iterator[None]:
+    """Around an operation that is repeated for this many people. What is urgent for one is bulk work for several."""
+    token = _is_bulk.set(count > 1)
+    try:
+        yield
+    finally:
+        _is_bulk.reset(token)
+
+
 def report_progress(job: Job, done: int, total: int) -> None:
     """Save a job's progress and renew its lease. Inside a transaction, the row lock also keeps other workers out."""
     if not _held(job).update(steps_done=done, steps_total=total, run_at=_lease()):
@@ -111,8 +133,16 @@ def run(job_id: UUID | str) -> None:
         _fail(job, error, final=is_refusal or job.attempts >= kind.max_attempts)
 
 
+def run_next_urgent() -> bool:
+    """Run the urgent job that has waited longest, and say whether there was one."""
+    job_id = Job.objects.due().filter(is_urgent=True).order_by("run_at").values_list("pk", flat=True).first()
+    if job_id:
+        run(job_id)
+    return job_id is not None
+
+
 def requeue() -> None:
-    _announce(list(Job.objects.due().order_by("run_at").values_list("pk", flat=True)[:IDS_AT_ONCE]))
+    _announce(list(Job.objects.due().order_by("-is_urgent", "run_at").values_list("pk", flat=True)[:IDS_AT_ONCE]))
 
 
 def retry(jobs: QuerySet[Job]) -> int:

@@ -44,10 +44,10 @@ def site_link(path: str, **query: str) -> str:
     return f"{settings.SITE_URL}{path}?{urlencode(query)}" if query else f"{settings.SITE_URL}{path}"
 
 
-def queue_mail(*mails: Mail, send_at: datetime | None = None) -> None:
-    """Send these if, and when, the current transaction commits."""
+def queue_mail(*mails: Mail, send_at: datetime | None = None, urgent: bool = False) -> None:
+    """Send these if, and when, the current transaction commits. `urgent` is for one person's code or link."""
     deliver.enqueue_many(
-        ((f"Mail to {mail.to}: {one_line(mail.subject)}", vars(mail)) for mail in mails), run_at=send_at
+        ((f"Mail to {mail.to}: {one_line(mail.subject)}", vars(mail)) for mail in mails), run_at=send_at, urgent=urgent
     )
 
 

@@ -7,6 +7,8 @@ from core.models import Job
 @shared_task
 def run_jobs(ids: list[str]) -> None:
     for job_id in Job.objects.due().filter(pk__in=ids).order_by("created_at").values_list("pk", flat=True):
+        while jobs.run_next_urgent():
+            pass
         jobs.run(job_id)
 
 

@@ -32,7 +32,8 @@ def send_link(email: str, destination: str = "") -> None:
                 paragraphs=[_("Hello %(name)s,") % {"name": user.name}, _("Here is the link that you asked for.")],
                 button=(_("Open my family page"), site_link(reverse("family_enter"), token=token, **onward)),
                 footnote=_("The link works once, for 30 minutes. Do not pass it on. If you did not ask, ignore it."),
-            )
+            ),
+            urgent=True,
         )
 
 

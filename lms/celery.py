@@ -3,12 +3,15 @@ from datetime import timedelta
 
 from celery import Celery, beat
 
+from core.urgent_thread import UrgentThread
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lms.settings")
 
 app = Celery("lms")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 # Without this, threads other than the first would publish through an unconfigured app.
 app.set_default()
+app.steps["worker"].add(UrgentThread)
 
 
 class Scheduler(beat.Scheduler):

@@ -96,7 +96,8 @@ def send_invitation(user: User) -> None:
                 ],
                 button=(_("Choose my password"), link),
                 footnote=_("The link works once, for 7 days."),
-            )
+            ),
+            urgent=True,
         )
 
 
@@ -119,7 +120,8 @@ def remind_of_account(email: str) -> None:
                 ],
                 button=(_("Choose a new password"), link),
                 footnote=_("The link works once, for 1 hour. If it was not you, ignore this message."),
-            )
+            ),
+            urgent=True,
         )
 
 
@@ -167,5 +169,6 @@ def _mail_reset(user: User, *, expiry: str, button: tuple[str, str] | None = Non
             button=button,
             code=code,
             footnote=f"{expiry} {_('If it was not you, ignore this message: your password stays as it is.')}",
-        )
+        ),
+        urgent=True,
     )

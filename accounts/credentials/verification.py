@@ -34,7 +34,8 @@ def send_link(user: User) -> None:
             paragraphs=[_("Welcome to %(site)s. Confirm that this is your address.") % {"site": settings.SITE_NAME}],
             button=(_("Confirm my address"), site_link(LINK_PATH, token=token)),
             footnote=_("The link works for 24 hours. If you did not sign up, ignore this message."),
-        )
+        ),
+        urgent=True,
     )
 
 
@@ -56,7 +57,8 @@ def send_code(user: User) -> None:
             paragraphs=[_("Enter this code to confirm your email address at %(site)s.") % {"site": settings.SITE_NAME}],
             code=code,
             footnote=_("The code works for 15 minutes. If you did not sign up, ignore this message."),
-        )
+        ),
+        urgent=True,
     )
 
 

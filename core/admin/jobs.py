@@ -25,7 +25,7 @@ class JobAdmin(ReadOnlyMixin, OperationAdmin):
     list_filter = ["status", "kind"]
     search_fields = ["label"]
     # The payload is left out on purpose: a waiting mail may hold a reset link.
-    fields = ["label", "kind", "status", "attempts", "error", "created_at", "run_at", "finished_at"]
+    fields = ["label", "kind", "status", "is_urgent", "attempts", "error", "created_at", "run_at", "finished_at"]
     actions = ["retry"]
     change_form_outer_before_template = "admin/core/retry_job.html"
 

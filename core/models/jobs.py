@@ -27,6 +27,8 @@ class Job(UUIDModel):
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.WAITING)
     # While the job runs this is the end of its lease, so one comparison finds both due and stalled jobs.
     run_at = models.DateTimeField(_("next try"), default=timezone.now)
+    # The database's default serves an older release's processes, which go on queueing during an upgrade.
+    is_urgent = models.BooleanField(_("urgent"), default=False, db_default=False)
     attempts = models.PositiveSmallIntegerField(_("attempts"), default=0)
     steps_done = models.PositiveIntegerField(default=0)
     steps_total = models.PositiveIntegerField(default=0)
@@ -42,6 +44,9 @@ class Job(UUIDModel):
         ordering = ["-created_at"]
         indexes = [
             models.Index(fields=["status", "run_at"], name="job_by_due_time"),
+            models.Index(
+                fields=["status", "run_at"], condition=models.Q(is_urgent=True), name="urgent_job_by_due_time"
+            ),
             models.Index(fields=["-created_at"], name="job_by_time"),
         ]
 

@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
+from core import jobs
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
@@ -202,7 +203,8 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     @admin.action(description=_("Resend sign-in details"))
     def resend_credentials(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
-        self._each(request, rows, invitations.resend_credentials, _("Messages sent: %(count)d."))
+        with jobs.acting_on(len(rows)):
+            self._each(request, rows, invitations.resend_credentials, _("Messages sent: %(count)d."))
 
     @admin.action(description=_("Suspend"))
     def suspend(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
@@ -274,4 +276,5 @@ class AdminAdmin(MemberAdmin):
 
     @admin.action(description=_("Approve"))
     def approve(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
-        self._each(request, rows, admins.approve_admin, _("Approved: %(count)d."))
+        with jobs.acting_on(len(rows)):
+            self._each(request, rows, admins.approve_admin, _("Approved: %(count)d."))

@@ -19,6 +19,7 @@ from accounts.authentication import sign_ins
 from accounts.credentials import two_factor, verification
 from accounts.forms import NewPasswordField
 from accounts.models import Role, Status, User
+from core import jobs
 from core.admin.base import OperationAdmin, actor_of
 from core.admin.pages import confirm_action, is_confirmed
 from institutions.members import people
@@ -164,7 +165,8 @@ class PersonAdmin(OperationAdmin):
 
     @admin.action(description=_("Send a password reset link"))
     def send_reset_links(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
-        self._each(request, queryset, people.send_reset_link, _("Reset links sent: %(count)d."))
+        with jobs.acting_on(len(queryset)):
+            self._each(request, queryset, people.send_reset_link, _("Reset links sent: %(count)d."))
 
     @admin.action(description=_("Sign out everywhere"))
     def sign_out_everywhere(self, request: HttpRequest, queryset: QuerySet[User]) -> None:

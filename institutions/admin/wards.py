@@ -12,6 +12,7 @@ from unfold import widgets
 from unfold.decorators import display
 
 from accounts.models import Gender, User
+from core import jobs
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin
 from core.admin.pages import confirm_action, is_confirmed
@@ -140,7 +141,8 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
             consequence = _("Each guardian gets a new temporary code and password. Earlier ones stop working.")
             return confirm_action(self, request, rows, _("Resend credentials"), consequence)
         actor, done = actor_of(request), str(_("Credentials sent: %(count)d."))
-        self.apply_to_each(request, rows, lambda row: wards.resend_credentials(row, actor=actor), done)
+        with jobs.acting_on(len(rows)):
+            self.apply_to_each(request, rows, lambda row: wards.resend_credentials(row, actor=actor), done)
         return None
 
     @admin.display(description=_("student"))

@@ -150,5 +150,6 @@ def _welcome(membership: Membership, note: str = "") -> None:
             ],
             button=(_("Choose a password"), link) if link else (_("Open admin"), site_link(reverse("admin:index"))),
             footnote=_("The link works once, for 7 days.") if link else note,
-        )
+        ),
+        urgent=True,
     )

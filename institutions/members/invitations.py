@@ -130,5 +130,6 @@ def _send(membership: Membership, advice: str, button: tuple[str, str | None], f
             facts=[*((name, value) for name, value in identifiers if value), *facts],
             button=(label, link),
             footnote=_("The link works once, for 24 hours."),
-        )
+        ),
+        urgent=True,
     )

@@ -22,7 +22,7 @@ class Letter(NamedTuple):
     secret: Secret | None
 
 
-def send(institution: Institution, letters: Iterable[Letter]) -> None:
+def send(institution: Institution, letters: Iterable[Letter], *, urgent: bool = False) -> None:
     """The wording is looked up once, since an import sends a thousand of these at a time."""
     names = {"institution": institution.name}
     hello, enrolled = _("Hello %(guardian)s,"), _("%(student)s is enrolled at %(institution)s.")
@@ -46,4 +46,4 @@ def send(institution: Institution, letters: Iterable[Letter]) -> None:
         link = site_link(FIRST_SIGN_IN_PATH, code=code)
         return Mail(letter.to, welcome, [*opening, steps], facts, button=(button, link), footnote=footnote)
 
-    queue_mail(*map(mail, letters))
+    queue_mail(*map(mail, letters), urgent=urgent)

@@ -75,7 +75,8 @@ def resend_credentials(enrollment: WardEnrollment, *, actor: User) -> None:
         raise Invalid(_("The guardian has no email address. Give them one first."))
     secret = credentials.issue([student.pk])[student.pk]
     sign_ins.end(student.sign_ins.filter(temporary=True))
-    ward_mail.send(enrollment.institution, [ward_mail.Letter(link.guardian.email, link.name, student.name, secret)])
+    letter = ward_mail.Letter(link.guardian.email, link.name, student.name, secret)
+    ward_mail.send(enrollment.institution, [letter], urgent=True)
     description = f"New temporary credentials for {student} were sent to {link}"
     _record(AuditAction.WARD_CREDENTIALS_SENT, description, enrollment, actor, severity=Severity.WARNING)
 

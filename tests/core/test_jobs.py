@@ -113,3 +113,34 @@ def test_pruning_keeps_unfinished_and_recent_jobs():
     Job.objects.create(label="waiting", created_at=old)
     tasks.prune_jobs()
     assert set(Job.objects.values_list("label", flat=True)) == {"recent", "waiting"}
+
+
+def test_an_urgent_job_goes_before_the_rest_of_a_message_that_a_worker_has_begun(kind):
+    runs = []
+
+    def note(job):
+        runs.append(job.label)
+        if len(runs) == 2:
+            trial.enqueue("urgent", {}, urgent=True)
+
+    trial = kind(note)
+    tasks.run_jobs([job.pk for job in trial.enqueue_many([("bulk", {})] * 4)])
+    assert runs == ["bulk", "bulk", "urgent", "bulk", "bulk"]
+
+
+def test_beat_announces_an_urgent_job_first_however_many_are_older(kind, broker):
+    trial = kind(print)
+    trial.enqueue_many([("bulk", {})] * (jobs.IDS_AT_ONCE + 1))
+    urgent = trial.enqueue("urgent", {}, urgent=True)
+    tasks.requeue_jobs()
+    assert broker[0] == str(urgent.pk)
+
+
+def test_an_urgent_job_that_fails_waits_its_turn_and_holds_nothing_up(kind):
+    trial = kind(lambda job: fail(job) if job.is_urgent else None)
+    trial.enqueue("urgent", {}, urgent=True)
+    tasks.run_jobs([trial.enqueue("bulk", {}).pk])
+    assert set(Job.objects.values_list("label", "status", "attempts")) == {
+        ("urgent", "waiting", 1),
+        ("bulk", "done", 1),
+    }

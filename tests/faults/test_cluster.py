@@ -68,6 +68,7 @@ def assert_each_worker_works(cluster):
     for other in WORKERS:
         with cluster.paused(other):
             cluster.mail_to(cluster.register())
+            cluster.mail_to(cluster.queue_plain_mail())
 
 
 def failures(cluster, label):
@@ -163,7 +164,7 @@ def test_nothing_private_reaches_another_person_through_a_cache(cluster):
 
 
 @pytest.mark.parametrize("fault", [down, hanging])
-def test_without_redis_the_site_goes_on_and_mail_leaves_when_it_is_back(cluster, fault):
+def test_without_redis_the_site_goes_on_and_so_do_sign_in_links(cluster, fault):
     student, guesser = cluster.student("Rae Steady"), cluster.visitor()
 
     def cache_states():
@@ -177,10 +178,9 @@ def test_without_redis_the_site_goes_on_and_mail_leaves_when_it_is_back(cluster,
             guess = {"email": student.email, "password": "a wrong guess"}
             # Ten a minute, and a new minute may begin among them.
             assert 429 in (guesser.post("/auth/login", json=guess).status_code for _try in range(21))
-        assert not any(map(cluster.smtp.texts_to, waiting))
+        for email in waiting:
+            cluster.mail_to(email)
 
-    for email in waiting:
-        cluster.mail_to(email)
     wait_until(lambda: cache_states() == {"ok"}, "the web processes to use Redis again")
     assert_each_worker_works(cluster)
 

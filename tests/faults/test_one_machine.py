@@ -42,6 +42,7 @@ def test_every_acknowledged_write_outlives_a_kill_of_the_whole_site(tmp_path):
         assert client.get("/auth/me").status_code == 200
         client.post("/auth/forgot-password", json={"email": ADMIN})
         wait_until(lambda: list(tmp_path.glob("data/mail/*")), "the worker")
+        wait_until(lambda: not list(tmp_path.glob("data/queue/messages/0_*")), "the broker to be read")
         assert "Traceback" not in site.log.read_text()
 
     with closing(sqlite3.connect(tmp_path / "data/lectern.sqlite3")) as database:

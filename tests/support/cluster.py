@@ -1,5 +1,6 @@
 """Two web processes, two workers and beat, with a PostgreSQL, a Redis, a mail server and a video host of their own."""
 
+import json
 import re
 import signal
 from contextlib import ExitStack, contextmanager
@@ -96,6 +97,17 @@ class Cluster(ExitStack):
         """A write that queues a mail. Gives the address that it is for."""
         email = f"person{next(self.numbers)}@example.org"
         self.visitor().call("POST", f"{self.webs[web]}/auth/register", name=name, email=email, password=PASSWORD)
+        return email
+
+    def queue_plain_mail(self):
+        """A job as 1.0 wrote it, which reaches a worker only through beat and the broker. Gives its address."""
+        email = f"person{next(self.numbers)}@example.org"
+        self.rows(
+            "INSERT INTO core_job (id, created_at, run_at, kind, label, payload, status, attempts, steps_done, "
+            "steps_total, error) VALUES (gen_random_uuid(), now(), now(), 'mail', '', %s, 'waiting', 0, 0, 0, '') "
+            "RETURNING id",
+            json.dumps({"to": email, "subject": "News", "paragraphs": ["Hello"]}),
+        )
         return email
 
     def mail_to(self, email):
