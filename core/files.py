@@ -5,6 +5,7 @@ import mimetypes
 import re
 from collections.abc import Iterator
 from pathlib import PurePosixPath
+from threading import Lock
 from typing import IO
 from uuid import uuid4
 
@@ -19,17 +20,23 @@ from django.utils.deconstruct import deconstructible
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
+from PIL.JpegImagePlugin import JpegImageFile
 
 from core.errors import Invalid, NotFound, TooLarge
 
 MB = 1024 * 1024
 IMAGE_MAX_BYTES = 5 * MB
-IMAGE_MAX_PIXELS = 25_000_000
+#: An ordinary JPEG is shrunk as it is decoded. A progressive one, and every other format, is held whole.
+JPEG_MAX_PIXELS = 80_000_000
+PROGRESSIVE_MAX_PIXELS = 25_000_000
+IMAGE_MAX_PIXELS = 16_000_000
 IMAGE_FORMATS = ["JPEG", "PNG", "WEBP", "GIF"]
 # Types that cannot run script. Anything else is offered as a download, whatever its name claims.
 SHOWN_INLINE = re.compile(r"image/(png|jpeg|gif|webp)|video/(mp4|webm)|audio/(mpeg|ogg|mp4|x-wav)|application/pdf")
 
 mimetypes.add_type("image/webp", ".webp")
+# Pictures that arrive together would otherwise add their memory up.
+_decoding = Lock()
 
 
 @deconstructible
@@ -52,22 +59,53 @@ def check_size(upload: File, limit: int, field: str | None = None) -> None:
 def clean_image(upload: File, *, longest_side: int, field: str | None = None) -> ContentFile:
     """Decode a picture and encode it afresh, which drops its metadata and anything hidden in it."""
     check_size(upload, IMAGE_MAX_BYTES, field)
-    too_many_pixels = TooLarge(_("The picture is larger than the limit of 25 megapixels."), field)
     try:
         upload.seek(0)
-        with Image.open(upload, formats=IMAGE_FORMATS) as source:
-            if source.width * source.height > IMAGE_MAX_PIXELS:
-                raise too_many_pixels
-            picture = ImageOps.exif_transpose(source).convert("RGBA" if source.has_transparency_data else "RGB")
+        content = upload.read()
+        with Image.open(io.BytesIO(content), formats=IMAGE_FORMATS) as source:
+            # Each row and column takes memory of its own, so a thread-thin picture counts as a wider one.
+            if max(source.width, 256) * max(source.height, 256) > _most_pixels(source, content):
+                raise _too_many_pixels(field)
+            with _decoding:
+                picture = _shrunk(source, longest_side)
     except Image.DecompressionBombError:
-        raise too_many_pixels from None
+        raise _too_many_pixels(field) from None
     except (OSError, ValueError, SyntaxError):
         raise Invalid(_("That is not a JPEG, PNG, WebP or GIF picture, or it is damaged."), field) from None
-    picture.thumbnail((longest_side, longest_side))
     picture.info.clear()
     encoded = io.BytesIO()
     picture.save(encoded, "WEBP", quality=85)
     return ContentFile(encoded.getvalue(), name="picture.webp")
+
+
+def _too_many_pixels(field: str | None) -> TooLarge:
+    message = _(
+        "The picture has too many pixels. The limit is %(jpeg)d megapixels for a JPEG, %(progressive)d for a "
+        "progressive JPEG and %(other)d for a PNG, WebP or GIF."
+    )
+    limits = {"jpeg": JPEG_MAX_PIXELS, "progressive": PROGRESSIVE_MAX_PIXELS, "other": IMAGE_MAX_PIXELS}
+    return TooLarge(message % {name: pixels // 10**6 for name, pixels in limits.items()}, field)
+
+
+def _most_pixels(source: Image.Image, content: bytes) -> int:
+    if not isinstance(source, JpegImageFile):
+        return IMAGE_MAX_PIXELS
+    # A file whose first scan lacks some of its colours is decoded as a progressive one is. Pillow does not tell.
+    at = 2
+    while content[at : at + 1] == b"\xff" and content[at + 1 : at + 2] != b"\xda":
+        at += 1 if content[at + 1 : at + 2] == b"\xff" else 2 + int.from_bytes(content[at + 2 : at + 4])
+    is_one_scan = content[at : at + 2] == b"\xff\xda" and content[at + 4 : at + 5] == bytes([source.layers])
+    return JPEG_MAX_PIXELS if is_one_scan and not source.info.get("progressive") else PROGRESSIVE_MAX_PIXELS
+
+
+def _shrunk(source: Image.Image, longest_side: int) -> Image.Image:
+    """It is turned upright last, when a copy costs little."""
+    scale = min(longest_side / max(source.size), 1)
+    source.draft(None, (max(int(source.width * scale), 1), max(int(source.height * scale), 1)))
+    mode = "RGBA" if source.has_transparency_data else "RGB"
+    picture = source if source.mode == mode else source.convert(mode)
+    picture.thumbnail((longest_side, longest_side))
+    return ImageOps.exif_transpose(picture)
 
 
 def is_stored(file: FieldFile) -> bool:

@@ -4,6 +4,9 @@ import unicodedata
 
 from django.db.models import Q
 
+#: Of a search. Databases refuse a query with a thousand conditions, or a very long pattern.
+MOST_WORDS, MOST_CHARACTERS = 20, 500
+
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u02bc\u2010\u2013", "'''--")
 
 
@@ -22,10 +25,14 @@ def search_text(*parts: str | None) -> str:
     return fold("\n".join(part for part in parts if part))
 
 
+def search_words(query: str) -> list[str]:
+    """The part of a query that is searched for. The rest is ignored."""
+    return query.replace("\x00", "").lstrip()[:MOST_CHARACTERS].split()[:MOST_WORDS]
+
+
 def matching(query: str, field: str = "search_text") -> Q:
     """Rows whose folded column holds every word of the query."""
-    words = fold(query.replace("\x00", "")).split()[:20]
-    return Q(*((f"{field}__contains", word) for word in words))
+    return Q(*((f"{field}__contains", word) for word in search_words(fold(query))))
 
 
 def one_line(text: str) -> str:

@@ -15,7 +15,7 @@ from core.errors import Invalid
 from core.files import MB, check_size
 from core.locks import lock
 from core.lookups import assign, validate
-from core.markup import clean_html
+from core.markup import accept_html
 from core.models import AuditAction
 from institutions.models import Batch, Institution
 from scheduling import audiences
@@ -75,8 +75,8 @@ def announce(
 def update_announcement(announcement: Announcement, values: dict[str, Any], *, actor: User) -> Announcement:
     """Change the wording, pin or expiry. Nobody is mailed again."""
     require_announcement_owner(actor, announcement)
-    if assign(lock(announcement), values, EDITABLE):
-        _clean(announcement)
+    if before := assign(lock(announcement), values, EDITABLE):
+        _clean(announcement, is_reworded="body" in before or "is_html" in before)
         announcement.save()
         _record(AuditAction.ANNOUNCEMENT_UPDATED, "changed", announcement, actor)
     return announcement
@@ -97,13 +97,18 @@ def mark_read(announcement: Announcement, reader: User) -> None:
     )
 
 
-def _clean(announcement: Announcement) -> None:
+def _clean(announcement: Announcement, *, is_reworded: bool = True) -> None:
     announcement.title = announcement.title.strip()
+    if is_reworded:
+        announcement.body = _accepted_body(announcement)
+    validate(announcement)
+
+
+def _accepted_body(announcement: Announcement) -> str:
     longest = Announcement._meta.get_field("body").max_length or 0
     if len(announcement.body) > longest:
         raise Invalid(_("A message can have %(count)d characters.") % {"count": longest}, "body")
-    announcement.body = (clean_html(announcement.body) if announcement.is_html else announcement.body).strip()
-    validate(announcement)
+    return (accept_html(announcement.body, "body") if announcement.is_html else announcement.body).strip()
 
 
 def _linked(values: Mapping[str, Any]) -> Attachment:

@@ -1,6 +1,7 @@
 """The result of parsing a file of questions."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from assessments.models import Question
 from assessments.models.questions import LONGEST_TEXT
 from core.errors import Invalid
 from core.markup import markdown, plain_text
+from core.nesting import TooComplex
 
 
 class Remark(NamedTuple):
@@ -48,6 +50,7 @@ class ParsedQuestions:
 
 def as_markdown(text: str) -> str:
     """Plain text that shows as it was typed. It is escaped only if it has to be, so that it stays easy to edit."""
-    if plain_text(markdown.render(text[:LONGEST_TEXT])).split() == text.split():
-        return text
+    with suppress(TooComplex):
+        if plain_text(markdown.render(text[:LONGEST_TEXT])).split() == text.split():
+            return text
     return re.sub(r"[\\`*_\[\]<>&#~|]|^[-+=]|(?<=\d)[.)](?=\s)", r"\\\g<0>", text, flags=re.MULTILINE)

@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
+from core.markup import MarkdownField
 from core.models import UUIDModel
 from core.numbers import round_half_up
 from courses.models import Lesson
@@ -19,7 +20,7 @@ class LessonWork(UUIDModel):
 
     lesson = models.OneToOneField(Lesson, models.CASCADE, related_name="%(class)s", verbose_name=_("lesson"))
     title = models.CharField(_("title"), max_length=200)
-    instructions = models.TextField(_("instructions"), max_length=20_000, blank=True)
+    instructions = MarkdownField(_("instructions"), max_length=20_000, blank=True)
     pass_mark = models.PositiveSmallIntegerField(_("pass mark (%)"), default=60, validators=[MaxValueValidator(100)])
     is_required = models.BooleanField(_("must be passed"), default=False)
     is_published = models.BooleanField(_("shown to students"), default=True)

@@ -9,6 +9,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from core import validators
+from core.markup import MarkdownField
 from core.models import UUIDModel
 from core.text import one_line
 
@@ -27,7 +28,7 @@ class Kind(models.TextChoices):
 
 class Posed(UUIDModel):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SINGLE)
-    text = models.TextField(_("question"), max_length=LONGEST_TEXT)
+    text = MarkdownField(_("question"), max_length=LONGEST_TEXT)
     points = models.PositiveSmallIntegerField(
         _("points"), default=1, validators=[MinValueValidator(1), MaxValueValidator(100)]
     )
@@ -37,7 +38,7 @@ class Posed(UUIDModel):
     accepted = models.JSONField(_("accepted answers"), default=list, blank=True, validators=[validators.lines_of_text])
     value = models.FloatField(_("right number"), null=True, blank=True)
     tolerance = models.FloatField(_("allowed error"), default=0, validators=[MinValueValidator(0)])
-    explanation = models.TextField(_("explanation"), max_length=LONGEST_TEXT, blank=True)
+    explanation = MarkdownField(_("explanation"), max_length=LONGEST_TEXT, blank=True)
 
     class Meta:
         abstract = True

@@ -21,7 +21,7 @@ from core.edit_forms import EditForm
 from core.errors import DomainError, Forbidden
 from core.forms import show_error
 from core.locks import lock_name
-from core.text import matching
+from core.text import matching, search_words
 
 
 def actor_of(request: HttpRequest) -> Any:
@@ -156,7 +156,7 @@ class OperationAdmin(ModelAdmin):
         fields = self.get_search_fields(request)
         if len(fields) == 1 and fields[0].endswith("search_text"):
             return queryset.filter(matching(search_term, fields[0])), False
-        return super().get_search_results(request, queryset, search_term.replace("\x00", ""))
+        return super().get_search_results(request, queryset, " ".join(search_words(search_term)))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if request.method != "POST":

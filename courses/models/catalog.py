@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User, Visitor
 from core import validators
 from core.files import RandomName
+from core.markup import MarkdownField
 from core.models import MoneyField, NumberedModel, UUIDModel
 from core.text import fold, matching, search_text
 
@@ -92,8 +93,8 @@ class Course(UUIDModel):
     title = models.CharField(_("title"), max_length=200)
     slug = models.CharField(_("address"), max_length=100, unique=True, validators=[validators.slug])
     short_description = models.CharField(_("one-line summary"), max_length=150, blank=True)
-    description = models.TextField(_("short introduction"), max_length=5000, blank=True)
-    long_description = models.TextField(_("description"), blank=True)
+    description = MarkdownField(_("short introduction"), max_length=5000, blank=True)
+    long_description = MarkdownField(_("description"), blank=True)
     cover = models.ImageField(_("cover"), upload_to=RandomName("public/covers"), blank=True)
     cover_link = models.CharField(_("cover address"), max_length=2000, blank=True, validators=[validators.web_url])
     intro_video_url = models.CharField(_("trailer"), max_length=2000, blank=True, validators=[validators.web_url])

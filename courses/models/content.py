@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core import validators
 from core.files import RandomName
+from core.markup import MarkdownField
 from core.models import UUIDModel
 from courses.models.catalog import Course
 from courses.video.bunny.addresses import as_stored, guid_in
@@ -88,9 +89,9 @@ class Lesson(Released):
     is_free = models.BooleanField(_("free"), default=False)
     is_preview = models.BooleanField(_("free preview"), default=False)
     video_url = models.CharField(_("video address"), max_length=2000, blank=True, validators=[video_address])
-    content = models.TextField(_("text"), blank=True)
+    content = MarkdownField(_("text"), blank=True)
     duration = models.PositiveIntegerField(_("length in seconds"), default=0)
-    notes = models.TextField(_("notes"), blank=True)
+    notes = MarkdownField(_("notes"), blank=True)
     resources = models.JSONField(_("resources"), null=True, blank=True, validators=[titled_links])
     #: Each kind of work set on it, such as "quiz", and whether it must be passed.
     #: Written by `courses.progress.requirements`.

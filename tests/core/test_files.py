@@ -4,6 +4,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from PIL import Image
+from PIL.JpegImagePlugin import JpegImageFile
 
 from core.errors import Invalid, TooLarge
 from core.files import MB, clean_image, serve_file
@@ -23,6 +24,22 @@ def test_a_photo_is_turned_upright_shrunk_and_stripped():
     assert Image.open(cleaned).size == (50, 100)
 
 
+def test_a_48_megapixel_photo_is_accepted_and_never_decoded_at_its_full_size(monkeypatch):
+    photo, decoded, load = encoded(Image.new("RGB", (8000, 6000), "teal"), "JPEG"), [], JpegImageFile.load
+    monkeypatch.setattr(JpegImageFile, "load", lambda self: decoded.append(self.size) or load(self))
+    assert Image.open(clean_image(photo, longest_side=512)).size == (512, 384)
+    assert max(decoded) == (1000, 750)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "WEBP"])
+def test_a_see_through_picture_is_turned_upright_too(kind):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    upload = encoded(Image.new("LA", (400, 200), (9, 99)), kind, exif=exif)
+    cleaned = Image.open(clean_image(upload, longest_side=100))
+    assert (cleaned.size, cleaned.mode) == ((50, 100), "RGBA")
+
+
 @pytest.mark.parametrize(
     ("upload", "error", "cause"),
     [
@@ -33,7 +50,10 @@ def test_a_photo_is_turned_upright_shrunk_and_stripped():
             "damaged",
         ),
         (lambda: ContentFile(bytes(5 * MB + 1), "a.png"), TooLarge, "5 MB"),
-        (lambda: encoded(Image.new("1", (6000, 6000)), "PNG"), TooLarge, "25 megapixels"),
+        (lambda: encoded(Image.new("1", (4001, 4000)), "PNG"), TooLarge, "16 for a PNG"),
+        (lambda: encoded(Image.new("1", (4001, 4000)), "GIF"), TooLarge, "16 for a PNG, WebP or GIF"),
+        (lambda: encoded(Image.new("L", (5001, 5000)), "JPEG", progressive=True), TooLarge, "25 for a progressive"),
+        (lambda: encoded(Image.new("L", (9000, 9000)), "JPEG"), TooLarge, "80 megapixels for a JPEG"),
     ],
 )
 def test_a_bad_picture_is_refused_with_the_cause(upload, error, cause):

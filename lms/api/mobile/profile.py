@@ -66,7 +66,7 @@ class PasswordBody(ConfirmedPassword):
 
 
 class AvatarBody(serializers.Serializer):
-    avatar = serializers.FileField(help_text="JPEG, PNG, WebP or GIF, up to 5 MB and 25 megapixels.")
+    avatar = serializers.FileField(help_text="JPEG, PNG, WebP or GIF, up to 5 MB.")
 
 
 class ProfileView(MobileView):

@@ -26,6 +26,8 @@ REFUSED = {
     "too many files": ({f"{number}.txt": "" for number in range(20)}, "more files than the limit of 20"),
     "too many lessons": ({f"{number}.md": "" for number in range(5)}, "Markdown files than the limit of 5"),
     "long lesson": ({"2.md": "a" * (MB + 1)}, "2.md: A Markdown file may be up to 1 MB"),
+    "deep tags": ({"2.md": "<div>" * 101}, "2.md: content: Formatting can be nested 100"),
+    "deep tags in a title": ({"2.md": "# " + "<b>" * 101 + "x\n\n" + "<b>" * 101}, "2.md: content: Formatting"),
     "not text": ({"2.md": PNG}, "2.md: The text is damaged"),
     "broken YAML": ({"2.md": "---\nfree: no\ntitle: a: b\n---\n"}, "2.md: Line 3 of the front matter"),
     "YAML alias": ({"2.md": "---\na: &a [x]\nb: *a\n---\n"}, "2.md: Line 3 of the front matter"),
