@@ -1,4 +1,4 @@
-"""Which students need attention, and why. Each kind of reason is one query, however many students there are."""
+"""Which students need attention, and why. More students take no more queries."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -33,6 +33,7 @@ from django.utils.translation import ngettext
 
 from accounts.models import User
 from assessments.models import Attempt, Submission
+from attention.absences import last_absences
 from attention.models import Thresholds
 from attention.thresholds import thresholds_of
 from core.templatetags.lectern import money
@@ -107,27 +108,27 @@ class _Search:
     def in_a_row(self) -> Found:
         if not self.limits.absences_in_a_row:
             return
-        day, starts = OuterRef("session__day"), OuterRef("session__starts")
-        came_back = Attendance.objects.filter(
-            Q(session__day__gt=day) | Q(session__day=day, session__starts__gt=starts),
-            student=OuterRef("student"),
-            session__batch=OuterRef("session__batch"),
-            status=AttendanceStatus.PRESENT,
-        )
-        runs = (
+        since = self._days_ago(self.limits.recent_days)
+        present, absent = Q(status=AttendanceStatus.PRESENT), Q(status=AttendanceStatus.ABSENT)
+        away = (
             self._attendance()
-            .filter(~Exists(came_back), status=AttendanceStatus.ABSENT)
-            .values_list("student", "session__batch__name")
-            .annotate(count=Count("pk"), first=Min("session__day"), last=Max("session__day"))
-            .filter(count__gte=self.limits.absences_in_a_row, last__gt=self._days_ago(self.limits.recent_days))
+            .filter(session__day__gt=since)
+            .values_list("student", "session__batch", "session__batch__name")
+            .alias(came=Max("session__day", filter=present, default=since), missed=Max("session__day", filter=absent))
+            .annotate(marks=Count("pk"))
+            .filter(missed__gte=F("came"))
         )
-        for student, batch, count, first, _last in runs:
+        names = {(student, batch): name for student, batch, name, _marks in away}
+        runs = last_absences(names, since)
+        for (student, batch_id), batch in names.items():
+            if (count := len(days := runs[student, batch_id])) < self.limits.absences_in_a_row:
+                continue
             text = ngettext(
                 "Missed the last class of %(batch)s, on %(day)s.",
                 "Missed the last %(count)d classes of %(batch)s, since %(day)s.",
                 count,
             )
-            yield student, Reason(Kind.IN_A_ROW, text % {"count": count, "batch": batch, "day": _day(first)})
+            yield student, Reason(Kind.IN_A_ROW, text % {"count": count, "batch": batch, "day": _day(days[-1])})
 
     def low_attendance(self) -> Found:
         if not self.limits.attendance_below:

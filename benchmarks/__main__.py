@@ -110,6 +110,20 @@ def run_imports(site: Site) -> None:
     table(["Import", "Rows", "Seconds", "Rows a second", "Share of bulk_create", "Target", "Peak MB"], rows)
 
 
+def run_attendance(options: argparse.Namespace) -> None:
+    from benchmarks import attendance
+
+    columns = {}
+    with Postgres(durable=True) as postgres, tempfile.TemporaryDirectory() as folder:
+        for database, url in {"SQLite": "", "PostgreSQL": postgres.url}.items():
+            with Site(Path(folder, database), DATABASE_URL=url) as site:
+                site.run("setup")
+                for students in (400, 4000) if options.tenfold else (400,):
+                    columns[f"{database}, {students:,} students"] = attendance.measure(site, students)
+    names = next(iter(columns.values()))
+    table(["", *columns], [[name, *(figures[name] for figures in columns.values())] for name in names])
+
+
 def checkout(text: str) -> Path:
     folder = Path(text).resolve()
     if not (folder / "benchmarks" / "seed.py").is_file():
@@ -140,7 +154,7 @@ def read_options() -> argparse.Namespace:
     parser.add_argument(
         "--tenfold", action="store_true", help="measure again, with admin's lists, at ten times the data"
     )
-    parser.add_argument("--only", choices=["web", "imports"])
+    parser.add_argument("--only", choices=["web", "imports", "attendance"], help="attendance runs only when named")
     options = parser.parse_args()
     if options.seconds is None:
         options.seconds = 0.5 if options.against else 2
@@ -155,6 +169,9 @@ def read_options() -> argparse.Namespace:
 
 def main() -> None:
     options = read_options()
+    if options.only == "attendance":
+        run_attendance(options)
+        return
     with ExitStack() as stack:
         postgres, redis = stack.enter_context(Postgres(durable=True)), stack.enter_context(Redis())
         folder = stack.enter_context(tempfile.TemporaryDirectory())

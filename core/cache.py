@@ -15,6 +15,7 @@ from redis import Redis, RedisError
 log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_TRIES = 5
+CLAIM_SECONDS = 15
 _COUNT = "local n = redis.call('incr', KEYS[1]) if n == 1 then redis.call('expire', KEYS[1], ARGV[1]) end return n"
 
 
@@ -22,6 +23,19 @@ def is_reachable() -> bool:
     """After Redis has failed to answer once, this says no for a while without waiting on it again."""
     cache.get("reachable")
     return getattr(cache, "reachable", True)
+
+
+def compute_once(key: str, compute: Callable[[], Any], seconds: int) -> Any:
+    """Like `cache.get_or_set`, but callers that come together wait for the first, whichever process it is in."""
+    while (value := cache.get(key)) is None:
+        # The claim runs out, in case its holder is killed.
+        if cache.add(f"{key}:claim", True, CLAIM_SECONDS):
+            try:
+                return cache.get_or_set(key, compute, seconds)
+            finally:
+                cache.delete(f"{key}:claim")
+        time.sleep(0.05)
+    return value
 
 
 def _give_up(error: RedisError) -> None:

@@ -7,4 +7,4 @@ class CompressionMiddleware(GZipMiddleware):
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         is_text = response.get("Content-Type", "").startswith(("text/html", "application/json"))
-        return super().process_response(request, response) if is_text and not response.streaming else response
+        return super().process_response(request, response) if is_text else response

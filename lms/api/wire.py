@@ -1,10 +1,11 @@
 """Values as the contracts write them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
 from math import ceil
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, Protocol, TypeVar, overload
 
 from django.db.models import Model, QuerySet
 
@@ -45,11 +46,20 @@ class Page(Generic[M]):
         return ceil(self.total / self.size)
 
 
+class Countable(Protocol):
+    """Rows that are counted and sliced as a queryset is."""
+
+    def count(self) -> int: ...
+    def __getitem__(self, wanted: slice, /) -> Iterable[Any]: ...
+
+
 @overload
 def page_of(rows: QuerySet[Row], number: int, size: int) -> Page[Row]: ...
 @overload
 def page_of(rows: list[M], number: int, size: int) -> Page[M]: ...
-def page_of(rows: QuerySet[Any] | list[Any], number: int, size: int) -> Page[Any]:
+@overload
+def page_of(rows: Countable, number: int, size: int) -> Page[Any]: ...
+def page_of(rows: Countable | list[Any], number: int, size: int) -> Page[Any]:
     """One page, counted from 1. A page past the end is empty."""
     start, total = (number - 1) * size, len(rows) if isinstance(rows, list) else rows.count()
     return Page(list(rows[start : start + size]) if start < total else [], total, number, size)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.conf import settings
-from django.core.cache import cache
 from django.db.models import Aggregate, Count, DateField, Q, QuerySet, Sum
 from django.db.models.functions import TruncMonth
 from django.http import HttpRequest
@@ -17,6 +16,7 @@ from django_stubs_ext import StrOrPromise
 
 from attention import concerns
 from core.admin import actor_of
+from core.cache import compute_once
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
 from institutions.models import Institution
@@ -118,10 +118,8 @@ def _attention(request: HttpRequest) -> list[dict[str, Any]]:
     if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
         return []
     institution = institution_managed_by(actor)
-    # Counting reads every register, which is too slow for each visit to a large school's home page.
-    count = cache.get_or_set(
-        f"attention:{institution.pk}", lambda: len(concerns.for_admin(institution, actor=actor)), 300
-    )
+    # Counting reads a month of registers, which is too slow for each visit to a large school's home page.
+    count = compute_once(f"attention:{institution.pk}", lambda: len(concerns.for_admin(institution, actor=actor)), 300)
     return [{"label": _("Students who need attention"), "count": count, "url": _link("attention.Attention", {})}]
 
 

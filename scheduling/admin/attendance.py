@@ -11,6 +11,7 @@ from core.admin import actor_of
 from institutions.admin.scope import ScopedFilter
 from scheduling import attendance
 from scheduling.admin.base import SchoolAdmin
+from scheduling.attendance_list import AttendanceList
 from scheduling.models import Attendance, AttendanceStatus
 from scheduling.templatetags.class_tags import hours, local_moment
 
@@ -29,6 +30,11 @@ class AttendanceAdmin(SchoolAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Attendance]:
         rows: Any = super().get_queryset(request)
         return rows.in_full()
+
+    def get_paginator(self, request: HttpRequest, queryset: QuerySet[Any], *args: Any, **kwargs: Any) -> Any:
+        is_newest_first = queryset.query.order_by[:1] == ("-session__day",)
+        rows: Any = AttendanceList(queryset) if is_newest_first else queryset
+        return super().get_paginator(request, rows, *args, **kwargs)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

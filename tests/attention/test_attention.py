@@ -1,4 +1,4 @@
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from assessments import authoring, submissions
 from assessments.models import Assignment
+from attention.models import Thresholds
 from attention.thresholds import thresholds_of
 from core.models import AuditEvent
 from courses.access.assignments import assign_course
@@ -15,6 +16,7 @@ from courses.access.enrollment import enroll
 from courses.progress.recording import record_progress
 from institutions import seats
 from institutions.models import MemberRole
+from scheduling.models import ClassSession
 from tests.support.factories import make_course, make_institution, make_member
 from tests.support.families import take_registers
 from tests.support.payments import make_fee, publish_bank, submit
@@ -61,12 +63,42 @@ def listed(pages):
         ("PPPPPPPPPAAA", ["Missed the last 3 classes of Algebra, since 8 Mar."]),
         ("PPPPPPPPPAAAP", []),
         ("PPPPPPPPPAPAA", []),
+        (
+            "PAAA",
+            [
+                "Missed the last 3 classes of Algebra, since 8 Mar.",
+                "Attended 1 of 4 in Algebra over the last 30 days (25%).",
+            ],
+        ),
     ],
 )
 def test_attendance(school, listed, pattern, reasons):
     take_registers(school.batch, school.asha, pattern)
     take_registers(school.batch, seated_since_start(school.batch), "PPPP")
     assert listed(school.teacher, TEACH) == listed(school.admin, STAFF) == ({school.asha: reasons} if reasons else {})
+
+
+@pytest.mark.parametrize(
+    ("marks", "reason"),
+    [
+        ("1A 30A 31A 90A 91A 400A", "Missed the last 6 classes of Algebra, since 3 Feb."),
+        ("1A 30A 200A 201P 202A", "Missed the last 3 classes of Algebra, since 22 Aug."),
+        ("1A 40A 41P 42A", None),
+        ("30A 31A 32A", None),
+        ("40A 41A 42A 1P", None),
+        # The second class of a day is the later one.
+        ("1A 2A 3P 3A", "Missed the last 3 classes of Algebra, since 7 Mar."),
+        ("2A 3A 1A 1P", None),
+    ],
+)
+def test_a_run_of_absences_is_followed_back_as_far_as_it_goes(school, listed, marks, reason):
+    Thresholds.objects.create(institution=school.institution, attendance_below=None)
+    for hour, mark in enumerate(marks.split()):
+        day = school.institution.today() - timedelta(days=int(mark[:-1]))
+        session = ClassSession.objects.create(batch=school.batch, day=day, starts=time(hour), ends=time(23))
+        status = "present" if mark[-1] == "P" else "absent"
+        session.marks.create(student=school.asha, status=status, marked_by=school.teacher)
+    assert listed(school.admin, STAFF) == ({school.asha: [reason]} if reason else {})
 
 
 def test_absences_stop_counting_with_time_or_the_seat(school, listed, time_machine):
@@ -187,7 +219,7 @@ def test_thresholds_are_each_institutions_own(school, listed, pages):
 
 def test_queries_do_not_grow_with_the_students(school, pages, root, time_machine):
     assign_course(school.institution, make_course(), actor=root)
-    thresholds_of(school.institution)
+    Thresholds.objects.create(institution=school.institution, recent_days=60)
 
     def grow_and_count():
         for _ in range(3):

@@ -51,6 +51,8 @@ class ApiClient(Client):
         if match and hasattr(match.func, "cls") and _responses(match.route, method):
             validator = _validator(match.route, method, response.status_code)
             if validator:
+                if response.streaming:
+                    response._json = json.loads(response.getvalue())
                 validator.validate(response.json())
         return response
 

@@ -1,6 +1,7 @@
 """An admin's students and lecturers, and the figures about them."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, Literal, TypedDict
 from uuid import UUID
 
@@ -12,6 +13,7 @@ from rest_framework.request import Request
 
 from accounts.errors import EmailTaken, UserNotFound
 from accounts.models import User
+from core.chunks import in_chunks
 from core.errors import Forbidden
 from core.locks import lock
 from core.lookups import fetch
@@ -23,6 +25,7 @@ from institutions.permissions import institution_managed_by, is_any_admin
 from lms.api import fields
 from lms.api.campus.envelope import CampusView, Message
 from lms.api.campus.people import MEMBER_ROLES, Name, UserType, names
+from lms.api.streaming import whole_list
 from lms.api.views import operation, said
 from lms.api.wire import iso, page_of
 
@@ -145,13 +148,13 @@ class AdminView(CampusView):
     def members(self, scope: dict[str, Any]) -> Any:
         return institution_managed_by(self.user, scope.get("organizationId")).memberships.current().with_state()
 
-    def listed(self, user_type: UserType, query: dict[str, Any]) -> tuple[list[Membership], int]:
+    def listed(self, user_type: UserType, query: dict[str, Any], name: str, shape: Callable[[Any], Any]) -> Any:
         rows = self.members(query).filter(role__in=MEMBER_ROLES[user_type])
         rows = rows.select_related("user").order_by("-created_at", "pk")
         if "page" not in query and "limit" not in query:
-            return list(rows), len(rows)
+            return whole_list(in_chunks(rows), shape, lambda shown, total: {name: shown, "total": total})
         page = page_of(rows, query.get("page", 1), min(query.get("limit", PAGE_SIZE), MAX_PAGE_SIZE))
-        return page.rows, page.total
+        return {name: [shape(row) for row in page.rows], "total": page.total}
 
     def invite(self, role: MemberRole, body: dict[str, Any]) -> tuple[Membership, str]:
         institution = institution_managed_by(self.user, body.pop("organizationId", None))
@@ -170,8 +173,7 @@ class AdminView(CampusView):
 class StudentsView(AdminView):
     @operation("List the students", query=Listing, raises=[InstitutionNotFound])
     def get(self, request: Request, query: dict[str, Any]) -> Students:
-        rows, total = self.listed("student", query)
-        return {"students": [_student(row) for row in rows], "total": total}
+        return self.listed("student", query, "students", _student)
 
     @operation("Make a student's account", body=NewStudent, status=201, raises=[EmailTaken, InstitutionNotFound])
     def post(self, request: Request, body: dict[str, Any]) -> StudentCreated:
@@ -199,8 +201,7 @@ class StudentView(AdminView):
 class LecturersView(AdminView):
     @operation("List the lecturers", query=Listing, raises=[InstitutionNotFound])
     def get(self, request: Request, query: dict[str, Any]) -> Lecturers:
-        rows, total = self.listed("lecturer", query)
-        return {"lecturers": [_lecturer(row) for row in rows], "total": total}
+        return self.listed("lecturer", query, "lecturers", _lecturer)
 
     @operation("Make a lecturer's account", body=NewLecturer, status=201, raises=[EmailTaken, InstitutionNotFound])
     def post(self, request: Request, body: dict[str, Any]) -> LecturerCreated:

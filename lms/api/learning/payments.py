@@ -6,10 +6,12 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from core.chunks import in_chunks
 from core.lookups import fetch
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.learning.envelope import RawView
+from lms.api.streaming import whole_list
 from lms.api.views import operation
 from lms.api.wire import absolute, iso, page_of
 from payments import review
@@ -94,7 +96,7 @@ class PaymentListView(PaymentReviewView):
         if "page" in query or "limit" in query:
             page = page_of(rows, query.get("page", 1), query.get("limit", 20))
             return {"payments": [_shown(payment) for payment in page.rows], "total": page.total}
-        return {"payments": [_shown(payment) for payment in rows], "total": len(rows)}
+        return whole_list(in_chunks(rows), _shown, lambda shown, total: PaymentListReply(payments=shown, total=total))
 
 
 class ApprovePaymentView(PaymentReviewView):

@@ -15,17 +15,24 @@ from institutions.models import Batch
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, Paged, PageQuery, SchoolView, Success, matching, paged, success
-from lms.api.school.roles import Author, author, students_only
-from lms.api.school.shapes import BatchName, batch_name
+from lms.api.school.roles import ROLE_NAMES, Author, students_only
+from lms.api.school.shapes import BatchName
 from lms.api.school.values import Date, Span, clock, days_asked, midnight
 from lms.api.views import operation
 from lms.api.wire import iso, number
 from scheduling import attendance
+from scheduling.attendance_list import AttendanceList
 from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, AttendanceStatus
 from scheduling.models.classes import AttendanceQuerySet
 
 STATUSES = {status.name: status for status in AttendanceStatus}
+#: What `_record` reads. Making five models for each mark would be most of a long list's time.
+COLUMNS = [
+    *("id", "status", "created_at", "student__uuid", "student__name"),
+    *("session__day", "session__starts", "session__batch", "session__batch__name"),
+    *("marked_by__uuid", "marked_by__name", "marked_by__role"),
+]
 
 
 class InBatch(Serializer):
@@ -97,8 +104,10 @@ class AttendanceView(SchoolView):
     section = "Attendance"
 
     def listing(self, rows: AttendanceQuerySet, query: dict[str, Any]) -> Paged[Record]:
-        rows = rows.between(*days_asked(self.user, query)).in_full()
-        return paged(matching(rows, query, "session__batch", "student__uuid", "status"), query, _record, size=None)
+        marks = matching(
+            rows.between(*days_asked(self.user, query)), query, "session__batch", "student__uuid", "status"
+        )
+        return paged(AttendanceList(marks, *COLUMNS), query, _record, size=None)
 
 
 class OwnView(AttendanceView):
@@ -159,7 +168,7 @@ class MarkAttendanceView(AttendanceView):
         marked: Marked = {
             "marked": len(records),
             "failed": len(failed),
-            "records": [_record(record) for record in records],
+            "records": _records(records),
             "failedStudentIds": failed,
         }
         return success(marked)
@@ -171,22 +180,28 @@ class CorrectionView(AttendanceView):
     @operation("Correct a mark", body=Correction, raises=[NotYours])
     def put(self, request: Request, record_id: str, body: dict[str, Any]) -> Success[Record]:
         record = fetch(Attendance.objects.filter(session__batch__institution__in=self.institutions), pk=record_id)
-        return success(_record(attendance.correct_attendance(record, body["status"], actor=self.user)))
+        return success(_records([attendance.correct_attendance(record, body["status"], actor=self.user)])[0])
 
 
 class OverrideView(CorrectionView):
     permit = require_any_admin
 
 
-def _record(record: Attendance) -> Record:
+def _records(marks: list[Attendance]) -> list[Record]:
+    rows = Attendance.objects.filter(pk__in=[mark.pk for mark in marks]).values_list(*COLUMNS, named=True)
+    records = {record["_id"]: record for record in map(_record, rows)}
+    return [records[mark.pk] for mark in marks]
+
+
+def _record(row: Any) -> Record:
     return {
-        "_id": record.pk,
-        "student": record.student.uuid,
-        "studentName": record.student.name,
-        "batch": batch_name(record.session.batch),
-        "date": midnight(record.session.day),
-        "startTime": clock(record.session.starts),
-        "status": record.status.upper(),
-        "markedBy": author(record.marked_by),
-        "createdAt": iso(record.created_at),
+        "_id": row.id,
+        "student": row.student__uuid,
+        "studentName": row.student__name,
+        "batch": {"_id": row.session__batch, "batchName": row.session__batch__name},
+        "date": midnight(row.session__day),
+        "startTime": clock(row.session__starts),
+        "status": row.status.upper(),
+        "markedBy": {"_id": row.marked_by__uuid, "name": row.marked_by__name, "role": ROLE_NAMES[row.marked_by__role]},
+        "createdAt": iso(row.created_at),
     }

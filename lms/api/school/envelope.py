@@ -15,8 +15,10 @@ from institutions.models import Batch, Institution
 from institutions.permissions import institution_managed_by
 from lms.api.contract import Contract, Problem, Wire, Wording
 from lms.api.fields import MAX_INTEGER, Id
+from lms.api.streaming import whole_list
 from lms.api.views import ContractView, said
 from lms.api.wire import page_of
+from scheduling.attendance_list import AttendanceList
 from scheduling.errors import InvalidBatchChange
 
 T = TypeVar("T")
@@ -85,19 +87,22 @@ def success(data: T, message: str = "") -> Success[T]:
 
 
 def paged(
-    rows: QuerySet[M], query: dict[str, Any], shape: Callable[[M], T], *, size: int | None = PAGE_SIZE
+    rows: QuerySet[M] | AttendanceList, query: dict[str, Any], shape: Callable[[M], T], *, size: int | None = PAGE_SIZE
 ) -> Paged[T]:
     """One page of ordered rows. With `size=None` the list is complete unless the query has `page` or `limit`."""
     if size is None and "page" not in query and "limit" not in query:
-        data = [shape(row) for row in rows]
-        whole: Pagination = {"total": len(data), "page": 1, "limit": len(data), "totalPages": int(bool(data))}
-        return {"success": True, "data": data, "pagination": whole}
+        return whole_list(rows.in_chunks() if isinstance(rows, AttendanceList) else [list(rows)], shape, _as_one_page)
     page = page_of(rows, query.get("page", 1), min(query.get("limit", size or PAGE_SIZE), MAX_PAGE_SIZE))
     return {
         "success": True,
         "data": [shape(row) for row in page.rows],
         "pagination": {"total": page.total, "page": page.number, "limit": page.size, "totalPages": page.count},
     }
+
+
+def _as_one_page(data: list[T], total: int) -> Paged[T]:
+    whole: Pagination = {"total": total, "page": 1, "limit": total, "totalPages": int(bool(total))}
+    return {"success": True, "data": data, "pagination": whole}
 
 
 def matching(rows: QuerySet[M], query: dict[str, Any], *names: str) -> QuerySet[M]:
