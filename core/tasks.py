@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from core import idempotency, jobs, mail  # noqa: F401  (mail declares a kind of job)
+from core import exports, idempotency, jobs, mail  # noqa: F401  (mail declares a kind of job)
 from core.models import Job
 
 
@@ -25,3 +25,8 @@ def prune_jobs() -> None:
 @shared_task
 def prune_handled_requests() -> None:
     idempotency.prune()
+
+
+@shared_task
+def prune_exports() -> None:
+    exports.prune()

@@ -15,11 +15,12 @@ from accounts.models import Role, Status, User
 from accounts.permissions import require_platform_admin, require_self
 from core import audit
 from core.errors import Conflict, Invalid
+from core.exports import delete_exports
 from core.files import delete_on_commit
 from core.locks import lock, lock_query
 from core.lookups import validate
 from core.mail import Mail, deliver, queue_mail, site_link
-from core.models import AuditAction, Severity
+from core.models import AuditAction, Export, Severity
 from courses.discussion.reviews import erase_reviews
 from institutions.members import people
 from payments.models import Payment
@@ -81,6 +82,8 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
     mentions.forget(user, own_rows, actor=actor)
     _blank(user)
     erase_reviews(user)
+    # Anyone's file may name them.
+    delete_exports(Export.objects.all())
     for data, rows in held:
         if isinstance(data, Erased):
             for field in data.model._meta.fields:

@@ -92,6 +92,7 @@ PERSONAL_DATA: list[PersonalData] = [
     Erased("institutions.TemporaryCredential.user"),
     Erased("core.HandledRequest.user"),
     Kept("institutions.Import.actor", _("Imports run"), "created_at institution__name kind"),
+    Erased("core.Export.user", _("Lists exported"), "created_at filename"),
     # Courses
     Erased("courses.Enrollment.user", _("Enrolments"), "course__title ground created_at expires_at withdrawn_at"),
     Erased("courses.AccessPass.user", _("All-access passes"), "created_at expires_at withdrawn_at"),

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from accounts.models import User
 from core.admin import OperationAdmin, actor_of
+from core.exports import EVERYTHING
 from institutions.models import Batch, Institution, Membership
 from institutions.permissions import is_admin_somewhere, managed_ids
 
@@ -45,6 +46,9 @@ class InstitutionScopedAdmin(OperationAdmin):
 
     def allows(self, request: HttpRequest) -> bool:
         return is_admin_somewhere(request)
+
+    def scope_of(self, request: HttpRequest) -> list[str]:
+        return [EVERYTHING] if actor_of(request).is_platform_admin else list(map(str, managed_ids(request)))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         rows = super().get_queryset(request)

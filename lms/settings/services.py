@@ -64,6 +64,7 @@ CELERY_BEAT_SCHEDULE = {
         "core.tasks.requeue_jobs": min(JOB_RETRY_SECONDS, 5),
         "core.tasks.prune_jobs": 3600,
         "core.tasks.prune_handled_requests": 3600,
+        "core.tasks.prune_exports": 3600,
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "institutions.tasks.prune_credentials": 3600,

@@ -42,6 +42,7 @@ class StaffSite(UnfoldAdminSite):
         return relaxed_policy(super().admin_view(view, cacheable))
 
     def get_urls(self) -> list[Any]:
+        from core.admin.exports import download_export, export_page
         from courses.admin.batch_progress import progress_page
 
         # Routed here, under the batch's URL, because `institutions` may not import `courses`.
@@ -50,6 +51,8 @@ class StaffSite(UnfoldAdminSite):
         standard = [each for each in super().get_urls() if getattr(each, "name", None) != "view_on_site"]
         return [
             path(address, self.admin_view(progress_page), name="batch_progress"),
+            path("exports/<uuid:export_id>/", self.admin_view(export_page), name="export"),
+            path("exports/<uuid:export_id>/download/", self.admin_view(download_export), name="export_download"),
             re_path(rf"^lms/(?:(?P<model>{'|'.join(MOVED_PAGES)})/(?P<rest>.*))?$", self.admin_view(moved_page)),
             *standard,
         ]

@@ -17,7 +17,7 @@ from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
 from assessments import attempts, submissions
 from attention import thresholds
-from core.models import AuditEvent, Job
+from core.models import AuditEvent, Export, Job
 from courses.access import assignments, passes
 from courses.authoring.files import attach_file
 from courses.certificates import awards
@@ -160,6 +160,13 @@ class World:
             "record": rosters.add_record(institution, record, actor=admin),
             "import": runs.upload(Import.Kind.ROSTER, institution, as_file(sheet, f"{word}.csv"), actor=admin),
             "finished_import": finished,
+            "export": Export.objects.create(
+                user=admin,
+                model_label="institutions.seat",
+                scope=[str(institution.pk)],
+                filename=f"{word}.csv",
+                file=as_file(sheet, f"{word}.csv"),
+            ),
             "event": AuditEvent.objects.filter(institution_id=institution.pk).first(),
         }
 
