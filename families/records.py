@@ -1,35 +1,23 @@
 """What a guardian may see: only the records of the institution that linked them to the ward."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Q, QuerySet
 
 from accounts.models import User
 from assessments.grades import Report, grades_of
 from core.lookups import fetch
 from courses.models import Enrollment
 from courses.progress.summaries import Study, studies_of
-from institutions.models import Batch, Guardianship, Membership, Seat, WardEnrollment
-from institutions.students.wards import ATTENDING
+from institutions.models import Batch, Guardianship, Seat
 from payments.models import Due
 from scheduling.models import Announcement, Attendance, Holiday, Timetable
 
 
 def in_full(links: QuerySet[Guardianship]) -> QuerySet[Any]:
-    """Adds the `grade_level` and `status` of the latest enrolment, and `is_member`. See `is_attending`."""
-    theirs = {"institution": OuterRef("institution")}
-    latest = WardEnrollment.objects.existing().filter(student=OuterRef("ward"), **theirs).order_by("-academic_year")
-    return (
-        links.select_related("ward", "guardian", "institution")
-        .annotate(
-            grade_level=Subquery(latest.values("grade_level")[:1]),
-            status=Subquery(latest.values("status")[:1]),
-            is_member=Exists(Membership.objects.current().filter(user=OuterRef("ward"), **theirs)),
-        )
-        .order_by("ward__name", "pk")
-    )
+    return cast(Any, links).with_place().select_related("ward", "guardian", "institution").order_by("ward__name", "pk")
 
 
 def wards_of(guardian: User) -> QuerySet[Any]:
@@ -41,11 +29,8 @@ def find_ward(guardian: User, ward_id: UUID) -> Guardianship:
 
 
 def is_attending(link: Any) -> bool:
-    """A child who has left has a past and perhaps a debt, but no timetable or news.
-
-    One who has yet to set up their own account does attend: the register lists them.
-    """
-    return bool(link.institution.is_active and link.is_member and link.status in ATTENDING)
+    """For a link from `in_full`."""
+    return link.is_attending
 
 
 def seats(*links: Guardianship) -> QuerySet[Seat]:

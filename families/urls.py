@@ -19,6 +19,7 @@ urlpatterns = [
     path("sign-in/sent/", TemplateView.as_view(template_name="family/link_sent.html"), name="family_link_sent"),
     path("enter", always_open(entry_views.enter), name="family_enter"),
     path("unsubscribe", always_open(entry_views.unsubscribe), name="family_unsubscribe"),
+    path("inbox/", views.inbox, name="family_inbox"),
     path("mail/", views.choose_mail, name="family_mail"),
     path("<uuid:ward_id>/", include(of_a_ward)),
 ]

@@ -58,6 +58,13 @@ def family(request: SignedInRequest) -> HttpResponse:
     return render(request, "family/family.html", {"wards": wards, "form": form})
 
 
+@require_safe
+@signed_in
+def inbox(request: SignedInRequest) -> HttpResponse:
+    """Where a text leads. A guardian who is signed out may have no password."""
+    return redirect("inbox")
+
+
 @require_POST
 @signed_in
 def choose_mail(request: SignedInRequest) -> HttpResponse:

@@ -7,4 +7,4 @@ class InstitutionsConfig(AppConfig):
     verbose_name = _("Institutions")
 
     def ready(self) -> None:
-        from institutions.students import wards  # noqa: F401  (connects the receiver of credentials_dropped)
+        from institutions.students import telling, wards  # noqa: F401  (these connect receivers)

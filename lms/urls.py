@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("scheduling.urls")),
     path("", include("institutions.urls")),
     path("", include("assessments.urls")),
+    path("", include("notifications.urls")),
     path("", include("accounts.urls")),
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),

@@ -14,7 +14,7 @@ from django_stubs_ext import StrOrPromise
 from accounts.models import User
 
 PROFILE = (
-    "name email username card_id phone gender date_of_birth address bio avatar role status email_verified_at "
+    "name email username card_id phone gender date_of_birth address bio avatar language role status email_verified_at "
     "has_two_factor last_login created_at"
 )
 
@@ -86,13 +86,25 @@ PERSONAL_DATA: list[PersonalData] = [
         "institutions.Guardianship.guardian",
         _("As a guardian"),
         "institution__name relation first_name last_name phone age",
-        cleared="first_name last_name phone age",
+        cleared="first_name last_name phone number age",
     ),
     Erased("families.FamilyMail.user", _("Family mail"), "absences summary"),
     Erased("institutions.TemporaryCredential.user"),
     Erased("core.HandledRequest.user"),
     Kept("institutions.Import.actor", _("Imports run"), "created_at institution__name kind"),
     Erased("core.Export.user", _("Lists exported"), "created_at filename"),
+    # Notifications
+    Erased(
+        "notifications.Delivery.notification__recipient",
+        _("Mails, texts and pushes"),
+        "created_at notification__kind channel address status",
+    ),
+    Erased("notifications.Notification.recipient", _("Notifications"), "created_at kind values read_at"),
+    # What others were told about them, or by them.
+    Erased("notifications.Notification.about"),
+    Erased("notifications.Notification.sender"),
+    Erased("notifications.Choice.user", _("Notification choices"), "topic channels"),
+    Erased("notifications.PushSubscription.user", _("Browsers that show notifications"), "created_at"),
     # Courses
     Erased("courses.Enrollment.user", _("Enrolments"), "course__title ground created_at expires_at withdrawn_at"),
     Erased("courses.AccessPass.user", _("All-access passes"), "created_at expires_at withdrawn_at"),

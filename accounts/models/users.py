@@ -103,6 +103,9 @@ class User(NumberedModel, AbstractBaseUser):
     bio = models.TextField(_("about"), max_length=1000, blank=True)
     avatar = models.ImageField(_("photo"), upload_to=RandomName("public/avatars"), blank=True)
 
+    #: Empty for their institution's.
+    language = models.CharField(_("language"), max_length=15, blank=True, db_default="")
+
     role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.STUDENT)
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.ACTIVE)
     email_verified_at = models.DateTimeField(_("email verified"), null=True, blank=True)

@@ -186,5 +186,8 @@ class AuditAction(StrEnum):
     ERASURE_REQUESTED = auto()
     ERASURE_WITHDRAWN = auto()
     FAMILY_MAIL_CHANGED = auto()
+    NOTIFICATIONS_CHOSEN = auto()
+    NOTIFICATION_SETTINGS_CHANGED = auto()
+    NOTIFICATIONS_RESENT = auto()
     PERSON_ERASED = auto()
     THRESHOLDS_CHANGED = auto()

@@ -72,6 +72,10 @@ class Institution(UUIDModel):
     time_zone = models.CharField(
         _("time zone"), max_length=64, default=default_time_zone, validators=[validators.time_zone]
     )
+    #: Empty for the site's.
+    language = models.CharField(_("language"), max_length=15, blank=True, db_default="")
+    #: ISO 3166. A phone number without a country code is read as one of this country.
+    country = models.CharField(_("country"), max_length=2, blank=True, db_default="")
     email = models.EmailField(_("contact email"), blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
     address = models.CharField(_("address"), max_length=500, blank=True)

@@ -1,14 +1,15 @@
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, ExpressionWrapper, OuterRef, Q, Subquery
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Status, User
 from core.models import UUIDModel
 from core.text import name_key
 from institutions.models.institutions import Institution
+from institutions.models.memberships import Membership
 
 
 def child_key(name: str, born: date) -> str:
@@ -32,19 +33,40 @@ class WardStatus(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
 
+ATTENDING = [WardStatus.PENDING, WardStatus.ACTIVE]
+
+
 class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
     def current(self) -> Self:
         """Links to children who still have an account and an enrolment."""
         return self.filter(ward__deleted_at=None, ward__in=WardEnrollment.objects.existing().values("student"))
 
     def reachable(self) -> Self:
-        """Those whose guardian may be mailed. One who has never signed in may: the school gave the address."""
+        """Those whose guardian may be told things. One who has never signed in may: the school gave the address."""
         return self.current().filter(
             institution__is_active=True,
             guardian__deleted_at=None,
-            guardian__email__isnull=False,
             guardian__status__in=[Status.ACTIVE, Status.PENDING],
         )
+
+    def with_place(self) -> Self:
+        """Adds the `grade_level` and `status` of the child's latest enrolment, and `is_attending`.
+
+        A child who has left has a past and perhaps a debt, but no timetable or news. One who has yet to set up their
+        own account does attend: the register lists them.
+        """
+        theirs = {"institution": OuterRef("institution")}
+        latest = WardEnrollment.objects.existing().filter(student=OuterRef("ward"), **theirs).order_by("-academic_year")
+        is_member = Exists(Membership.objects.current().filter(user=OuterRef("ward"), **theirs))
+        attends = Q(is_member, Exists(latest), institution__is_active=True, status__in=ATTENDING)
+        rows: Any = self.annotate(
+            grade_level=Subquery(latest.values("grade_level")[:1]), status=Subquery(latest.values("status")[:1])
+        )
+        return rows.annotate(is_attending=ExpressionWrapper(attends, models.BooleanField()))
+
+    def attending(self) -> Self:
+        rows: Any = self.with_place()
+        return rows.filter(is_attending=True)
 
     def held_by(self, user: User) -> Self:
         """The links that give this person a guardian's rights: none until they have proved their address."""
@@ -67,6 +89,8 @@ class Guardianship(UUIDModel):
     first_name = models.CharField(_("first name"), max_length=100)
     last_name = models.CharField(_("last name"), max_length=150, blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
+    #: `phone` in international form, or empty if it cannot be read as a number. Only these are ever texted.
+    number = models.CharField(max_length=16, blank=True, db_default="", db_index=True, editable=False)
     age = models.PositiveSmallIntegerField(_("age"), null=True, blank=True)
 
     objects = GuardianshipQuerySet.as_manager()

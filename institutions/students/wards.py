@@ -22,12 +22,12 @@ from core.models import AuditAction, Severity
 from institutions.errors import WardNotFound
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership, WardEnrollment, WardStatus
+from institutions.models.wards import ATTENDING
 from institutions.permissions import require_admin, require_control
 from institutions.signals import members_changed
 from institutions.students import credentials, ward_mail
 
 EDITABLE = ["status", "grade_level"]
-ATTENDING = [WardStatus.PENDING, WardStatus.ACTIVE]
 
 
 @transaction.atomic

@@ -4,6 +4,7 @@ SITE_NAME = env("SITE_NAME", default="Lectern")
 CURRENCY = env("CURRENCY", default="USD").upper()
 TIME_ZONE = env("TIME_ZONE", default="UTC")
 LANGUAGE_CODE = env("LANGUAGE_CODE", default="en-gb")
+LOCALE_PATHS = [DATA_DIR / "locale", ASSETS_DIR / "locale"]
 FIRST_BANK_DETAILS = {
     "bank_name": env("BANK_NAME", default=""),
     "account_title": env("BANK_ACCOUNT_TITLE", default=""),
@@ -13,6 +14,7 @@ FIRST_BANK_DETAILS = {
 
 INSTALLED_APPS = [
     "lms",
+    "messaging",
     "families",
     "attention",
     "privacy",
@@ -21,6 +23,7 @@ INSTALLED_APPS = [
     "scheduling",
     "courses",
     "institutions",
+    "notifications",
     "accounts",
     "core",
     "unfold.apps.BasicAppConfig",

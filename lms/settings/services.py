@@ -68,6 +68,7 @@ CELERY_BEAT_SCHEDULE = {
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "institutions.tasks.prune_credentials": 3600,
+        "notifications.tasks.prune_notifications": 3600,
         "courses.tasks.poll_videos": 30,
         "lms.tasks.queue_weekly_summaries": 900,
         "payments.tasks.raise_dues": 600,
@@ -110,6 +111,8 @@ def mail_settings(url: str) -> dict[str, Any]:
         mail |= {"EMAIL_USE_TLS": False, "EMAIL_USE_SSL": True}
     return mail
 
+
+TEXT_FILE_PATH = DATA_DIR / "texts"
 
 EMAIL_TIMEOUT = env.int("EMAIL_TIMEOUT", default=20)
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")

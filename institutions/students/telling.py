@@ -1,0 +1,31 @@
+"""Whom to tell of something that concerns a student, and at which numbers."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.dispatch import receiver
+
+from accounts.models import User
+from institutions.models import Guardianship
+from notifications.sending import To
+from notifications.signals import numbers_wanted
+
+
+def guardians_of(students: Iterable[User] | QuerySet[Any], institution_id: UUID | None) -> list[To]:
+    """Of those that attend. Without an institution it is a course of the platform's, which every guardian may see."""
+    links = Guardianship.objects.reachable().attending().filter(ward__in=students)
+    links = links.filter(institution=institution_id) if institution_id else links
+    return [To(link.guardian, link.ward) for link in links.select_related("guardian", "ward").order_by("created_at")]
+
+
+def with_guardians(student: User, institution_id: UUID | None) -> list[To]:
+    return [To(student, student), *guardians_of([student], institution_id)]
+
+
+@receiver(numbers_wanted)
+def guardians_numbers(institution_id: UUID, user_ids: Collection[int], **_kwargs: Any) -> dict[int, str]:
+    """If their children's records differ, the newest."""
+    links = Guardianship.objects.reachable().filter(institution=institution_id, guardian__in=user_ids)
+    return dict(links.exclude(number="").order_by("created_at").values_list("guardian", "number"))

@@ -1,0 +1,5 @@
+from notifications.models.addresses import OptOut, PushSubscription
+from notifications.models.choices import Channel, Choice, Policy, Topic
+from notifications.models.notifications import Delivery, Notification
+
+__all__ = ["Channel", "Choice", "Delivery", "Notification", "OptOut", "Policy", "PushSubscription", "Topic"]
