@@ -9,6 +9,7 @@ urlpatterns = [
     path("catalog/", catalog.catalog, name="catalog"),
     path("catalog/<slug:slug>/", course.course, name="course"),
     path("account/data/", my_data, name="account_data"),
+    path("account/notifications/", home.home, name="notification_choices"),
     path("family/", include("families.urls")),
     path("teach/attention/", attention, name="teach_attention"),
     path("dashboard/", dashboard.dashboard, name="dashboard"),
