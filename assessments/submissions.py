@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.template.defaultfilters import floatformat
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -24,11 +25,15 @@ from core.errors import DomainError, Invalid
 from core.files import MB, check_size, delete_on_commit
 from core.locks import lock
 from core.lookups import validate
-from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction
 from courses.access.rules import Access, require_lesson
 from courses.errors import NotEnrolled
+from courses.models import Enrollment
 from courses.progress.recording import record_progress
+from institutions.students.telling import with_guardians
+from notifications.kinds import Wording, kind
+from notifications.models import Notification, Topic
+from notifications.sending import notify
 
 FILE_MAX_BYTES = 20 * MB
 MAX_SUBMISSIONS = 20
@@ -140,20 +145,27 @@ def _record(submission: Submission, access: Access) -> Submission:
 
 
 def _tell_student(submission: Submission) -> None:
-    if not submission.student.email:
-        return
-    assignment = submission.assignment
-    mark = _("%(score)s out of %(points)d") % {"score": floatformat(submission.score, -2), "points": submission.out_of}
-    queue_mail(
-        Mail(
-            submission.student.email,
-            _("Marked: %(title)s") % {"title": assignment.title},
-            [
-                _("Your work has been marked, and you passed.")
-                if submission.is_passed
-                else _("Your work has been marked.")
-            ],
-            facts=[(_("Course"), assignment.lesson.course.title), (_("Mark"), mark)],
-            button=(_("See the feedback"), site_link(assignment.get_absolute_url())),
+    assignment, student = submission.assignment, submission.student
+    course = assignment.lesson.course
+    given = Enrollment.objects.live().filter(user=student, course=course).exclude(institution=None)
+    institution_id = given.values_list("institution", flat=True).first()
+    values = {"title": assignment.title, "course": course.title, "page": assignment.get_absolute_url()}
+    result = {"score": submission.score, "points": submission.out_of, "is_passed": submission.is_passed}
+    people = with_guardians(student, institution_id)
+    notify(marked, people, values | result, institution_id=institution_id, sender=submission.marked_by)
+
+
+@kind("marked", Topic.COURSES)
+def marked(notification: Notification) -> Wording:
+    values, ward = notification.values, notification.ward
+    mark = _("%(score)s out of %(points)d") % {**values, "score": floatformat(values["score"], -2)}
+    if ward:
+        text = _("%(student)s's work has been marked.") % {"student": ward.name}
+        link = _("See progress and grades"), reverse("family_progress", args=[ward.uuid])
+    else:
+        text = (
+            _("Your work has been marked, and you passed.") if values["is_passed"] else _("Your work has been marked.")
         )
-    )
+        link = _("See the feedback"), values["page"]
+    facts = [(_("Course"), values["course"]), (_("Mark"), mark)]
+    return Wording(_("Marked: %(title)s") % values, link, f"{text} {mark}.", paragraphs=[text], facts=facts)

@@ -7,5 +7,6 @@ class CoursesConfig(AppConfig):
     verbose_name = _("Courses")
 
     def ready(self) -> None:
+        from courses import notices  # noqa: F401  (declares kinds of notification)
         from courses.access import assignments  # noqa: F401  (connects the receiver of members_changed)
         from courses.authoring import courses  # noqa: F401  (connects the receiver of platform_admin_removed)

@@ -1,8 +1,8 @@
-"""One mail to each guardian for each absence, delayed so that a teacher can correct a mistake first."""
+"""Each guardian is told of each absence once, after a delay so that a teacher can correct a mistake first."""
 
 from collections.abc import Sequence
-from datetime import timedelta
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, cast
 
 from django.db import transaction
 from django.dispatch import receiver
@@ -11,19 +11,24 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from accounts.models import User
 from core.jobs import job
 from core.locks import lock_query
-from core.mail import Mail, queue_mail, site_link
 from core.models import Job
-from families import records, subscriptions
-from families.models import AbsenceNotice, Topic
-from institutions.models import Batch, Guardianship
+from families import subscriptions
+from families.models import AbsenceNotice
+from families.models import Topic as MailTopic
+from institutions.models import Batch, Guardianship, Institution
+from institutions.students.telling import guardian_links
+from notifications.kinds import Wording, kind
+from notifications.models import Notification, Topic
+from notifications.sending import To, notify
 from scheduling.models import Attendance, AttendanceStatus, ClassSession
 from scheduling.signals import marked_absent
 from scheduling.templatetags.class_tags import hours
 
 DELAY = timedelta(minutes=30)
-#: Older absences are not mailed, so that typing in old registers floods nobody's mailbox.
+#: Older absences are not told, so that typing in old registers floods nobody.
 NEWS_FOR = timedelta(days=14)
 
 
@@ -52,29 +57,44 @@ def tell(job: Job) -> None:
     told = AbsenceNotice.objects.values("mark")
     untold = {record.student_id: record for record in settled.exclude(pk__in=told).in_full()}
     AbsenceNotice.objects.bulk_create(AbsenceNotice(mark=record) for record in untold.values())
-    links = subscriptions.subscribed(Topic.ABSENCES).filter(ward__in=untold, institution=batches[0].institution_id)
-    queue_mail(*(_mail(link, untold[link.ward_id]) for link in records.in_full(links) if records.is_attending(link)))
+    institution = batches[0].institution
+    links = list(
+        guardian_links([record.student for record in untold.values()], institution.pk).select_related("guardian")
+    )
+    for record in untold.values():
+        session = record.session
+        notify(
+            absence,
+            [
+                To(link.guardian, record.student, {"name": link.name})
+                for link in links
+                if link.ward_id == record.student_id
+            ],
+            {"batch": session.batch.name, "day": session.day, "hours": hours(session)},
+            event=str(record.pk),
+            institution_id=institution.pk,
+            sender=record.marked_by,
+        )
 
 
-def _mail(link: Guardianship, record: Attendance) -> Mail:
-    session, institution = record.session, link.institution
-    names = {"student": link.ward.name, "institution": institution.name, "day": date_format(session.day, "l j F")}
-    facts = [
-        (_("Class"), session.batch.name),
-        (_("Day"), date_format(session.day, "l j F Y")),
-        (_("Time"), hours(session)),
-        (_("Contact"), ", ".join(filter(None, [institution.phone, institution.email]))),
-    ]
-    page = site_link(reverse("family_attendance", args=[link.ward.uuid]), month=f"{session.day:%Y-%m}")
-    return Mail(
-        to=str(link.guardian.email),
-        subject=_("%(student)s was absent on %(day)s") % names,
-        paragraphs=[
-            _("Hello %(name)s,") % {"name": link.name},
-            _("%(student)s was marked absent from a class. If that is a surprise, please contact %(institution)s.")
-            % names,
+@kind("absence", Topic.ABSENCES)
+def absence(notification: Notification) -> Wording:
+    values, day = notification.values, date.fromisoformat(notification.values["day"])
+    institution, student = cast(Institution, notification.institution), cast(User, notification.about)
+    names = {"student": student.name, "institution": institution.name, "day": date_format(day, "l j F")}
+    news = _("%(student)s was marked absent from a class. If that is a surprise, please contact %(institution)s.")
+    page = reverse("family_attendance", args=[student.uuid], query={"month": f"{day:%Y-%m}"})
+    stop = subscriptions.unsubscribe_link(notification.recipient, MailTopic.ABSENCES)
+    return Wording(
+        _("%(student)s was absent on %(day)s") % names,
+        (_("See attendance"), page),
+        f"{values['batch']}, {values['hours']}.",
+        paragraphs=[_("Hello %(name)s,") % values, news % names],
+        facts=[
+            (_("Class"), values["batch"]),
+            (_("Day"), date_format(day, "l j F Y")),
+            (_("Time"), values["hours"]),
+            (_("Contact"), ", ".join(filter(None, [institution.phone, institution.email]))),
         ],
-        facts=[(label, value) for label, value in facts if value],
-        button=(_("See attendance"), page),
-        unsubscribe=(_("Stop mail about absences"), subscriptions.unsubscribe_link(link.guardian, Topic.ABSENCES)),
+        unsubscribe=(_("Stop mail about absences"), stop),
     )

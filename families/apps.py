@@ -7,4 +7,4 @@ class FamiliesConfig(AppConfig):
     verbose_name = _("Families")
 
     def ready(self) -> None:
-        from families import absences  # noqa: F401  (connects the receiver of marked_absent)
+        from families import absences, summaries  # noqa: F401  (a receiver, and kinds of notification)

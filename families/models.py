@@ -14,7 +14,7 @@ class Topic(models.TextChoices):
 
 
 class FamilyMail(models.Model):
-    """The mail that a guardian wants. One with no row gets all of it."""
+    """What a guardian last chose on the family page or by a link. `notifications.Choice` decides what is sent."""
 
     user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="family_mail")
     absences = models.BooleanField(_("mail me about each absence"), default=True)

@@ -17,18 +17,27 @@ from core.mail import site_link
 from core.models import AuditAction
 from families.models import FamilyMail, Topic
 from institutions.models import Guardianship
+from institutions.notification_settings import policy_for
+from notifications.choices import channels_of, choose_channels
+from notifications.models import Channel
 
 SALT = "family mail"
 
 
 def choices_of(guardian: User) -> FamilyMail:
-    return FamilyMail.objects.filter(user=guardian).first() or FamilyMail(user=guardian)
+    """As two switches. They are read from the guardian's notification choices."""
+    channels = channels_of(guardian, policy_for(guardian))
+    return FamilyMail(user=guardian, **{topic: Channel.EMAIL in channels[topic] for topic in Topic.values})
 
 
 @transaction.atomic
 def choose(guardian: User, wanted: Mapping[str, bool]) -> None:
-    choices = choices_of(lock(guardian))
+    """Switching mail off stops texts too, which would otherwise begin in its place."""
+    choices, channels = choices_of(lock(guardian)), channels_of(guardian, policy_for(guardian))
     if before := assign(choices, wanted, Topic.values):
+        kept = {topic: set(channels[topic]) & {Channel.PUSH} for topic in before}
+        added = {topic: {*channels[topic], Channel.EMAIL} for topic in before}
+        choose_channels(guardian, {topic: added[topic] if wanted[topic] else kept[topic] for topic in before})
         choices.save()
         description, after = f"{guardian} chose which mail they get", {name: wanted[name] for name in before}
         audit.record(
@@ -38,8 +47,8 @@ def choose(guardian: User, wanted: Mapping[str, bool]) -> None:
 
 def subscribed(topic: Topic) -> QuerySet[Guardianship]:
     """The links whose guardian is mailed this."""
-    links = Guardianship.objects.reachable()
-    return links.exclude(guardian__in=FamilyMail.objects.filter(**{topic.value: False}).values("user"))
+    links = Guardianship.objects.reachable().exclude(guardian__email=None).select_related("guardian")
+    return links.filter(pk__in=[link.pk for link in links if getattr(choices_of(link.guardian), topic.value)])
 
 
 def unsubscribe_link(guardian: User, topic: Topic) -> str:

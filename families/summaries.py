@@ -1,7 +1,9 @@
 """The weekly summary: one mail from each institution, with a part for each of a guardian's wards."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from uuid import UUID
 
 from django.db import transaction
 from django.template.defaultfilters import floatformat
@@ -14,13 +16,16 @@ from django.utils.translation import ngettext
 from assessments.grades import Grade
 from assessments.models import Attempt
 from core.jobs import job
-from core.mail import Mail, send_now, site_link
 from core.models import Job
 from core.templatetags.lectern import money
 from courses.models.progress import lessons_completed
 from families import records, subscriptions
-from families.models import SummarisedWeek, Topic
+from families.models import SummarisedWeek
+from families.models import Topic as MailTopic
 from institutions.models import Guardianship, Institution
+from notifications.kinds import Wording, kind
+from notifications.models import Notification, Topic
+from notifications.sending import To, notify
 from scheduling.models import AttendanceStatus
 from scheduling.periods import Period
 
@@ -43,7 +48,7 @@ def _queue(institution: Institution, week: Period) -> None:
     if not SummarisedWeek.objects.get_or_create(institution=institution, monday=week.first)[1]:
         return
     _start, end = _span(week, institution)
-    links = subscriptions.subscribed(Topic.SUMMARY).filter(institution=institution, created_at__lt=end)
+    links = Guardianship.objects.reachable().filter(institution=institution, created_at__lt=end)
     shared = {"institution": str(institution.pk), "monday": week.first.isoformat()}
     send.enqueue_many(
         (f"Weekly summary from {institution}", {**shared, "guardian": guardian})
@@ -53,29 +58,42 @@ def _queue(institution: Institution, week: Period) -> None:
 
 @job("summary", max_attempts=16)
 def send(job: Job) -> None:
-    week = Period.week_of(date.fromisoformat(job.payload["monday"]))
-    theirs = {name: job.payload[name] for name in ("guardian", "institution")}
-    links = list(
-        filter(records.is_attending, records.in_full(subscriptions.subscribed(Topic.SUMMARY).filter(**theirs)))
-    )
-    parts = [(link.ward.name, facts) for link in links if (facts := list(_facts(link, week)))]
-    if not parts:
-        return
-    link = links[0]
+    week, institution_id = Period.week_of(date.fromisoformat(job.payload["monday"])), job.payload["institution"]
+    links = _links(job.payload["guardian"], institution_id)
+    if any(next(_facts(link, week), None) for link in links):
+        link = links[0]
+        to, event = To(link.guardian, link.ward, {"name": link.name}), f"{institution_id}:{week.first}"
+        notify(summary, [to], {"monday": week.first}, event=event, institution_id=link.institution_id)
+
+
+@kind("summary", Topic.SUMMARY)
+def summary(notification: Notification) -> Wording:
+    week = Period.week_of(date.fromisoformat(notification.values["monday"]))
     days = {"first": date_format(week.first, "l j F"), "last": date_format(week.last, "l j F")}
-    send_now(
-        Mail(
-            to=link.guardian.email,
-            subject=_("Last week at %(institution)s") % {"institution": link.institution.name},
-            paragraphs=[
-                _("Hello %(name)s,") % {"name": link.name},
-                _("This is how the week from %(first)s to %(last)s went.") % days,
-            ],
-            sections=parts,
-            button=(_("Open my family page"), site_link(reverse("family"))),
-            unsubscribe=(_("Stop the weekly summary"), subscriptions.unsubscribe_link(link.guardian, Topic.SUMMARY)),
-        )
+    opening = _("This is how the week from %(first)s to %(last)s went.") % days
+    brief = Wording(
+        _("Last week at %(institution)s") % {"institution": notification.institution},
+        (_("Open my family page"), reverse("family")),
+        _("%(first)s to %(last)s") % days,
+        paragraphs=[_("Hello %(name)s,") % notification.values, opening],
+        unsubscribe=(
+            _("Stop the weekly summary"),
+            subscriptions.unsubscribe_link(notification.recipient, MailTopic.SUMMARY),
+        ),
     )
+
+    def in_full() -> Wording | None:
+        links = _links(notification.recipient_id, notification.institution_id)
+        parts = [(link.ward.name, facts) for link in links if (facts := list(_facts(link, week)))]
+        lines = " ".join(f"{name}: {'; '.join(f'{label} {value}' for label, value in facts)}." for name, facts in parts)
+        return replace(brief, sections=parts, summary=lines) if parts else None
+
+    return replace(brief, in_full=in_full)
+
+
+def _links(guardian_id: int, institution_id: UUID | None) -> list[Guardianship]:
+    links = Guardianship.objects.reachable().filter(guardian=guardian_id, institution=institution_id)
+    return list(filter(records.is_attending, records.in_full(links)))
 
 
 def _facts(link: Guardianship, week: Period) -> Facts:

@@ -37,6 +37,10 @@ class Kind:
     topic: Topic | None
     word: Callable[[Notification], Wording]
 
+    def event(self, name: object) -> str:
+        """As it is stored."""
+        return f"{self.name}:{name}"
+
 
 KINDS: dict[str, Kind] = {}
 

@@ -67,7 +67,7 @@ def notify(
         to = each if isinstance(each, To) else To(each)
         if to.user.is_active:
             people.setdefault(to.user.pk, to)
-    event = f"{kind.name}:{event or uuid4()}"
+    event = kind.event(event or uuid4())
     shared = {"kind": kind.name, "event": event, "key": event, "institution_id": institution_id, "sender": sender}
     rows = [
         Notification(recipient=to.user, about=to.about, values={**values, **to.values}, is_urgent=is_urgent, **shared)
@@ -90,7 +90,7 @@ def send_directly(
 
     The secret is only in the job, until it is sent. `urgent` is as for `core.mail.queue_mail`.
     """
-    event, routes = f"direct:{event or uuid4()}", Routes(institution_id, [each.user for each in messages])
+    event, routes = direct.event(event or uuid4()), Routes(institution_id, [each.user for each in messages])
     shared = {"kind": direct.name, "event": event, "institution_id": institution_id, "sender": sender}
     rows, work = [], []
     for each in messages:
@@ -112,12 +112,12 @@ def send_directly(
 
 def reword(kind: Kind, event: str, values: Mapping[str, Any]) -> None:
     """Replace the values of an event whose recipients all have the same."""
-    Notification.objects.filter(event=f"{kind.name}:{event}").update(values=values)
+    Notification.objects.filter(event=kind.event(event)).update(values=values)
 
 
 def withdraw(kind: Kind, event: str) -> None:
     """Take it out of every inbox. What has yet to be sent is not sent."""
-    Notification.objects.filter(event=f"{kind.name}:{event}").delete()
+    Notification.objects.filter(event=kind.event(event)).delete()
 
 
 def withdraw_about(ward: User, guardian: User) -> None:

@@ -7,6 +7,8 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.formats import date_format
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.middleware import SignedInRequest
@@ -23,7 +25,8 @@ def inbox_page(request: SignedInRequest) -> HttpResponse:
     rows = []
     for notification in page:
         with for_recipient(notification):
-            rows.append((notification, word(notification)))
+            moment = date_format(timezone.localtime(notification.created_at), "j M Y, H:i T")
+            rows.append((notification, word(notification), moment))
     return render(request, "inbox/inbox.html", {"page_obj": page, "rows": rows})
 
 

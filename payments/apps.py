@@ -7,4 +7,4 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from payments import access_periods  # noqa: F401  (connects the receiver of access_withdrawn)
+        from payments import access_periods, mails  # noqa: F401  (a receiver, and a kind of notification)

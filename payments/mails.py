@@ -1,53 +1,57 @@
-"""The one mail that each decision sends."""
+"""What the payer, and for a fee each guardian, is told of a decision."""
 
+from decimal import Decimal
+
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from core.mail import Mail, queue_mail, site_link
 from core.templatetags.lectern import money
 from institutions.models import Guardianship
+from notifications.kinds import Wording, kind
+from notifications.models import Notification, Topic
+from notifications.sending import To, notify
 from payments.models import Kind, Payment, PaymentStatus
 
 
 def tell_payer(payment: Payment) -> None:
-    if not (address := payment.payer.email or _guardians_address(payment)):
-        return
-    subject, text = _wording(payment)
-    facts = [
-        (_("For"), payment.title),
-        (_("Student"), payment.student.name if payment.student != payment.payer else ""),
-        (_("Amount"), money(payment.amount, payment.currency)),
-        (_("Receipt"), payment.receipt_number),
-        (_("Reason"), payment.reason),
-    ]
-    queue_mail(
-        Mail(
-            address,
-            subject % {"title": payment.title},
-            [text],
-            facts=[(label, value) for label, value in facts if value],
-            button=(_("See the payment"), site_link(_page(payment))),
-        )
+    is_fee, people = payment.kind == Kind.FEE, [payment.payer]
+    if is_fee:
+        # Also of a child who has left: a debt outlasts that.
+        links = Guardianship.objects.reachable().filter(ward=payment.student, institution=payment.institution)
+        people += [link.guardian for link in links.select_related("guardian")]
+    values = {name: getattr(payment, name) for name in ("status", "title", "amount", "currency", "reason")}
+    notify(
+        payment_decided,
+        [To(each, payment.student) for each in people],
+        values | {"receipt": payment.receipt_number, "is_fee": is_fee, "page": payment.get_absolute_url()},
+        event=f"{payment.uuid}:{payment.status}",
+        institution_id=payment.institution_id,
+        sender=payment.decided_by,
     )
 
 
-def _page(payment: Payment) -> str:
-    """The page that the mail links to. A guardian gets a family page, since they may have no password."""
-    if payment.kind == Kind.FEE and (payment.payer != payment.student or not payment.payer.email):
-        return f"/family/{payment.student.uuid}/fees/"
-    return payment.get_absolute_url()
+@kind("payment", Topic.MONEY)
+def payment_decided(notification: Notification) -> Wording:
+    values, ward = notification.values, notification.ward
+    title, text = _wording(values["status"], is_fee=values["is_fee"])
+    facts = [
+        (_("For"), values["title"]),
+        (_("Student"), ward.name if ward else ""),
+        (_("Amount"), money(Decimal(values["amount"]), values["currency"])),
+        (_("Receipt"), values["receipt"]),
+        (_("Reason"), values["reason"]),
+    ]
+    # A guardian gets a family page, since they may have no password.
+    page = reverse("family_fees", args=[ward.uuid]) if ward and values["is_fee"] else values["page"]
+    summary = f"{facts[2][1]}. {text} {values['reason']}".strip()
+    return Wording(title % values, (_("See the payment"), page), summary, paragraphs=[text], facts=facts)
 
 
-def _guardians_address(payment: Payment) -> str | None:
-    links = Guardianship.objects.current().filter(ward=payment.student, institution=payment.institution)
-    return links.order_by("created_at").values_list("guardian__email", flat=True).first()
-
-
-def _wording(payment: Payment) -> tuple[str, str]:
-    is_fee = payment.kind == Kind.FEE
-    if payment.status == PaymentStatus.PAID:
+def _wording(status: str, *, is_fee: bool) -> tuple[str, str]:
+    if status == PaymentStatus.PAID:
         text = _("Thank you. This fee is settled.") if is_fee else _("Thank you. You can start learning now.")
         return _("Payment confirmed: %(title)s"), text
-    if payment.status == PaymentStatus.REJECTED:
+    if status == PaymentStatus.REJECTED:
         return _("Payment not confirmed: %(title)s"), _("We could not confirm your payment. You can submit it again.")
     if is_fee:
         return _("Payment refunded: %(title)s"), _("Your payment has been refunded.")

@@ -7,7 +7,6 @@ from uuid import UUID
 from django.conf import settings
 from django.db import transaction
 from django.db.models import FileField, Model
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,14 +16,16 @@ from core import audit
 from core.errors import Conflict, Invalid
 from core.exports import delete_exports
 from core.files import delete_on_commit
+from core.languages import speaking
 from core.locks import lock, lock_query
 from core.lookups import validate
-from core.mail import Mail, deliver, queue_mail, site_link
+from core.mail import Mail, deliver
 from core.models import AuditAction, Export, Severity
 from courses.discussion.reviews import erase_reviews
 from institutions.members import people
+from notifications.sending import notify
 from payments.models import Payment
-from privacy import mentions
+from privacy import mentions, notices
 from privacy.models import ErasureRequest
 from privacy.permissions import require_asker, require_eraser
 from privacy.personal_data import PERSONAL_DATA, Anonymised, Erased, Kept
@@ -41,12 +42,9 @@ def ask(user: User, *, actor: User) -> ErasureRequest:
         raise Conflict(_("A request is already waiting."))
     request = ErasureRequest.objects.create(user=user)
     _record(AuditAction.ERASURE_REQUESTED, f"The erasure of {user} was asked for", request, actor)
-    news = _("We have a request to erase your account and data at %(site)s.") % {"site": settings.SITE_NAME}
-    button = _("See or withdraw the request"), site_link(reverse("account_data"))
-    _tell(user, _("Your erasure request"), [news, _("Nothing changes until an admin confirms it.")], button)
-    review = _("Review the request"), site_link(reverse("admin:privacy_erasurerequest_change", args=[request.pk]))
-    for admin in User.objects.active().filter(role=Role.PLATFORM_ADMIN).exclude(pk__in=[actor.pk, user.pk]):
-        _tell(admin, _("An erasure request is waiting"), [_("Someone has asked for their data to be erased.")], review)
+    notify(notices.asked, [user])
+    admins = User.objects.active().filter(role=Role.PLATFORM_ADMIN).exclude(pk__in=[actor.pk, user.pk])
+    notify(notices.waiting, admins, {"id": request.pk})
     return request
 
 
@@ -64,7 +62,7 @@ def decline(request: ErasureRequest, reason: str, *, actor: User) -> None:
         raise Invalid(_("Say why. The person will read it."), "reason")
     _close(request, ErasureRequest.Status.DECLINED, actor, reason.strip())
     _record(AuditAction.ERASURE_DECLINED, f"The erasure of {request.user} was declined", request, actor)
-    _tell(request.user, _("Your erasure request was declined"), [_("The reason given is:"), request.reason])
+    notify(notices.declined, [request.user], {"reason": request.reason})
 
 
 @transaction.atomic
@@ -77,6 +75,7 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
     _close(request, ErasureRequest.Status.ERASED, actor)
     if Payment.objects.history_of(user).pending().exists():
         raise Conflict(_("A payment of theirs is under review. Decide that first."))
+    language = user.language
     address, held = user.email, [(data, data.rows_of(user)) for data in PERSONAL_DATA]
     own_rows = [uuid for data, rows in held if not isinstance(data, Kept) for uuid in _uuids(rows)]
     mentions.forget(user, own_rows, actor=actor)
@@ -96,10 +95,12 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
                 row.save()
     _record(AuditAction.PERSON_ERASED, "A person's data was erased", request, actor, Severity.CRITICAL)
     if address:
-        news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
-        kept = _("Records of payments and the audit log remain, without your name.")
+        with speaking(language):
+            news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
+            kept = _("Records of payments and the audit log remain, without your name.")
+            mail = Mail(address, _("Your data has been erased"), [news, kept])
         # The usual label would keep the address. The payload goes once the mail is sent.
-        deliver.enqueue("Mail to an erased person", vars(Mail(address, _("Your data has been erased"), [news, kept])))
+        deliver.enqueue("Mail to an erased person", vars(mail))
 
 
 def _close(request: ErasureRequest, status: str, actor: User, reason: str = "") -> None:
@@ -130,11 +131,6 @@ def _clear(row: Model, names: Iterable[str]) -> None:
 def _uuids(rows: Any) -> list[UUID]:
     names = {field.name for field in rows.model._meta.fields}
     return [key for key in rows.values_list("uuid" if "uuid" in names else "pk", flat=True) if isinstance(key, UUID)]
-
-
-def _tell(user: User, subject: str, paragraphs: list[str], button: tuple[str, str] | None = None) -> None:
-    if user.email:
-        queue_mail(Mail(user.email, subject, [_("Hello %(name)s,") % {"name": user.name}, *paragraphs], button=button))
 
 
 def _record(

@@ -18,8 +18,9 @@ from core.lookups import assign, validate
 from core.markup import accept_html
 from core.models import AuditAction
 from institutions.models import Batch, Institution
+from notifications.inbox import mark_event_read
 from scheduling import audiences
-from scheduling.models import Announcement, AnnouncementRead, Attachment, Urgency
+from scheduling.models import Announcement, AnnouncementRead, Attachment
 from scheduling.permissions import require_announcement_owner, require_manager, require_teacher
 
 EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
@@ -66,19 +67,19 @@ def announce(
             attachment.announcement = announcement
             attachment.save()
         _record(AuditAction.ANNOUNCEMENT_CREATED, "published", announcement, actor)
-        if announcement.urgency in (Urgency.HIGH, Urgency.URGENT) and not announcement.is_expired:
-            audiences.send(announcement)
+        audiences.send(announcement)
     return announcement
 
 
 @transaction.atomic
 def update_announcement(announcement: Announcement, values: dict[str, Any], *, actor: User) -> Announcement:
-    """Change the wording, pin or expiry. Nobody is mailed again."""
+    """Change the wording, pin or expiry. Nobody is told again."""
     require_announcement_owner(actor, announcement)
     if before := assign(lock(announcement), values, EDITABLE):
         _clean(announcement, is_reworded="body" in before or "is_html" in before)
         announcement.save()
         _record(AuditAction.ANNOUNCEMENT_UPDATED, "changed", announcement, actor)
+        audiences.follow_change(announcement)
     return announcement
 
 
@@ -89,12 +90,14 @@ def delete_announcement(announcement: Announcement, *, actor: User) -> None:
         announcement.deleted_at = timezone.now()
         announcement.save(update_fields=["deleted_at"])
         _record(AuditAction.ANNOUNCEMENT_DELETED, "deleted", announcement, actor)
+        audiences.follow_change(announcement)
 
 
 def mark_read(announcement: Announcement, reader: User) -> None:
     AnnouncementRead.objects.bulk_create(
         [AnnouncementRead(announcement=announcement, user=reader)], ignore_conflicts=True
     )
+    mark_event_read(reader, audiences.announced.event(announcement.pk))
 
 
 def _clean(announcement: Announcement, *, is_reworded: bool = True) -> None:

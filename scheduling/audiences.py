@@ -1,65 +1,140 @@
-"""Whom an announcement reaches, and the mail that takes an important one to them."""
+"""Whom an announcement reaches, and telling them of it."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from accounts.models import User
-from core.mail import Mail, queue_mail, site_link
+from core.jobs import job
 from core.markup import plain_text
-from institutions.models import Guardianship, MemberRole, Membership, Seat, WardStatus
+from core.models import Job
+from core.text import one_line
+from institutions.models import Batch, MemberRole, Membership, Seat
 from institutions.permissions import TEACHING_ROLES
-from scheduling.models import Announcement, Audience, Timetable
+from institutions.students.telling import guardian_links, guardians_of
+from notifications import sending
+from notifications.kinds import Wording, kind
+from notifications.models import Notification, Topic
+from scheduling.models import Announcement, Audience, Timetable, Urgency
 
 _BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")
+LONGEST_SUMMARY = 200
 
 
-def recipients(announcement: Announcement) -> QuerySet[User]:
+class Reach(NamedTuple):
+    members: int
+    guardians: int
+
+    def __str__(self) -> str:
+        counts = {"total": self.members + self.guardians, "guardians": self.guardians}
+        total = ngettext("%(total)d person", "%(total)d people", counts["total"]) % counts
+        guardians = ngettext("%(guardians)d guardian", "%(guardians)d guardians", self.guardians) % counts
+        return (
+            _("%(total)s, including %(guardians)s") % {"total": total, "guardians": guardians}
+            if self.guardians
+            else total
+        )
+
+
+def recipients(announcement: Announcement, batches: Iterable[Batch] | None = None) -> QuerySet[User]:
     """The people whose `addressed_to` queryset includes this announcement, except its author."""
-    members = Membership.objects.live().filter(_addressed(announcement))
+    members = Membership.objects.live().filter(addressed(announcement, batches))
     return User.objects.active().filter(pk__in=members.values("user")).exclude(pk=announcement.author_id)
 
 
-def send(announcement: Announcement) -> None:
-    """One mail to each address. A guardian reads announcements on the family page, so their link leads there."""
-    pages = {
-        address: reverse("family_announcements", args=[ward])
-        for address, ward in _guardianships(announcement).values_list("guardian__email", "ward__uuid")
-    }
-    own_page = reverse("announcement", args=[announcement.pk])
-    pages |= dict.fromkeys(recipients(announcement).values_list("email", flat=True), own_page)
-    text = plain_text(_BLOCK_END.sub("\n", announcement.body)) if announcement.is_html else announcement.body
-    queue_mail(
-        *(
-            Mail(
-                to=address,
-                subject=announcement.title,
-                paragraphs=[line.strip() for line in text.splitlines() if line.strip()],
-                facts=[(_("From"), f"{announcement.author}, {announcement.institution}")],
-                button=(_("Open the announcement"), site_link(pages[address])),
-            )
-            for address in sorted(filter(None, pages))
-        )
-    )
+def reach_of(draft: Announcement, batches: Iterable[Batch]) -> Reach:
+    """How many an announcement would reach. It need not be saved."""
+    members = recipients(draft, batches)
+    links = guardian_links(students(draft, batches), draft.institution_id).exclude(guardian=draft.author_id)
+    return Reach(members.count(), links.exclude(guardian__in=members).values("guardian").distinct().count())
 
 
-def _addressed(announcement: Announcement) -> Q:
+def addressed(announcement: Announcement, batches: Iterable[Batch] | None = None) -> Q:
     """A filter for the memberships that the announcement is addressed to, live or not."""
     students, teachers = Q(role=MemberRole.STUDENT), Q(role__in=TEACHING_ROLES)
     if not announcement.is_broadcast:
-        batches = announcement.batches.existing()
+        batches = announcement.batches.existing() if batches is None else batches
         students &= Q(user__in=Seat.objects.open().filter(batch__in=batches).values("student"))
         teachers &= Q(user__in=Timetable.objects.filter(batch__in=batches).values("teacher"))
     wanted: dict[str, Q] = {Audience.STUDENTS: students, Audience.TEACHERS: teachers, Audience.ALL: students | teachers}
     return Q(institution=announcement.institution_id) & wanted[announcement.audience]
 
 
-def _guardianships(announcement: Announcement) -> QuerySet[Guardianship]:
-    """Guardianships of the wards who cannot be mailed: those with no address, or yet to set up their account."""
-    institution = announcement.institution
-    pending = institution.ward_enrollments.existing().filter(status=WardStatus.PENDING)
-    waiting = Membership.objects.current().filter(_addressed(announcement), user__in=pending.values("student"))
-    unreached = Q(ward__in=recipients(announcement).filter(email=None)) | Q(ward__in=waiting.values("user"))
-    return Guardianship.objects.reachable().filter(unreached, institution=institution)
+def send(announcement: Announcement) -> None:
+    """By a job, since it may be for thousands."""
+    tell.enqueue(f"Announcement at {announcement.institution}", {"announcement": announcement.pk})
+
+
+def follow_change(announcement: Announcement) -> None:
+    if announcement.deleted_at:
+        sending.withdraw(announced, str(announcement.pk))
+    else:
+        sending.reword(announced, str(announcement.pk), _values(announcement))
+
+
+@job("announcement")
+def tell(job: Job) -> None:
+    if (announcement := _current(job.payload["announcement"])) is None:
+        return
+    guardians = guardians_of(students(announcement), announcement.institution_id)
+    sending.notify(
+        announced,
+        [*recipients(announcement), *(each for each in guardians if each.user.pk != announcement.author_id)],
+        _values(announcement),
+        event=str(announcement.pk),
+        institution_id=announcement.institution_id,
+        sender=announcement.author,
+        is_urgent=announcement.urgency == Urgency.URGENT,
+        is_inbox_only=announcement.urgency not in (Urgency.HIGH, Urgency.URGENT),
+    )
+    # It may have been changed or deleted meanwhile.
+    announcement.refresh_from_db()
+    follow_change(announcement)
+
+
+@kind("announcement", Topic.ANNOUNCEMENTS)
+def announced(notification: Notification) -> Wording:
+    values, ward = notification.values, notification.ward
+    page = reverse("family_announcements", args=[ward.uuid]) if ward else reverse("announcement", args=[values["id"]])
+    brief = Wording(values["title"], (_("Open the announcement"), page), values["summary"])
+
+    def in_full() -> Wording | None:
+        if (announcement := _current(values["id"])) is None:
+            return None
+        names = [str(each) for each in announcement.attachments.all()]
+        facts = [(_("From"), f"{announcement.author}, {announcement.institution}")]
+        facts += [(_("Attached"), name) for name in names]
+        # A text is cut at its end, so the names come first.
+        attached = _("Attached: %(names)s.") % {"names": Truncator(", ".join(names)).chars(80)} if names else ""
+        summary = f"{attached} {brief.summary}".strip()
+        return replace(brief, summary=summary, paragraphs=_paragraphs(announcement), facts=facts)
+
+    return replace(brief, in_full=in_full)
+
+
+def _current(announcement_id: str) -> Announcement | None:
+    rows = Announcement.objects.existing().active().select_related("author", "institution")
+    return rows.filter(pk=announcement_id).first()
+
+
+def students(announcement: Announcement, batches: Iterable[Batch] | None = None) -> QuerySet[User]:
+    """The students addressed, with those who have yet to set up their account."""
+    members = Membership.objects.current().filter(addressed(announcement, batches), role=MemberRole.STUDENT)
+    return User.objects.filter(pk__in=members.values("user"))
+
+
+def _paragraphs(announcement: Announcement) -> list[str]:
+    text = plain_text(_BLOCK_END.sub("\n", announcement.body)) if announcement.is_html else announcement.body
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def _values(announcement: Announcement) -> dict[str, str]:
+    summary = Truncator(one_line(" ".join(_paragraphs(announcement)))).chars(LONGEST_SUMMARY)
+    return {"id": str(announcement.pk), "title": announcement.title, "summary": summary}

@@ -1,11 +1,12 @@
 """Moving a student to another batch, at their request or by an admin's decision."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.dispatch import receiver
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,12 +16,12 @@ from core import audit
 from core.actors import SYSTEM, person_of
 from core.locks import lock, lock_query
 from core.lookups import save_unique, validate
-from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction
 from institutions import seats
-from institutions.errors import AlreadySeated, NotSeated
+from institutions.errors import AlreadySeated, BatchFull, NotSeated
 from institutions.models import Batch, Institution, Seat
 from institutions.signals import members_changed
+from scheduling import notices
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
 from scheduling.models import ChangeRequest
 from scheduling.permissions import attends, refusal_of, require_manager, require_requester, teaches
@@ -59,9 +60,31 @@ def withdraw_change(change: ChangeRequest, *, actor: User) -> ChangeRequest:
     return _end(change, Status.WITHDRAWN, actor)
 
 
-@transaction.atomic
 def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
     """Answer for each of the two batches that the actor teaches. The second approval moves the student."""
+    with _telling_if_full(change, actor):
+        return _review_as_teacher(change, approve=approve, actor=actor)
+
+
+def review_as_admin(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
+    with _telling_if_full(change, actor):
+        require_manager(actor, change.source.institution)
+        _lock_pending(change)
+        return _grant(change, actor) if approve else _end(change, Status.REJECTED, actor)
+
+
+@contextmanager
+def _telling_if_full(change: ChangeRequest, actor: User) -> Iterator[None]:
+    """A transaction. The news has to outlast its rollback."""
+    try:
+        with transaction.atomic():
+            yield
+    except BatchFull:
+        notices.tell_of_full_batch(change, actor)
+        raise
+
+
+def _review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
     sides = [side for side in ("source", "target") if teaches(actor, getattr(change, side))]
     if not sides:
         raise refusal_of(actor)
@@ -78,13 +101,6 @@ def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> C
 
 
 @transaction.atomic
-def review_as_admin(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
-    require_manager(actor, change.source.institution)
-    _lock_pending(change)
-    return _grant(change, actor) if approve else _end(change, Status.REJECTED, actor)
-
-
-@transaction.atomic
 def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Seat:
     """Move a student without a request. One that they had made for this seat ends here."""
     require_manager(actor, source.institution)
@@ -93,9 +109,12 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     # Lock the student, the request, then the batches: the same order as a review, to avoid deadlock.
     lock(student)
-    for change in lock_query(ChangeRequest.objects.pending().filter(student=student, source=source)):
+    asked = lock_query(ChangeRequest.objects.pending().filter(student=student, source=source))
+    for change in asked:
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
     seat = _move(student, source, target, actor)
+    if not any(change.status == Status.APPROVED for change in asked):
+        notices.tell_of_move(student, source, target, Status.APPROVED, actor)
     description = f"{student} was moved from {source} to {target}"
     audit.record(AuditAction.STUDENT_REASSIGNED, description, actor=actor, target=seat, institution=source.institution)
     return seat
@@ -139,22 +158,8 @@ def _end(change: ChangeRequest, status: Status, actor: Actor) -> ChangeRequest:
     change.status, change.decided_by, change.decided_at = status, person_of(actor), timezone.now()
     change.save()
     _record(ENDINGS[status], status.value, change, actor)
-    if status != Status.WITHDRAWN and change.student.email:
-        approved = status == Status.APPROVED
-        news = _("You have moved to %(batch)s") if approved else _("Your move to %(batch)s was not approved")
-        detail = (
-            _("Your seat is now in %(target)s. Your attendance in %(source)s is kept.")
-            if approved
-            else _("Your request to leave %(source)s for %(target)s was turned down, so nothing has changed.")
-        )
-        queue_mail(
-            Mail(
-                to=change.student.email,
-                subject=news % {"batch": change.target},
-                paragraphs=[detail % {"source": change.source, "target": change.target}],
-                button=(_("See my classes"), site_link(reverse("classes"))),
-            )
-        )
+    if status != Status.WITHDRAWN:
+        notices.tell_of_move(change.student, change.source, change.target, status, person_of(actor))
     return change
 
 

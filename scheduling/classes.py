@@ -14,7 +14,7 @@ from core.lookups import assign, validate
 from core.models import AuditAction
 from institutions.errors import BatchClosed
 from institutions.models import Batch
-from scheduling import schedule
+from scheduling import notices, schedule
 from scheduling.errors import OnHoliday
 from scheduling.models import ClassSession, Timetable
 from scheduling.permissions import require_teacher
@@ -70,6 +70,8 @@ def change_class(session: ClassSession, values: dict[str, Any], *, actor: User) 
         institution=session.batch.institution,
         before=when,
     )
+    if when:
+        notices.tell_of_class(session, when, actor)
     return session
 
 

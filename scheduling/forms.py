@@ -7,13 +7,19 @@ from django.db.models import QuerySet
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import User
 from core import validators
 from core.edit_forms import EditForm
 from core.files import MB
 from core.forms import LinesField
-from institutions.models import Batch
+from institutions.models import Batch, Institution
 from scheduling.announcements import UPLOAD_MAX_BYTES
-from scheduling.models import Urgency
+from scheduling.audiences import Reach, reach_of
+from scheduling.models import Announcement, Audience, Urgency
+
+URGENCY_HELP = _(
+    "Each goes to the inbox. An important one is also mailed, pushed or texted, and an urgent one even in quiet hours."
+)
 
 
 class DayField(forms.DateField):
@@ -101,7 +107,7 @@ class AnnouncementForm(BatchesForm):
         label=_("Urgency"),
         choices=Urgency,
         initial=Urgency.REGULAR,
-        help_text=_("Important and urgent announcements are also sent by email."),
+        help_text=URGENCY_HELP,
     )
     is_pinned = forms.BooleanField(label=_("Pin to the top"), required=False)
     last_day = DayField(label=_("Show until the end of"), required=False)
@@ -109,9 +115,18 @@ class AnnouncementForm(BatchesForm):
         label=_("Links"), required=False, help_text=_("One to a line."), widget=forms.Textarea({"rows": 2})
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, author: User | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["uploads"] = uploads_field()
+        if author:
+            field: Any = self.fields["batches"]
+            field.label_from_instance = lambda batch: (
+                _("%(batch)s: %(reach)s")
+                % {
+                    "batch": batch,
+                    "reach": reach_of(Announcement(institution_id=batch.institution_id, author=author), [batch]),
+                }
+            )
 
     def clean(self) -> None:
         values = self.cleaned_data
@@ -121,6 +136,29 @@ class AnnouncementForm(BatchesForm):
             if not institution.today() <= last_day < date(3000, 1, 1):
                 raise forms.ValidationError({"last_day": _("Choose today or a day to come.")})
             values["expires_at"] = datetime.combine(last_day + timedelta(days=1), time(), institution.zone)
+
+
+class ReachForm(forms.Form):
+    institution = forms.ModelChoiceField(Institution.objects.none(), required=False)
+    batches = forms.ModelMultipleChoiceField(Batch.objects.none(), required=False)
+    audience = forms.ChoiceField(choices=Audience, required=False)
+    is_broadcast = forms.BooleanField(required=False)
+
+    def __init__(self, batches: QuerySet[Batch], institutions: QuerySet[Institution], data: Any) -> None:
+        super().__init__(data)
+        fields: dict[str, Any] = self.fields
+        fields["batches"].queryset, fields["institution"].queryset = batches, institutions
+
+    def reach(self, author: User) -> Reach | None:
+        if not self.is_valid():
+            return None
+        values = self.cleaned_data
+        batches, is_broadcast = list(values["batches"]), values["is_broadcast"]
+        if not (institution := values["institution"] if is_broadcast else batches and batches[0].institution):
+            return None
+        audience = values["audience"] or Audience.STUDENTS
+        draft = Announcement(institution=institution, author=author, audience=audience, is_broadcast=is_broadcast)
+        return reach_of(draft, batches)
 
 
 class TimetableChoice(forms.ModelChoiceField):

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts import registration
@@ -13,11 +12,12 @@ from core import audit
 from core.actors import SYSTEM
 from core.errors import Invalid
 from core.locks import lock
-from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction
 from institutions import seats
 from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole, Membership, Seat
+from notifications.sending import To, notify
+from scheduling import notices
 from scheduling.errors import NotAGuest
 from scheduling.permissions import require_manager
 
@@ -48,16 +48,8 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
     audit.record(
         AuditAction.GUEST_APPROVED, f"{user} became a student", actor=actor, target=user, institution=institution
     )
-    if user.email:
-        queue_mail(
-            Mail(
-                to=user.email,
-                subject=_("Welcome to %(institution)s") % {"institution": institution},
-                paragraphs=[_("You have been approved as a student. Sign in to see your classes.")],
-                facts=[(_("Batch"), batch.name)] if batch else [],
-                button=(_("See my classes"), site_link(reverse("classes"))),
-            )
-        )
+    values = {"batch": batch.name if batch else ""}
+    notify(notices.guest_approved, [To(user, user)], values, institution_id=institution.pk, sender=actor)
     return seat
 
 

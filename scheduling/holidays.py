@@ -14,6 +14,7 @@ from core.lookups import save_unique, validate
 from core.models import AuditAction
 from institutions.models import Batch, Institution
 from institutions.permissions import is_admin
+from scheduling import notices
 from scheduling.errors import HolidayExists
 from scheduling.models import Holiday
 from scheduling.permissions import require_holiday_manager, require_manager
@@ -37,6 +38,7 @@ def declare_holiday(
     )
     _save(holiday)
     _record(AuditAction.HOLIDAY_CREATED, "declared", holiday, actor)
+    notices.tell_of_holiday(holiday, was_approved=False, actor=actor)
     return holiday
 
 
@@ -46,9 +48,10 @@ def decide_holiday(holiday: Holiday, *, approve: bool, actor: User) -> Holiday:
     require_manager(actor, holiday.institution)
     status = Holiday.Status.APPROVED if approve else Holiday.Status.REJECTED
     if _lock_existing(holiday).status != status:
-        holiday.status = status
+        was_approved, holiday.status = holiday.status == Holiday.Status.APPROVED, status
         _save(holiday)
         _record(AuditAction.HOLIDAY_APPROVED if approve else AuditAction.HOLIDAY_REJECTED, status.value, holiday, actor)
+        notices.tell_of_holiday(holiday, was_approved=was_approved, actor=actor)
     return holiday
 
 
@@ -58,6 +61,7 @@ def delete_holiday(holiday: Holiday, *, actor: User) -> None:
     _lock_existing(holiday).deleted_at = timezone.now()
     holiday.save(update_fields=["deleted_at"])
     _record(AuditAction.HOLIDAY_DELETED, "deleted", holiday, actor)
+    notices.tell_of_holiday(holiday, was_approved=holiday.status == Holiday.Status.APPROVED, actor=actor)
 
 
 def _lock_existing(holiday: Holiday) -> Holiday:

@@ -32,6 +32,7 @@ of_teachers: list[URLPattern | URLResolver] = [
     path("moves/<uuid:change_id>/reject/", teacher.review_move, {"approve": False}, name="teach_move_reject"),
     path("announcements/", announcements.of_teacher, name="teach_announcements"),
     path("announcements/new/", announcements.announce, name="teach_announce"),
+    path("announcements/reach/", announcements.reach, name="teach_announcement_reach"),
     path("announcements/<uuid:announcement_id>/delete/", announcements.delete, name="teach_announcement_delete"),
     path("batches/<uuid:batch_id>/", include(of_a_batch)),
 ]

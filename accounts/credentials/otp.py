@@ -19,6 +19,7 @@ from accounts.errors import OtpRequired, TooManyOtps, WrongOtp
 from accounts.models import User
 from core import audit
 from core.actors import SYSTEM
+from core.languages import speaking
 from core.locks import lock
 from core.mail import Mail, queue_mail
 from core.models import AuditAction, Severity
@@ -62,10 +63,11 @@ def authenticator(user: User, kind: str) -> Authenticator | None:
 
 def notify(user: User, subject: str, news: str) -> None:
     if user.email:
-        warning = _("If you did not expect this, change your password at %(site)s and tell your school.")
-        paragraphs = [_("Hello %(name)s,") % {"name": user.name}, news]
-        footnote = warning % {"site": settings.SITE_NAME}
-        queue_mail(Mail(to=user.email, subject=subject, paragraphs=paragraphs, footnote=footnote))
+        with speaking(user.language):
+            warning = _("If you did not expect this, change your password at %(site)s and tell your school.")
+            paragraphs = [_("Hello %(name)s,") % {"name": user.name}, news]
+            footnote = warning % {"site": settings.SITE_NAME}
+            queue_mail(Mail(to=user.email, subject=subject, paragraphs=paragraphs, footnote=footnote))
 
 
 def _plain(code: str) -> str:
@@ -86,8 +88,9 @@ def _spend_recovery_code(user: User, code: str) -> bool:
         return False
     description = f"{user} used a recovery code"
     audit.record(AuditAction.RECOVERY_CODE_USED, description, actor=user, target=user, severity=Severity.WARNING)
-    news = _("One of your recovery codes was just used. Codes left: %(count)d.")
-    notify(user, _("A recovery code was used"), news % {"count": len(codes.get_unused_codes())})
+    with speaking(user.language):
+        news = _("One of your recovery codes was just used. Codes left: %(count)d.")
+        notify(user, _("A recovery code was used"), news % {"count": len(codes.get_unused_codes())})
     return True
 
 
@@ -103,5 +106,6 @@ def _slow_down(user: User, app: Authenticator) -> None:
     if excess >= 0:
         app.data["wait_until"] = time.time() + min(FIRST_WAIT * 2**excess, LONGEST_WAIT)
     if excess == 0:
-        news = _("Someone passed the first step of signing in to your account, then entered several wrong codes.")
-        notify(user, _("Wrong codes were entered for your account"), news)
+        with speaking(user.language):
+            news = _("Someone passed the first step of signing in to your account, then entered several wrong codes.")
+            notify(user, _("Wrong codes were entered for your account"), news)

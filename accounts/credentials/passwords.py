@@ -13,6 +13,7 @@ from accounts.errors import BadCode, BadNewPassword, PasswordReused, WrongPasswo
 from accounts.models import OneTimeCode, Purpose, SignIn, User
 from accounts.permissions import Actor
 from core import audit
+from core.languages import speaking
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction, Severity
@@ -77,7 +78,8 @@ def send_reset_link(email: str) -> bool:
     user = _resettable(email)
     if not (user and (link := reset_link(user))):
         return False
-    _mail_reset(user, button=(_("Choose a new password"), link), expiry=_("The link works once, for 1 hour."))
+    with speaking(user.language):
+        _mail_reset(user, button=(_("Choose a new password"), link), expiry=_("The link works once, for 1 hour."))
     return True
 
 
@@ -85,20 +87,21 @@ def send_reset_link(email: str) -> bool:
 def send_invitation(user: User) -> None:
     """Ask someone for whom an account was made to choose its password."""
     if link := reset_link(user, INVITATION_LIFETIME):
-        site = {"site": settings.SITE_NAME}
-        queue_mail(
-            Mail(
-                to=str(user.email),
-                subject=_("Your account at %(site)s") % site,
-                paragraphs=[
-                    _("Hello %(name)s,") % {"name": user.name},
-                    _("An account at %(site)s is ready for you. Choose a password to start using it.") % site,
-                ],
-                button=(_("Choose my password"), link),
-                footnote=_("The link works once, for 7 days."),
-            ),
-            urgent=True,
-        )
+        with speaking(user.language):
+            site = {"site": settings.SITE_NAME}
+            queue_mail(
+                Mail(
+                    to=str(user.email),
+                    subject=_("Your account at %(site)s") % site,
+                    paragraphs=[
+                        _("Hello %(name)s,") % {"name": user.name},
+                        _("An account at %(site)s is ready for you. Choose a password to start using it.") % site,
+                    ],
+                    button=(_("Choose my password"), link),
+                    footnote=_("The link works once, for 7 days."),
+                ),
+                urgent=True,
+            )
 
 
 @transaction.atomic
@@ -109,20 +112,21 @@ def remind_of_account(email: str) -> None:
     """
     user = _resettable(email)
     if user and (link := reset_link(user)):
-        news = _("Someone tried to sign up at %(site)s with this address, but it already has an account.")
-        queue_mail(
-            Mail(
-                to=str(user.email),
-                subject=_("You already have an account"),
-                paragraphs=[
-                    news % {"site": settings.SITE_NAME},
-                    _("If that was you, sign in as usual, or choose a new password here."),
-                ],
-                button=(_("Choose a new password"), link),
-                footnote=_("The link works once, for 1 hour. If it was not you, ignore this message."),
-            ),
-            urgent=True,
-        )
+        with speaking(user.language):
+            news = _("Someone tried to sign up at %(site)s with this address, but it already has an account.")
+            queue_mail(
+                Mail(
+                    to=str(user.email),
+                    subject=_("You already have an account"),
+                    paragraphs=[
+                        news % {"site": settings.SITE_NAME},
+                        _("If that was you, sign in as usual, or choose a new password here."),
+                    ],
+                    button=(_("Choose a new password"), link),
+                    footnote=_("The link works once, for 1 hour. If it was not you, ignore this message."),
+                ),
+                urgent=True,
+            )
 
 
 @transaction.atomic
@@ -132,7 +136,8 @@ def send_reset_code(email: str) -> None:
         # A 6-digit code is too easy to guess for an account that controls the whole site.
         send_reset_link(email)
     elif user and (code := codes.issue_code(user, Purpose.RESET)):
-        _mail_reset(user, code=code, expiry=_("The code works once, for 15 minutes."))
+        with speaking(user.language):
+            _mail_reset(user, code=code, expiry=_("The code works once, for 15 minutes."))
 
 
 def reset_by_link(token: str, password: str) -> User:

@@ -4,6 +4,8 @@ from allauth.mfa.models import Authenticator
 from cryptography.fernet import InvalidToken
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from accounts.allauth_internals import TOTP, RecoveryCodes
 from accounts.authentication import sign_ins
@@ -14,6 +16,7 @@ from accounts.permissions import Actor, require_platform_admin
 from core import audit
 from core.actors import none_means_system
 from core.errors import Conflict, Forbidden
+from core.languages import speaking
 from core.locks import lock
 from core.models import AuditAction, Severity
 
@@ -37,7 +40,8 @@ def turn_on(user: User, secret: str, code: str, *, password: str, keep: SignIn |
     sign_ins.end_all(user, keep=keep)
     description = f"{user} turned two-factor sign-in on"
     audit.record(AuditAction.TWO_FACTOR_ENABLED, description, actor=user, target=user, severity=Severity.WARNING)
-    otp.notify(user, _("Two-factor sign-in is on"), _("From now on, signing in also takes a code from your app."))
+    with speaking(user.language):
+        otp.notify(user, _("Two-factor sign-in is on"), _("From now on, signing in also takes a code from your app."))
     return RecoveryCodes.activate(user).get_unused_codes()
 
 
@@ -56,7 +60,8 @@ def renew_recovery_codes(user: User, code: str) -> list[str]:
         audit.record(
             AuditAction.RECOVERY_CODES_RENEWED, description, actor=user, target=user, severity=Severity.WARNING
         )
-        otp.notify(user, _("You have new recovery codes"), _("Your earlier recovery codes no longer work."))
+        with speaking(user.language):
+            otp.notify(user, _("You have new recovery codes"), _("Your earlier recovery codes no longer work."))
         return RecoveryCodes.activate(user).get_unused_codes()
 
 
@@ -67,7 +72,9 @@ def reset(user: User, *, actor: Actor) -> None:
     require_platform_admin(actor)
     if actor == user:
         raise Forbidden(_("Another platform admin has to reset yours."))
-    news = _("An admin turned two-factor sign-in off for you. Sign in, and set it up again under My account.")
+    news = gettext_lazy(
+        "An admin turned two-factor sign-in off for you. Sign in, and set it up again under My account."
+    )
     _remove(user, f"The two-factor sign-in of {user} was reset", news, actor=actor)
     sign_ins.end_all(user)
 
@@ -81,14 +88,15 @@ def recovery_codes_left(user: User) -> int:
 
 
 @transaction.atomic
-def _remove(user: User, description: str, news: str, *, actor: Actor) -> None:
+def _remove(user: User, description: str, news: StrOrPromise, *, actor: Actor) -> None:
     _lock_while_on(user)
     Authenticator.objects.filter(user=user).delete()
     user.has_two_factor = False
     user.save(update_fields=["has_two_factor"])
     action = AuditAction.TWO_FACTOR_DISABLED if actor == user else AuditAction.TWO_FACTOR_RESET
     audit.record(action, description, actor=actor, target=user, severity=Severity.CRITICAL)
-    otp.notify(user, _("Two-factor sign-in is off"), news)
+    with speaking(user.language):
+        otp.notify(user, _("Two-factor sign-in is off"), str(news))
 
 
 def _lock_while_on(user: User) -> None:

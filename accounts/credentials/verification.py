@@ -15,6 +15,7 @@ from accounts.signals import credentials_dropped
 from core import audit
 from core.actors import SYSTEM, none_means_system, person_of
 from core.errors import Invalid
+from core.languages import speaking
 from core.locks import lock
 from core.mail import Mail, queue_mail, site_link
 from core.models import AuditAction
@@ -27,16 +28,19 @@ LINK_PATH = "/auth/verify-email"
 def send_link(user: User) -> None:
     if user.is_verified or not (token := codes.issue_link(user, Purpose.VERIFY, LINK_LIFETIME)):
         return
-    queue_mail(
-        Mail(
-            to=str(user.email),
-            subject=_("Confirm your email address"),
-            paragraphs=[_("Welcome to %(site)s. Confirm that this is your address.") % {"site": settings.SITE_NAME}],
-            button=(_("Confirm my address"), site_link(LINK_PATH, token=token)),
-            footnote=_("The link works for 24 hours. If you did not sign up, ignore this message."),
-        ),
-        urgent=True,
-    )
+    with speaking(user.language):
+        queue_mail(
+            Mail(
+                to=str(user.email),
+                subject=_("Confirm your email address"),
+                paragraphs=[
+                    _("Welcome to %(site)s. Confirm that this is your address.") % {"site": settings.SITE_NAME}
+                ],
+                button=(_("Confirm my address"), site_link(LINK_PATH, token=token)),
+                footnote=_("The link works for 24 hours. If you did not sign up, ignore this message."),
+            ),
+            urgent=True,
+        )
 
 
 def resend_link(email: str) -> None:
@@ -50,16 +54,19 @@ def resend_link(email: str) -> None:
 def send_code(user: User) -> None:
     if user.is_verified or not (code := codes.issue_code(user, Purpose.VERIFY)):
         return
-    queue_mail(
-        Mail(
-            to=str(user.email),
-            subject=_("Your confirmation code"),
-            paragraphs=[_("Enter this code to confirm your email address at %(site)s.") % {"site": settings.SITE_NAME}],
-            code=code,
-            footnote=_("The code works for 15 minutes. If you did not sign up, ignore this message."),
-        ),
-        urgent=True,
-    )
+    with speaking(user.language):
+        queue_mail(
+            Mail(
+                to=str(user.email),
+                subject=_("Your confirmation code"),
+                paragraphs=[
+                    _("Enter this code to confirm your email address at %(site)s.") % {"site": settings.SITE_NAME}
+                ],
+                code=code,
+                footnote=_("The code works for 15 minutes. If you did not sign up, ignore this message."),
+            ),
+            urgent=True,
+        )
 
 
 def verify_by_link(token: str) -> User:

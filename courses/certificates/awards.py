@@ -17,13 +17,15 @@ from core.errors import Conflict, Invalid
 from core.jobs import job, report_progress
 from core.locks import lock
 from core.lookups import assign, fetch, validate
-from core.mail import Mail, queue_mail
 from core.models import AuditAction, Job, Severity
 from core.text import one_line
+from courses import notices
 from courses.errors import CertificateNotFound, CertificateRevoked
 from courses.models import Certificate, Course, Enrollment
 from courses.models.certificates import normal_code
 from courses.permissions import require_certificate_manager
+from institutions.students.telling import with_guardians
+from notifications.sending import notify
 
 #: Rendering a certificate's PDF takes a good part of a second.
 DOWNLOAD_RATE = "10/m"
@@ -87,8 +89,7 @@ def revoke(certificate: Certificate, reason: str, *, actor: User) -> None:
     if not reason.strip():
         raise Invalid(_("Say why it is revoked."), "revoke_reason")
     _change(certificate, {"revoked_at": timezone.now(), "revoke_reason": reason.strip()}, "revoked", actor)
-    subject = _("Your certificate for %(course)s was revoked") % {"course": certificate.course_title}
-    _tell(certificate, subject, _("It no longer verifies. The reason given was:"), certificate.revoke_reason)
+    _tell(certificate, "revoked", actor)
 
 
 @transaction.atomic
@@ -96,8 +97,7 @@ def reinstate(certificate: Certificate, *, actor: User) -> None:
     if _locked(certificate, actor).is_valid:
         raise Conflict(_("This certificate has not been revoked."))
     _change(certificate, {"revoked_at": None, "revoke_reason": ""}, "reinstated", actor)
-    subject = _("Your certificate for %(course)s is valid again") % {"course": certificate.course_title}
-    _tell(certificate, subject, _("Its code and its address are the same as before."))
+    _tell(certificate, "reinstated", actor)
 
 
 @transaction.atomic
@@ -143,8 +143,7 @@ def _issue(enrollment: Enrollment) -> None:
         audit.record(
             AuditAction.CERTIFICATE_ISSUED, description, actor=SYSTEM, target=certificate, institution=institution
         )
-        subject = _("Your certificate for %(course)s") % {"course": course.title}
-        _tell(certificate, subject, _("Well done: you have completed every lesson."))
+        _tell(certificate, "issued")
 
 
 def _locked(certificate: Certificate, actor: User) -> Certificate:
@@ -167,7 +166,8 @@ def _change(certificate: Certificate, values: dict[str, Any], verb: str, actor: 
         )
 
 
-def _tell(certificate: Certificate, subject: str, *paragraphs: str) -> None:
-    if certificate.user.is_active and (address := certificate.user.email):
-        button = _("See the certificate"), certificate.verification_url
-        queue_mail(Mail(address, subject, paragraphs, facts=[(_("Code"), certificate.code)], button=button))
+def _tell(certificate: Certificate, what: str, actor: User | None = None) -> None:
+    values = {"what": what, "course": certificate.course_title, "code": certificate.code}
+    values |= {"reason": certificate.revoke_reason, "page": certificate.get_absolute_url()}
+    people = with_guardians(certificate.user, certificate.institution_id)
+    notify(notices.certificate, people, values, institution_id=certificate.institution_id, sender=actor)

@@ -6,7 +6,6 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -14,12 +13,13 @@ from accounts.permissions import require_self
 from core.errors import Conflict, DomainError, Forbidden
 from core.locks import lock
 from core.lookups import fetch, validate
-from core.mail import Mail, queue_mail, site_link
+from courses import notices
 from courses.access.rules import access_to
 from courses.discussion import posts
 from courses.errors import NotEnrolled, PostHidden, QuestionNotFound
 from courses.models import Lesson, LessonAnswer, LessonQuestion
 from courses.permissions import asked_in_batch_of
+from notifications.sending import notify
 
 MOST_ANSWERS = 100
 Written = TypeVar("Written", LessonQuestion, LessonAnswer)
@@ -81,7 +81,7 @@ def ask(lesson: Lesson, text: str, *, actor: User) -> LessonQuestion:
 
 @transaction.atomic
 def answer(question: LessonQuestion, text: str, *, actor: User) -> LessonAnswer:
-    """Mails whoever asked, and whoever wrote the answer before this one."""
+    """Tells whoever asked, and whoever wrote the answer before this one."""
     board = open_board(actor, question.lesson)
     by_teacher = board.teaches(question)
     if not (by_teacher or board.is_admitted):
@@ -148,19 +148,9 @@ def _publish(post: Written, text: str, author: User, *, by_teacher: bool) -> Wri
 
 
 def _tell(person: User, written: LessonAnswer, lesson: Lesson) -> None:
-    if not (person.email and person.is_active):
-        return
     try:
         open_board(person, lesson)
     except DomainError:
         return
-    names = {"name": written.byline, "lesson": lesson.title}
-    queue_mail(
-        Mail(
-            person.email,
-            _("%(name)s replied in “%(lesson)s”") % names,
-            [Truncator(written.text).chars(1000)],
-            facts=[(_("Question"), str(written.question)), (_("Course"), lesson.course.title)],
-            button=(_("Read and reply"), site_link(written.get_absolute_url())),
-        )
-    )
+    values = {"id": written.pk, "name": written.byline, "lesson": lesson.title, "page": written.get_absolute_url()}
+    notify(notices.reply, [person], values, event=str(written.pk), sender=written.author)

@@ -1,1 +1,12 @@
-from institutions.admin import audit, batches, imports, institutions, members, people, rosters, seats, wards  # noqa: F401
+from institutions.admin import (  # noqa: F401
+    audit,
+    batches,
+    imports,
+    institutions,
+    members,
+    notifications,
+    people,
+    rosters,
+    seats,
+    wards,
+)

@@ -204,7 +204,9 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     @admin.action(description=_("Resend sign-in details"))
     def resend_credentials(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
         with jobs.acting_on(len(rows)):
-            self._each(request, rows, invitations.resend_credentials, _("Messages sent: %(count)d."))
+            self._each(
+                request, rows, invitations.resend_credentials, _("Queued: %(count)d. Sent shows what becomes of each.")
+            )
 
     @admin.action(description=_("Suspend"))
     def suspend(self, request: HttpRequest, rows: QuerySet[Any]) -> None:

@@ -4,7 +4,7 @@ import secrets
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 
@@ -47,6 +47,7 @@ class Receipt(NamedTuple):
 class WardWrites:
     def __init__(self, institution: Institution, receipts: dict[int, Receipt]) -> None:
         self.institution, self.receipts = institution, receipts
+        self.event = str(uuid4())
         self.steps: list[tuple[WardStep, Child]] = []
         self.corrected: defaultdict[Any, dict[Any, Any]] = defaultdict(dict)
 
@@ -74,10 +75,12 @@ class WardWrites:
         letters = []
         for step, user, enrollment in enrolled:
             entry, secret = step.entry, issued.get(user.pk)
-            letters.append(ward_mail.Letter(entry.guardian_email, entry.guardian_name, user.name, secret))
+            letters.append(
+                ward_mail.Letter(entry.guardian_email, entry.guardian_name, user.name, secret, ward_id=user.pk)
+            )
             guardian = people[entry.guardian_email].uuid
             self.receipts[step.row.line] = Receipt(enrollment, user.uuid, guardian, secret.code if secret else None)
-        ward_mail.send(self.institution, letters)
+        ward_mail.send(self.institution, letters, sender=actor, event=self.event)
         if returning:
             # One who had gone on to be staff, and left, does not get those rights back.
             left = self.institution.memberships.filter(user__in=returning).exclude(ended_at=None)

@@ -16,13 +16,18 @@ from accounts.permissions import require_platform_admin
 from accounts.registration import create_account
 from core.actors import SYSTEM
 from core.errors import Invalid
+from core.languages import speaking
 from core.locks import lock
 from core.lookups import fetch
-from core.mail import Mail, queue_mail, site_link
+from core.mail import Mail, site_link
 from institutions.errors import AdminLimitReached, InstitutionNotFound
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership
 from institutions.permissions import require_admin
+from institutions.students.telling import office_of
+from notifications.kinds import Wording, kind
+from notifications.models import Notification
+from notifications.sending import Direct, notify, send_directly
 
 #: Registration closes at this many admins, counting those who are still waiting.
 MAX_ADMINS = 10
@@ -45,15 +50,14 @@ def appoint_admin(
     was_verified = user.is_verified
     # Anyone may have made an account whose address is unproven, and must not gain an admin's rights through it.
     verification.hand_to_owner(user)
+    is_password_new = False
     if password is not None and not user.check_password(password):
         if user.is_platform_admin:
             raise Invalid(_("A platform admin's password cannot be set here. Leave it out."), "password")
         passwords.set_password(user, password, actor=actor)
-        note = _("A platform admin has set a new password for your account. Ask them for it, or reset it.")
-    else:
-        note = ""
+        is_password_new = True
     membership = memberships.add_member(institution, user, MemberRole.ADMIN, actor=actor, owns_account=is_new)
-    _welcome(membership, note if was_verified else "")
+    _welcome(membership, actor, has_new_password=is_password_new and was_verified)
     return membership
 
 
@@ -99,7 +103,7 @@ def approve_admin(membership: Membership, *, actor: User) -> None:
         raise Invalid(_("This person is not waiting for approval."))
     if not user.is_verified:
         raise Invalid(_("They have not confirmed their email address yet."))
-    _welcome(memberships.update_member(membership, {"is_confirmed": True}, actor=actor))
+    _welcome(memberships.update_member(membership, {"is_confirmed": True}, actor=actor), actor)
 
 
 def _claim_place(institution: Institution) -> None:
@@ -120,28 +124,24 @@ def _is_unclaimed(institution: Institution) -> bool:
 
 
 def _ask_for_approval(institution: Institution, user: User) -> None:
-    admins = User.objects.active().exclude(email=None)
-    deciders = admins.filter(pk__in=institution.memberships.admins().values("user"))
-    link = site_link(reverse("admin:institutions_adminmembership_changelist"), state="pending")
-    queue_mail(
-        *(
-            Mail(
-                to=str(admin.email),
-                subject=_("Someone asks to be an admin of %(institution)s") % {"institution": institution},
-                paragraphs=[_("They have confirmed their address. Approve them only if you know who they are.")],
-                facts=[(_("Name"), user.name), (_("Email"), str(user.email))],
-                button=(_("Review the request"), link),
-            )
-            for admin in deciders or admins.filter(role=Role.PLATFORM_ADMIN)
-        )
-    )
+    notify(applied, office_of(institution), {"email": user.email}, institution_id=institution.pk, sender=user)
 
 
-def _welcome(membership: Membership, note: str = "") -> None:
+@kind("admin applied", None)
+def applied(notification: Notification) -> Wording:
+    title = _("Someone asks to be an admin of %(institution)s") % {"institution": notification.institution}
+    page = reverse("admin:institutions_adminmembership_changelist", query={"state": "pending"})
+    summary = _("They have confirmed their address. Approve them only if you know who they are.")
+    facts = [(_("Name"), str(notification.sender)), (_("Email"), notification.values["email"])]
+    return Wording(title, (_("Review the request"), page), summary, facts=facts)
+
+
+def _welcome(membership: Membership, actor: User, *, has_new_password: bool = False) -> None:
     user, names = membership.user, {"institution": membership.institution, "site": settings.SITE_NAME}
     link = None if user.has_usable_password() else passwords.reset_link(user, passwords.INVITATION_LIFETIME)
-    queue_mail(
-        Mail(
+    with speaking(user.language, membership.institution.language):
+        note = _("A platform admin has set a new password for your account. Ask them for it, or reset it.")
+        mail = Mail(
             to=str(user.email),
             subject=_("You are now an admin of %(institution)s") % names,
             paragraphs=[
@@ -149,7 +149,7 @@ def _welcome(membership: Membership, note: str = "") -> None:
                 _("You can now manage the people, batches and courses of %(institution)s at %(site)s.") % names,
             ],
             button=(_("Choose a password"), link) if link else (_("Open admin"), site_link(reverse("admin:index"))),
-            footnote=_("The link works once, for 7 days.") if link else note,
-        ),
-        urgent=True,
-    )
+            footnote=_("The link works once, for 7 days.") if link else note if has_new_password else "",
+        )
+    message = Direct(user, mail.subject, mail if user.email else None)
+    send_directly([message], institution_id=membership.institution_id, sender=actor, urgent=True)

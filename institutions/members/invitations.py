@@ -12,12 +12,14 @@ from accounts.errors import BadCode, EmailTaken
 from accounts.models import Purpose, Reach, Status, User, normalize_email
 from core import audit
 from core.errors import Invalid, TooManyRequests
+from core.languages import speaking
 from core.locks import lock
-from core.mail import Mail, queue_mail, site_link
+from core.mail import Mail, site_link
 from core.models import AuditAction
 from institutions.members import admins, cards, memberships, people
 from institutions.models import Institution, MemberRole, Membership
 from institutions.permissions import controls_account, require_admin
+from notifications.sending import Direct, send_directly
 
 ACTIVATION_PATH = "/api/auth/verify-email"
 #: Without the letters and digits that look alike.
@@ -37,7 +39,7 @@ def invite_member(institution: Institution, role: MemberRole, *, actor: User, **
     membership = people.create_member(institution, role, actor=actor, password=password, **held, **fields)
     if role != MemberRole.ADMIN:
         cards.issue_card_id(membership, actor=actor)
-    _send_activation(membership, password)
+    _send_activation(membership, password, actor)
     return Invitation(membership, password)
 
 
@@ -84,9 +86,9 @@ def resend_credentials(membership: Membership, *, actor: User) -> None:
         user.must_change_password = True
         user.save(update_fields=["must_change_password"])
         codes.revoke(user, Purpose.VERIFY)
-        _send_activation(membership, password)
+        _send_activation(membership, password, actor)
     else:
-        _send_reset_link(membership)
+        _send_reset_link(membership, actor)
     description = f"Sign-in details were sent to {user}"
     audit.record(
         AuditAction.CREDENTIALS_RESENT, description, actor=actor, target=user, institution=membership.institution
@@ -97,39 +99,43 @@ def _first_password() -> str:
     return "".join(secrets.choice(ALPHABET) for _place in range(max(12, settings.PASSWORD_MIN_LENGTH)))
 
 
-def _send_activation(membership: Membership, password: str) -> None:
+def _send_activation(membership: Membership, password: str, actor: User) -> None:
     user = membership.user
-    token = codes.issue_link(user, Purpose.VERIFY, verification.LINK_LIFETIME)
-    _send(
-        membership,
-        _("Activate it with the button below, then sign in with these details and choose your own password."),
-        (_("Activate my account"), token and site_link(ACTIVATION_PATH, token=token, email=str(user.email))),
-        [(_("First password"), password)],
-    )
+    token = _issued(codes.issue_link(user, Purpose.VERIFY, verification.LINK_LIFETIME))
+    with speaking(user.language, membership.institution.language):
+        advice = _("Activate it with the button below, then sign in with these details and choose your own password.")
+        button = _("Activate my account"), site_link(ACTIVATION_PATH, token=token, email=str(user.email))
+        _send(membership, advice, button, [(_("First password"), password)], actor)
 
 
-def _send_reset_link(membership: Membership) -> None:
-    link = passwords.reset_link(membership.user, verification.LINK_LIFETIME)
-    _send(membership, _("If you cannot sign in, choose a new password."), (_("Choose a password"), link), [])
+def _send_reset_link(membership: Membership, actor: User) -> None:
+    link = _issued(passwords.reset_link(membership.user, verification.LINK_LIFETIME))
+    with speaking(membership.user.language, membership.institution.language):
+        _send(membership, _("If you cannot sign in, choose a new password."), (_("Choose a password"), link), [], actor)
 
 
-def _send(membership: Membership, advice: str, button: tuple[str, str | None], facts: list[tuple[str, str]]) -> None:
-    (label, link), user = button, membership.user
-    if not link:
+def _issued(secret: str | None) -> str:
+    if not secret:
         raise TooManyRequests(_("They have been sent too many links today. Try again tomorrow."))
-    names = {"institution": membership.institution, "site": settings.SITE_NAME}
+    return secret
+
+
+def _send(
+    membership: Membership, advice: str, button: tuple[str, str], facts: list[tuple[str, str]], actor: User
+) -> None:
+    user, names = membership.user, {"institution": membership.institution, "site": settings.SITE_NAME}
     identifiers = [(_("Email"), user.email), (_("Your id"), user.card_id), (_("Username"), user.username)]
-    queue_mail(
-        Mail(
-            to=str(user.email),
-            subject=_("Your account at %(institution)s") % names,
-            paragraphs=[
-                _("Hello %(name)s,") % {"name": user.name},
-                f"{_('You have an account with %(institution)s at %(site)s.') % names} {advice}",
-            ],
-            facts=[*((name, value) for name, value in identifiers if value), *facts],
-            button=(label, link),
-            footnote=_("The link works once, for 24 hours."),
-        ),
-        urgent=True,
+    mail = Mail(
+        to=str(user.email),
+        subject=_("Your account at %(institution)s") % names,
+        paragraphs=[
+            _("Hello %(name)s,") % {"name": user.name},
+            f"{_('You have an account with %(institution)s at %(site)s.') % names} {advice}",
+        ],
+        facts=[*((name, value) for name, value in identifiers if value), *facts],
+        button=button,
+        footnote=_("The link works once, for 24 hours."),
+    )
+    send_directly(
+        [Direct(user, mail.subject, mail)], institution_id=membership.institution_id, sender=actor, urgent=True
     )

@@ -7,17 +7,30 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.dispatch import receiver
 
-from accounts.models import User
-from institutions.models import Guardianship
+from accounts.models import Role, User
+from institutions.models import Guardianship, Institution
 from notifications.sending import To
 from notifications.signals import numbers_wanted
 
+Students = Iterable[User] | QuerySet[Any]
 
-def guardians_of(students: Iterable[User] | QuerySet[Any], institution_id: UUID | None) -> list[To]:
+
+def guardian_links(students: Students, institution_id: UUID | None) -> QuerySet[Guardianship]:
     """Of those that attend. Without an institution it is a course of the platform's, which every guardian may see."""
     links = Guardianship.objects.reachable().attending().filter(ward__in=students)
-    links = links.filter(institution=institution_id) if institution_id else links
-    return [To(link.guardian, link.ward) for link in links.select_related("guardian", "ward").order_by("created_at")]
+    return links.filter(institution=institution_id) if institution_id else links
+
+
+def guardians_of(students: Students, institution_id: UUID | None) -> list[To]:
+    links = guardian_links(students, institution_id).select_related("guardian", "ward")
+    return [To(link.guardian, link.ward) for link in links.order_by("created_at")]
+
+
+def office_of(institution: Institution) -> QuerySet[User]:
+    """Its admins. One that has none is run by the platform's."""
+    active = User.objects.active()
+    admins = active.filter(pk__in=institution.memberships.admins().values("user"))
+    return admins if admins.exists() else active.filter(role=Role.PLATFORM_ADMIN)
 
 
 def with_guardians(student: User, institution_id: UUID | None) -> list[To]:

@@ -2,13 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, QuerySet
+from django.db.models import BooleanField, Exists, ExpressionWrapper, Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 
 from accounts.models import User
 from core.prepared import prepared
 from courses.permissions import is_teacher
 from institutions.models import Guardianship, Membership
+from notifications.models import Notification
 
 
 class Roles(NamedTuple):
@@ -16,6 +17,8 @@ class Roles(NamedTuple):
     has_card: bool = False
     teaches: bool = False
     is_guardian: bool = False
+    #: Notifications. It is counted here so that the bell costs no query of its own.
+    unread: int = 0
 
 
 def roles_of(request: HttpRequest) -> Roles:
@@ -31,9 +34,11 @@ def roles_of(request: HttpRequest) -> Roles:
 @prepared
 def _roles(user_id: int) -> QuerySet[User, Any]:
     memberships = Membership.objects.filter(user=OuterRef("pk"))
+    unread = Notification.objects.unread().filter(recipient=OuterRef("pk")).order_by()
     return User.objects.filter(pk=user_id).values_list(
         Exists(memberships.current()),
         Exists(memberships.live()),
         ExpressionWrapper(is_teacher(), BooleanField()),
         Exists(Guardianship.objects.current().filter(guardian=OuterRef("pk"))),
+        Subquery(unread.values(count=Func("pk", function="COUNT", output_field=IntegerField()))),
     )

@@ -81,7 +81,14 @@ SECTIONS = [
     Section(
         _("Site"),
         "settings",
-        ["institutions.Institution", "accounts.DeviceLimit", "privacy.ErasureRequest", "core.AuditEvent", "core.Job"],
+        [
+            "institutions.Institution",
+            "notifications.Policy",
+            "accounts.DeviceLimit",
+            "privacy.ErasureRequest",
+            "core.AuditEvent",
+            "core.Job",
+        ],
     ),
 ]
 #: Pages with no entry of their own, under the entry that leads to them.
@@ -95,6 +102,7 @@ def sections(request: HttpRequest) -> list[dict[str, Any]]:
     top = [
         {"title": _("Home"), "icon": "home", "link": reverse("admin:index")},
         {"title": _("Grades"), "icon": "grading", "link": reverse("teach_grades")},
+        {"title": _("Sent"), "icon": "outbox", "link": reverse("sent")},
     ]
     groups: list[dict[str, Any]] = [{"items": top}]
     for title, icon, models in SECTIONS:

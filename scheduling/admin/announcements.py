@@ -13,7 +13,7 @@ from core.forms import LinesField
 from institutions.admin.scope import ScopedFilter
 from scheduling import announcements
 from scheduling.admin.base import SchoolAdmin
-from scheduling.forms import uploads_field
+from scheduling.forms import URGENCY_HELP, uploads_field
 from scheduling.models import Announcement
 from scheduling.templatetags.class_tags import local_moment
 
@@ -27,11 +27,15 @@ class AnnouncementForm(forms.ModelForm):
     )
     uploads = uploads_field()
 
+    class Meta:
+        help_texts = {"urgency": URGENCY_HELP}
+
 
 @admin.register(Announcement)
 class AnnouncementAdmin(SchoolAdmin):
     empty_hint = _("Write to the students or teachers of chosen batches, or of the whole institution.")
     form = AnnouncementForm
+    change_form_after_template = "admin/scheduling/reach.html"
     list_display = ["title", "sent_to", "audience", "urgency", "author", "published"]
     list_filter = [("institution", ScopedFilter), ("batches", ScopedFilter), "urgency", "audience", "is_pinned"]
     list_select_related = ["institution", "author"]

@@ -16,9 +16,11 @@ from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
 from courses.permissions import teachers_only
+from institutions.models import Batch, Institution
 from institutions.permissions import batches_taught_by
+from notifications.models import Notification
 from scheduling import announcements, audiences, permissions
-from scheduling.forms import AnnouncementForm
+from scheduling.forms import AnnouncementForm, ReachForm
 from scheduling.models import Announcement, Attachment
 
 PER_PAGE = 20
@@ -45,6 +47,7 @@ def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpRespons
         context |= {
             "may_change": True,
             "sent": sent_to.count(),
+            "notification": Notification.objects.filter(event=audiences.announced.event(row.pk)).first(),
             "read": row.read_marks.filter(user__in=sent_to).count(),
         }
     return render(request, "classes/announcement.html", context)
@@ -73,7 +76,7 @@ def of_teacher(request: SignedInRequest) -> HttpResponse:
 @teachers_only
 def announce(request: SignedInRequest) -> HttpResponse:
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = AnnouncementForm(batches_taught_by(request.user), *posted)
+    form = AnnouncementForm(batches_taught_by(request.user), *posted, author=request.user)
     if form.is_valid():
         values = dict(form.cleaned_data)
         batches, uploads = list(values.pop("batches")), values.pop("uploads")
@@ -85,6 +88,17 @@ def announce(request: SignedInRequest) -> HttpResponse:
             messages.success(request, _("Your announcement is published."))
             return redirect("teach_announcements")
     return render(request, "teach/announce.html", {"form": form})
+
+
+@require_safe
+@teachers_only
+def reach(request: SignedInRequest) -> HttpResponse:
+    """How many the form's present choices would reach, for the teacher's form and admin's."""
+    managed = Institution.objects.managed_by(request.user)
+    form = ReachForm(batches_taught_by(request.user) | Batch.objects.managed_by(request.user), managed, request.GET)
+    count = form.reach(request.user)
+    text = _("This will reach %(reach)s.") % {"reach": count} if count is not None else ""
+    return HttpResponse(text, content_type="text/plain; charset=utf-8")
 
 
 @require_POST

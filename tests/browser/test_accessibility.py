@@ -16,6 +16,7 @@ from families import subscriptions
 from institutions.models import Batch
 from institutions.students import credentials
 from lms.management.demo.academy import ensure_demo
+from notifications.models import Notification
 from payments.models import PassPlan, PaymentStatus
 from scheduling import schedule
 from scheduling.models import Announcement
@@ -32,9 +33,10 @@ POSTS = """
     account_photo account_sign_out_all account_sign_out_device class_change_withdraw enroll family_mail
     lesson_complete lesson_question_act lesson_watch quiz_autosave quiz_start review_delete teach_allow_attempt
     teach_announcement_delete teach_holiday_delete teach_move_approve teach_move_reject
+    inbox_read_all notification_read sent_again
 """
-REDIRECTS = "google_callback google_login learn"
-FRAGMENTS = "latest_reviews"
+REDIRECTS = "family_inbox google_callback google_login learn notification"
+FRAGMENTS = "latest_reviews teach_announcement_reach"
 NOT_PAGES = set(f"{DOWNLOADS} {POSTS} {REDIRECTS} {FRAGMENTS}".split())
 
 MECHANICS, PYTHON, WRITING = "mechanics-motion-and-forces", "python-first-steps", "clear-writing"
@@ -163,6 +165,8 @@ def teacher(phone_of, inspector):
     for name in ("teach_class", "teach_register"):
         visit(name, batch.pk, schedule.classes_today([batch.timetable])[0].key)
     attempt = Attempt.objects.filter(quiz__lesson__course__slug=MECHANICS).earliest("created_at")
+    visit("sent")
+    visit("sent_event", Notification.objects.filter(sender=person("teacher"), kind="announcement").first().pk)
     visit("teach_grades")
     visit("teach_gradebook", MECHANICS)
     visit("teach_student_grades", MECHANICS, attempt.student.uuid)
@@ -176,7 +180,8 @@ def guardian(phone_of, inspector):
     visit = partial(inspector.visit, page)
     visit("family_enter", query=f"token={codes.issue_link(noor, Purpose.SIGN_IN, HOUR)}")
     send(page, "Continue")
-    visit("family")
+    for name in ("family", "inbox", "notification_choices"):
+        visit(name)
     for name in ("week", "attendance", "progress", "announcements", "fees"):
         visit(f"family_{name}", User.objects.get(username="mina").uuid)
     page.goto(subscriptions.unsubscribe_link(noor, next(iter(subscriptions.Topic))))
@@ -194,6 +199,7 @@ def ward(phone_of, inspector):
 
 def admin(phone_of, inspector):
     page = phone_of(rita := person("registrar"))
+    inspector.visit(page, "unreached")
     inspector.visit(page, "account_two_factor")
     app = App(page.inner_text(".copy code").replace(" ", ""))
     send(page, "Turn on", otp=app.code(0), current_password=PASSWORD)

@@ -17,6 +17,7 @@ from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
 from assessments import attempts, submissions
 from attention import thresholds
+from core import jobs
 from core.models import AuditEvent, Export, Job
 from courses.access import assignments, passes
 from courses.authoring.files import attach_file
@@ -30,6 +31,7 @@ from institutions.members import suspension
 from institutions.models import Guardianship, Import, MemberRole, WardEnrollment
 from institutions.students import credentials, rosters
 from lms.management.first_run import ensure_home_institution
+from notifications.models import Policy
 from payments.statements import reading
 from privacy import erasure
 from scheduling import announcements, attendance, changes, feeds, holidays
@@ -178,11 +180,14 @@ class World:
             (record,), _failed = attendance.mark_attendance(batch, day, {student.uuid: "absent"}, actor=teacher)
         values, uploads = {"title": f"{word} news", "body": word}, [picture(f"{word}.png")]
         notice = announcements.announce(school.institution, values, batches=[batch], uploads=uploads, actor=teacher)
+        jobs.run(Job.objects.get(kind="announcement", status="waiting").pk)
         timetable.subject.name = f"{word} algebra"
         timetable.subject.save()
         return {
             "today": today,
             "next_month": today + timedelta(days=30),
+            "policy": Policy.objects.create(institution=school.institution),
+            "notification": student.notifications.get(kind="announcement"),
             "thresholds": thresholds.thresholds_of(school.institution),
             "timetable": timetable,
             "subject": timetable.subject,

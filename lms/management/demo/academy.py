@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.db import transaction
 
 from accounts.models import Role, User
-from core import audit
+from core import audit, jobs
 from core.actors import SYSTEM
 from core.errors import Conflict
 from core.models import AuditAction, AuditEvent, Job
@@ -26,6 +26,9 @@ from lms.management.demo import (
     term,
 )
 from lms.management.demo.cast import Cast
+from notifications import deliveries
+from notifications.models import Delivery, Notification
+from scheduling import audiences, notices
 
 PARTS: list[Callable[[Cast], None]] = [
     people.seed,
@@ -63,8 +66,14 @@ def ensure_demo() -> dict[str, str]:
     cast.sign_ins["Platform admin"] = "owner@example.org"
     for seed in PARTS:
         seed(cast)
-    # Nobody is there to read the invented people's mail.
-    Job.objects.filter(kind="mail").delete()
+    for job_id in Job.objects.filter(kind__in=[audiences.tell.name, notices.tell_batch.name]).values_list(
+        "pk", flat=True
+    ):
+        jobs.run(job_id)
+    # The invented people have their inboxes, but nothing may be sent to their addresses or numbers.
+    Job.objects.filter(kind__in=["mail", deliveries.deliver.name]).delete()
+    Delivery.objects.all().delete()
+    Notification.objects.filter(is_in_inbox=False).delete()
     audit.record(
         AuditAction.DEMO_ADDED, "The demo was added", actor=SYSTEM, metadata={"sign_ins": list(cast.sign_ins.items())}
     )
