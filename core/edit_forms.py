@@ -13,9 +13,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from core.edits import SHOWN, Edit, as_shown
+from core.forms import UnrestoredField
 
 
-class EditedField(forms.BoundField):
+class EditedField(UnrestoredField):
     @property
     def is_compared(self) -> bool:
         return not (self.field.disabled or isinstance(self.field.widget, forms.FileInput | forms.PasswordInput))
@@ -64,6 +65,12 @@ class EditForm(forms.BaseForm):
     """
 
     bound_field_class = EditedField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            # Django's own record of what was shown is not renewed after a conflict, and would hide a change.
+            field.show_hidden_initial = False
 
     def edited_fields(self) -> list[EditedField]:
         return [field for field in self if isinstance(field, EditedField) and field.is_compared]

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.contrib.auth.views import redirect_to_login
 from django.db import InterfaceError, OperationalError
@@ -10,6 +11,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from core.errors import DomainError, NotFound, NotSignedIn
+from lms.pages.unsent import writing_in
 
 PAGES = {403: "403.html", 404: "404.html", 429: "429.html", 503: "503.html"}
 
@@ -31,13 +33,19 @@ class RefusalMiddleware:
         if not isinstance(error, DomainError):
             return None
         reason = "" if type(error) is NotFound else error.message
-        response = render(request, PAGES.get(error.status, "400.html"), {"reason": reason}, status=error.status)
+        context = {"reason": reason, "writing": writing_in(request)}
+        response = render(request, PAGES.get(error.status, "400.html"), context, status=error.status)
         if retry_after := getattr(error, "retry_after", None):
             response["Retry-After"] = str(retry_after)
         return response
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if isinstance(sys.exception(), OperationalError | InterfaceError):
-        return HttpResponse(render_to_string("503.html"), status=503, headers={"Retry-After": "5"})
-    return HttpResponse(render_to_string("500.html"), status=500)
+    is_database = isinstance(sys.exception(), OperationalError | InterfaceError)
+    context = {}
+    # Reading the form may be the very thing that failed.
+    with suppress(Exception):
+        context["writing"] = writing_in(request)
+    if is_database:
+        return HttpResponse(render_to_string("503.html", context), status=503, headers={"Retry-After": "5"})
+    return HttpResponse(render_to_string("500.html", context), status=500)

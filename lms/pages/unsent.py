@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from core.edits import SHOWN
 
-#: drafts.js adds this field to a form that has a draft, and forgets the draft that the cookie names.
+#: drafts.js adds this field to a form that has a draft, and forgets the drafts that the cookie names.
 DRAFT_FIELD, DRAFT_COOKIE, ALL_DRAFTS = "draft-id", "forget_draft", "all"
 SIGNING_OUT = {"account_logout", "account_sign_out_all", "admin:logout"}
 #: Text of this many words, or characters of a script that has no spaces, would be a loss to type again.
@@ -28,14 +28,14 @@ class UnsentFormMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         response = self.get_response(request)
-        if request.method != "POST" or response.status_code not in (302, 303):
+        if request.method != "POST" or not (response.status_code in (302, 303) or _closes_a_popup(response)):
             return response
         if request.resolver_match and request.resolver_match.view_name in SIGNING_OUT:
             _forget_draft(response, ALL_DRAFTS)
         elif request.user.is_authenticated:
             draft = request.POST.get(DRAFT_FIELD, "")
             if re.fullmatch(r"[a-z0-9]{1,32}", draft) and not _was_diverted(request, response):
-                _forget_draft(response, draft)
+                _forget_draft(response, f"{request.COOKIES.get(DRAFT_COOKIE, '')[-200:]}_{draft}".lstrip("_"))
         elif _next_of(response["Location"]) == request.get_full_path():
             return _signed_out(request, response)
         return response
@@ -54,7 +54,7 @@ def unsent_page(
     context = {
         "heading": heading,
         "explanation": explanation,
-        "writing": _writing(request),
+        "writing": writing_in(request),
         "sign_in": sign_in,
         "back": _page_of(request),
     }
@@ -66,11 +66,15 @@ def _signed_out(request: HttpRequest, response: HttpResponseBase) -> HttpRespons
     sign_in = response["Location"].partition("?")[0]
     redirect = redirect_to_login(page, sign_in) if (page := _page_of(request)) else response
     explanation = _("You were signed out, so nothing was sent. Sign in, then send it again.")
-    if _writing(request):
+    if writing_in(request):
         return unsent_page(request, _("Nothing was sent"), explanation, status=403, sign_in=redirect["Location"])
     if "text/html" in request.headers.get("Accept", ""):
         messages.warning(request, explanation)
     return redirect
+
+
+def _closes_a_popup(response: HttpResponseBase) -> bool:
+    return "admin/popup_response.html" in (getattr(response, "template_name", None) or [])
 
 
 def _was_diverted(request: HttpRequest, response: HttpResponseBase) -> bool:
@@ -79,13 +83,13 @@ def _was_diverted(request: HttpRequest, response: HttpResponseBase) -> bool:
     is_refused = any(message.level >= messages.ERROR for message in told)
     told.used = False  # type: ignore[union-attr]
     first_steps = [reverse(name) for name in ("account_change_password", "account_two_factor", "admin:login")]
-    return is_refused or urlsplit(response["Location"]).path in first_steps
+    return is_refused or urlsplit(response.get("Location", "")).path in first_steps
 
 
-def _writing(request: HttpRequest) -> list[str]:
+def writing_in(request: HttpRequest) -> list[str]:
     """Only from our own pages: another site could otherwise have this one show any text."""
     origin = request.headers.get("Origin") or request.headers.get("Referer")
-    if not _is_ours(request, origin):
+    if request.method != "POST" or not _is_ours(request, origin):
         return []
     return [
         text

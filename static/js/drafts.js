@@ -3,6 +3,7 @@
 // Keeps what is typed in each text area in this browser, until the server says that it was taken or its writer signs out.
 (() => {
   const PREFIX = "draft ";
+  const SIGNED_OUT = "signed out at";
   const KEPT_MS = 7 * 24 * 3600 * 1000;
   const words = document.currentScript.dataset;
   const user = document.querySelector("meta[name=user]")?.content;
@@ -19,13 +20,14 @@
   const forget = (key) => safely(() => localStorage.removeItem(key));
 
   const forgetSent = () => {
-    const sent = document.cookie.match(/(?:^|; )forget_draft=(\w+)/)?.[1];
+    const sent = document.cookie.match(/(?:^|; )forget_draft=(\w+)/)?.[1].split("_") ?? [];
+    if (sent.includes("all")) safely(() => localStorage.setItem(SIGNED_OUT, Date.now()));
     for (const key of safely(() => Object.keys(localStorage)) ?? []) {
       if (!key.startsWith(PREFIX)) continue;
       const draft = read(key);
-      if (!draft || sent === "all" || draft.id === sent || Date.now() - draft.at > KEPT_MS) forget(key);
+      if (!draft || sent.includes("all") || sent.includes(draft.id) || Date.now() - draft.at > KEPT_MS) forget(key);
     }
-    if (sent) document.cookie = "forget_draft=; path=/; max-age=0";
+    if (sent.length) document.cookie = "forget_draft=; path=/; max-age=0";
   };
 
   const keyOf = (area) => {
@@ -51,6 +53,8 @@
     let isDraft = false;
 
     const keep = () => {
+      // This tab was left open while its person signed out in another.
+      if (read(SIGNED_OUT) > openedAt) return;
       if (!area.value.trim() || (area.value === first && !isDraft)) return forget(key);
       const kept = { id: idOf(area.form), text: area.value, shown: shown?.value, at: Date.now() };
       safely(() => localStorage.setItem(key, JSON.stringify(kept)));
@@ -95,6 +99,7 @@
   };
 
   forgetSent();
+  const openedAt = Date.now();
   if (!user) return;
   const areas = [...document.querySelectorAll("form[method=post i] textarea[name]:not([readonly], :disabled)")];
   const keys = areas.map(keyOf);

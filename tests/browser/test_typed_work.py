@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from assessments.models import Attempt, Submission
 from courses.access.enrollment import enroll
 from courses.authoring import content
+from payments.models import PassPlan
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import PASSWORD, make_course, make_user
 
@@ -81,11 +82,14 @@ def test_a_draft_can_be_discarded(essay):
     assert drafts(essay) == 0
 
 
-def test_signing_out_clears_drafts(essay):
+def test_signing_out_clears_drafts_and_other_tabs_keep_no_more(essay):
+    other = essay.context.new_page()
+    other.goto(essay.url)
     assert drafts(essay) == 1
     essay.locator(".site-account summary").click()
     with essay.expect_navigation():
         essay.get_by_role("button", name="Sign out").click()
+    other.get_by_label("Your answer").press("x")
     assert drafts(essay) == 0
 
 
@@ -152,3 +156,30 @@ def test_a_quiz_says_that_its_session_ended_and_goes_on_after_signing_in(paper, 
     sign_in(opened.value, student)
     expect(paper.locator("#saving")).to_have_text("Saved", timeout=30_000)
     assert saved()[0] == "1"
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_back_neither_makes_a_second_row_nor_undoes_newer_text(browse, root, lesson, scripts):
+    def save():
+        with page.expect_navigation():
+            page.click("[name=_save]")
+
+    page = browse(root, java_script_enabled=scripts)
+    page.goto("/staff/payments/passplan/add/")
+    for name, value in {"name": "Monthly", "price": "20"}.items():
+        page.fill(f"[name={name}]", value)
+    save()
+    page.go_back()
+    save()
+    assert PassPlan.objects.count() == 1
+
+    page.goto(f"/staff/courses/lesson/{lesson.pk}/change/")
+    page.fill("[name=title]", "Mine")
+    page.fill("[name=content]", "My text")
+    save()
+    content.update_lesson(lesson, {"title": "Newer", "content": "Newer text"}, actor=root)
+    page.go_back()
+    page.fill("[name=description]", "About it")
+    save()
+    lesson.refresh_from_db()
+    assert (lesson.title, lesson.content, lesson.description) == ("Newer", "Newer text", "About it")

@@ -9,6 +9,7 @@ from courses.authoring import content
 from tests.support.assessments import hand_in, make_assignment, make_quiz
 from tests.support.factories import make_course
 from tests.support.forms import Tab
+from tests.support.payments import make_plan
 
 CONFLICT = "While you had this page open"
 
@@ -100,3 +101,12 @@ def test_two_markers_see_each_others_mark(pages, root, student, lesson):
     assert ">7</span>" in page.text
     second.after(page).send()
     assert Submission.objects.values_list("score", "feedback").get() == (4, "Good")
+
+
+def test_a_value_can_be_changed_back_after_a_conflict(pages, root):
+    plan = make_plan()
+    old, new = (Tab(pages(root), f"/staff/payments/passplan/{plan.pk}/change/", "price") for _tab in range(2))
+    new.send({"price": "11", "currency": "EUR"})
+    old.after(old.send({"price": "12"})).send({"currency": "USD"})
+    plan.refresh_from_db()
+    assert (plan.price, plan.currency) == (12, "USD")

@@ -147,6 +147,9 @@ def test_no_form_undoes_what_was_changed_after_it_was_opened(world):
         name, shown = name_of(form.action), shown_values(form)
         covered = {control for each in shown for control in controls_of(form, each.removeprefix(SHOWN))}
         filled = {control for control in form.controls if any(form.values.get(control, []))}
+        # A list's ticks only select, and its action then has to be asked for.
+        if form.restored and not name.endswith("_changelist"):
+            faults.append(f'{name} needs autocomplete="off", or Back brings back an old {form.restored}')
         if not shown:
             if filled and not SUGGESTIONS.fullmatch(name):
                 faults.append(f"{name} opens with {filled}. Base its form on EditForm, or list it as a suggestion.")

@@ -15,6 +15,8 @@ class Form:
     values: dict = field(default_factory=dict)
     #: The kind of each control that a person can change.
     controls: dict = field(default_factory=dict)
+    #: The controls that a browser would fill in again after Back, though they name no purpose such as a password.
+    restored: set = field(default_factory=set)
 
     def filled(self, changes=None):
         """None unticks a box."""
@@ -31,6 +33,7 @@ class _Reader(HTMLParser):
         if tag == "form" and attrs.get("method", "").lower() == "post":
             self.form = Form(urljoin(self.address, attrs.get("action", "")), attrs.get("id", ""))
             self.forms.append(self.form)
+            self.is_restored = "autocomplete" not in attrs
         elif tag == "option" and self.open:
             self.add_option(attrs)
         elif tag in ("input", "select", "textarea") and self.form and attrs.get("name") and "disabled" not in attrs:
@@ -40,6 +43,8 @@ class _Reader(HTMLParser):
         name = attrs["name"]
         if kind not in ("hidden", "submit"):
             self.form.controls[name] = kind
+            if self.is_restored and "autocomplete" not in attrs and kind != "file":
+                self.form.restored.add(name)
         if kind in ("select", "textarea"):
             self.open, self.has_selection = (kind, name, "multiple" in attrs), False
             self.form.values[name] = [""] if kind == "textarea" else []

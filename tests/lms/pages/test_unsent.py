@@ -1,7 +1,13 @@
+from unittest.mock import Mock
+
 import pytest
+from django.core.files.storage import FileSystemStorage
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import OperationalError
 from django.utils.html import escape
 
-from assessments.models import Submission
+from assessments.models import Assignment, Submission
+from core.errors import Unavailable
 from courses.access.enrollment import enroll
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import PASSWORD, make_course
@@ -85,3 +91,26 @@ def test_a_draft_is_kept_when_the_password_has_to_be_changed_first(tab, student)
 @pytest.mark.parametrize("address", ["/sign-out", "/account/devices/sign-out/", "/staff/logout/"])
 def test_signing_out_forgets_every_draft(pages, root, address):
     assert pages(root).post(address).cookies["forget_draft"].value == "all"
+
+
+def test_work_for_an_assignment_that_was_hidden_meanwhile_is_given_back(tab):
+    Assignment.objects.update(is_published=False)
+    page = tab.send({"text": ESSAY})
+    assert (page.status_code, escape(ESSAY) in page.text) == (404, True)
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(Unavailable("Storage is down."), 200), (OperationalError(), 503), (KeyError(), 500)]
+)
+def test_work_is_given_back_when_the_site_fails(tab, monkeypatch, error, status):
+    monkeypatch.setattr(FileSystemStorage, "save", Mock(side_effect=error))
+    tab.client.raise_request_exception = False
+    page = tab.send({"text": ESSAY, "file": SimpleUploadedFile("essay.txt", b"Words")})
+    assert (page.status_code, escape(ESSAY) in page.text) == (status, True)
+
+
+def test_a_popups_draft_is_forgotten_along_with_its_parents(pages, root):
+    client = pages(root)
+    client.post("/staff/courses/category/add/", {"name": "Music", "_popup": "1", "draft-id": "abc"})
+    client.post("/staff/courses/category/add/", {"name": "Art", "draft-id": "def"})
+    assert client.cookies["forget_draft"].value == "abc_def"
