@@ -101,6 +101,8 @@ def _in_words(field: Field, value: Any) -> str:
         return _("Yes") if value else _("No")
     if isinstance(value, datetime):
         return date_format(timezone.localtime(value), "Y-m-d H:i T")
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {each}" for name, each in value.items() if each not in (None, ""))
     if isinstance(value, list):
         return ", ".join(map(str, value))
     return "" if value is None else str(dict(field.flatchoices).get(value, value))

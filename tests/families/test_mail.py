@@ -170,7 +170,7 @@ STORM = {"title": "Storm", "body": "Stay home", "urgency": "urgent"}
 
 
 def told_of_the_storm(mailbox):
-    return {message.to[0]: message.body for message in mailbox.all() if message.subject == "Storm"}
+    return {message.to[0]: message.body for message in mailbox.all() if message.subject == "Urgent: Storm"}
 
 
 def test_an_urgent_announcement_takes_each_guardian_to_a_page_that_they_can_open(school, pages, mailbox):
