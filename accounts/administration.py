@@ -83,6 +83,9 @@ def set_email(user: User, email: str, *, actor: User) -> None:
         return
     if not (email or user.username or user.card_id):
         raise Invalid(_("This person signs in by email, so they need an address."), "email")
+    if not (before or user.username or user.card_id):
+        # They came in by a text or a slip, which must not open an account that has an address.
+        sign_ins.end_all(user)
     if user.is_verified:
         user.unverified_reach = Reach.EVERYTHING
     user.email, user.email_verified_at = email or None, None

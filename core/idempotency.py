@@ -106,6 +106,12 @@ def repeatable(view: View) -> View:
     return view
 
 
+def always_kept(view: View) -> View:
+    """Mark a view that must not reveal whether it wrote. A repeat that is run again, and so rate-limited, would."""
+    view.always_kept = True  # type: ignore[attr-defined]
+    return view
+
+
 @dataclass
 class Earlier:
     response: HttpResponse

@@ -17,6 +17,8 @@ urlpatterns = [
     path("", views.family, name="family"),
     path("sign-in", entry_views.sign_in, name="family_sign_in"),
     path("sign-in/sent/", TemplateView.as_view(template_name="family/link_sent.html"), name="family_link_sent"),
+    path("sign-in/code", entry_views.code, name="family_code"),
+    path("slip", always_open(entry_views.slip), name="family_slip"),
     path("enter", always_open(entry_views.enter), name="family_enter"),
     path("unsubscribe", always_open(entry_views.unsubscribe), name="family_unsubscribe"),
     path("inbox/", views.inbox, name="family_inbox"),

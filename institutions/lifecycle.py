@@ -1,7 +1,7 @@
 """Making and changing institutions."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import count
 from typing import Any
 
@@ -16,16 +16,19 @@ from accounts.permissions import Actor, require_platform_admin
 from core import audit
 from core.actors import none_means_system
 from core.errors import Invalid
+from core.languages import installed_languages
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
+from core.phones import countries
 from institutions.errors import CodeTaken, SlugTaken
 from institutions.models import EmailDomain, Institution
 from institutions.permissions import require_admin
 from institutions.signals import members_changed
+from institutions.students import guardians
 
 #: What an institution's own admins may change.
-DETAILS = ["name", "time_zone", "email", "phone", "address", "open_admin_registration"]
+DETAILS = ["name", "time_zone", "country", "language", "email", "phone", "address", "open_admin_registration"]
 #: What only a platform admin may. `domains` is a list of names.
 PLATFORM_FIELDS = ["slug", "code", "domains", "plan", "is_active", "contract_start", "contract_end"]
 MAX_DOMAINS = 50
@@ -39,7 +42,7 @@ def create_institution(values: dict[str, Any], *, actor: Actor, awaits_first_adm
     values = dict(values)
     domains = clean_domains(values.pop("domains", []))
     institution = Institution(awaits_first_admin=awaits_first_admin)
-    assign(institution, values, [*DETAILS, *PLATFORM_FIELDS])
+    _check_choices(institution, assign(institution, values, [*DETAILS, *PLATFORM_FIELDS]))
     institution.slug = institution.slug or _first_free("slug", _slugs(institution.name))
     institution.code = institution.code or _first_free("code", _codes(institution.name))
     _save(institution)
@@ -57,6 +60,7 @@ def update_institution(institution: Institution, values: dict[str, Any], *, acto
     values = dict(values)
     domains = clean_domains(values.pop("domains")) if "domains" in values else None
     before = assign(lock(institution), values, [*DETAILS, *PLATFORM_FIELDS])
+    _check_choices(institution, before)
     after = {name: getattr(institution, name) for name in before}
     if domains is not None and domains != institution.domain_names:
         before["domains"], after["domains"] = institution.domain_names, domains
@@ -76,6 +80,8 @@ def update_institution(institution: Institution, values: dict[str, Any], *, acto
         before=before,
         after=after,
     )
+    if "country" in before:
+        guardians.read_phones_again(institution)
     if "plan" in before or "is_active" in before:
         members_changed.send(Institution, institution=institution, user_ids=None)
     return institution
@@ -97,6 +103,12 @@ def clean_domains(names: Iterable[str]) -> list[str]:
         if len(cleaned) > MAX_DOMAINS:
             raise Invalid(_("An institution can have at most %(count)d domains.") % {"count": MAX_DOMAINS}, "domains")
     return list(cleaned)
+
+
+def _check_choices(institution: Institution, changed: Container[str]) -> None:
+    for name, choices in (("country", countries), ("language", installed_languages)):
+        if name in changed and getattr(institution, name) not in {"", *dict(choices())}:
+            raise Invalid(_("Choose one from the list."), name)
 
 
 def _set_domains(institution: Institution, names: list[str]) -> None:

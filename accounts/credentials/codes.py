@@ -17,6 +17,10 @@ from core.secrets import digest, new_token
 CODE_LIFETIME = timedelta(minutes=15)
 MAX_WRONG_TRIES = 5
 MAX_A_DAY = 10
+#: No 0, O, 1 or I. Sixteen of these hold 80 bits, so a slip needs no count of wrong tries.
+SLIP_CHARACTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ23456789"
+#: These are only for an account with no address, and all others only for one that has an address.
+UNMAILED = {Purpose.TEXT, Purpose.SLIP}
 
 
 def issue_link(user: User, purpose: Purpose, lifetime: timedelta) -> str | None:
@@ -27,6 +31,27 @@ def issue_link(user: User, purpose: Purpose, lifetime: timedelta) -> str | None:
 def issue_code(user: User, purpose: Purpose) -> str | None:
     """A 6-digit code that replaces the last one, or None as for `issue_link`."""
     return _issue(user, purpose, f"{secrets.randbelow(10**6):06d}", CODE_LIFETIME, is_short=True)
+
+
+def issue_text_code(user: User) -> str | None:
+    """A 6-digit code to text, or None if the account has an address or has reached its daily limit."""
+    return issue_code(user, Purpose.TEXT)
+
+
+@transaction.atomic
+def issue_slip(user: User, lifetime: timedelta) -> str | None:
+    """A code to print, which replaces the last one, or None as for `issue_text_code`."""
+    groups = ["".join(secrets.choice(SLIP_CHARACTERS) for _ in range(4)) for _ in range(4)]
+    if not (secret := _issue(user, Purpose.SLIP, "".join(groups), lifetime, is_short=False)):
+        return None
+    earlier = OneTimeCode.objects.filter(user=user, purpose=Purpose.SLIP).exclude(digest=digest(secret, Purpose.SLIP))
+    earlier.update(expires_at=timezone.now())
+    return "-".join(groups)
+
+
+def find_slip(code: str) -> OneTimeCode:
+    """In either letter case, and however it is spaced."""
+    return find_link("".join(filter(str.isalnum, code.upper())), Purpose.SLIP)
 
 
 def find_link(token: str, purpose: Purpose) -> OneTimeCode:
@@ -57,7 +82,7 @@ def find_code(user: User | None, code: str, purpose: Purpose) -> OneTimeCode:
 def redeem(code: OneTimeCode, effect: Callable[[User], None]) -> User:
     """Use up a code and all others of its purpose, and run `effect`. If `effect` raises, the code stays unused."""
     user = lock(code.user)
-    code.refresh_from_db(fields=["used_at"])
+    code.refresh_from_db(fields=["used_at", "expires_at"])
     _usable(code)
     revoke(user, code.purpose)
     effect(user)
@@ -72,12 +97,12 @@ def revoke(user: User, purpose: str) -> None:
 def _issue(user: User, purpose: Purpose, secret: str, lifetime: timedelta, *, is_short: bool) -> str | None:
     now = timezone.now()
     today = OneTimeCode.objects.filter(user=lock(user), is_short=is_short, created_at__gt=now - timedelta(days=1))
-    if not user.email or today.count() >= MAX_A_DAY:
+    if bool(user.email) == (purpose in UNMAILED) or today.count() >= MAX_A_DAY:
         return None
     OneTimeCode.objects.create(
         user=user,
         purpose=purpose,
-        email=user.email,
+        email=user.email or "",
         is_short=is_short,
         digest=digest(secret, purpose),
         expires_at=now + lifetime,
@@ -86,7 +111,7 @@ def _issue(user: User, purpose: Purpose, secret: str, lifetime: timedelta, *, is
 
 
 def _usable(code: OneTimeCode | None) -> OneTimeCode:
-    if code is None or code.email != code.user.email:
+    if code is None or code.email != (code.user.email or ""):
         raise BadCode
     if code.used_at:
         raise CodeUsed

@@ -6,10 +6,12 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminSelect2Widget, UnfoldAdminTextareaWidget
+from unfold.widgets import UnfoldAdminSelect2Widget, UnfoldAdminSelectWidget, UnfoldAdminTextareaWidget
 
 from core.admin import actor_of
 from core.forms import LinesField
+from core.languages import installed_languages
+from core.phones import countries
 from institutions import lifecycle
 from institutions.admin.scope import InstitutionScopedAdmin
 from institutions.models import Institution
@@ -19,11 +21,31 @@ def time_zones() -> list[tuple[str, str]]:
     return [(name, name.replace("_", " ")) for name in sorted(available_timezones())]
 
 
+def details() -> list[str]:
+    return [name for name in lifecycle.DETAILS if name != "language" or len(installed_languages()) > 1]
+
+
 class InstitutionForm(forms.ModelForm):
     time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones, widget=UnfoldAdminSelect2Widget)
+    country = forms.ChoiceField(
+        label=_("Country"),
+        choices=lambda: [("", _("Not set")), *countries()],
+        required=False,
+        help_text=_("A guardian's phone number that has no country code is read as one of this country."),
+        widget=UnfoldAdminSelect2Widget,
+    )
+    language = forms.ChoiceField(
+        label=_("Language"),
+        choices=lambda: [("", _("The site's language")), *installed_languages()],
+        required=False,
+        help_text=_("For what is sent to people who have not chosen their own."),
+        widget=UnfoldAdminSelectWidget,
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if "language" not in details():
+            del self.fields["language"]
         if self.instance._state.adding:
             self.initial.setdefault("time_zone", self.instance.time_zone)
             for name in {"slug", "code"} & set(self.fields):
@@ -64,7 +86,7 @@ class InstitutionAdmin(InstitutionScopedAdmin):
                 "fields": ["email_domains", *platform_fields],
                 "description": _("Only a platform admin changes these."),
             }
-        return [(None, {"fields": lifecycle.DETAILS}), (_("Plan and contract"), section)]
+        return [(None, {"fields": details()}), (_("Plan and contract"), section)]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if actor_of(request).is_platform_admin:

@@ -1,12 +1,13 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.formats import date_format
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 from unfold.decorators import display
@@ -16,11 +17,14 @@ from core import jobs
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin
 from core.admin.pages import confirm_action, is_confirmed
+from core.errors import DomainError, Invalid, NotFound
+from core.lookups import fetch
+from core.phones import require_number
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
-from institutions.imports.wards import WardImporter
+from institutions.imports.wards import WardFormImporter
 from institutions.models import Guardianship, Institution, MemberRole, Relation, WardEnrollment, WardStatus
-from institutions.students import guardians, wards
+from institutions.students import guardians, slips, wards
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
 GUARDIAN = ["guardian_first_name", "guardian_last_name", "guardian_email", "guardian_phone", "relation"]
@@ -44,6 +48,23 @@ def _student_link(child: User, institution: Institution) -> str:
     return format_html('<a class="staff-link" href="{}">{}</a>', address, child)
 
 
+def _guardian_link(link: Guardianship) -> str:
+    address = reverse("admin:institutions_guardianship_change", args=[link.pk])
+    return format_html('<a class="staff-link" href="{}">{}</a>', address, link)
+
+
+def _tell_of_siblings(request: HttpRequest, link: Guardianship) -> None:
+    """A mistyped number may be another family's."""
+    if not link.guardian.email and (names := _other_wards(link, link.guardian)):
+        news = _("Whoever signs in with %(number)s also sees %(names)s.")
+        messages.info(request, news % {"number": link.number, "names": names})
+
+
+def _other_wards(link: Guardianship, guardian: User) -> str:
+    links = Guardianship.objects.current().filter(institution=link.institution_id, guardian=guardian)
+    return ", ".join(links.exclude(pk=link.pk).order_by("ward__name").values_list("ward__name", flat=True))
+
+
 class NewWardForm(forms.ModelForm):
     """Its fields are named as the import's columns, whose rules it shares."""
 
@@ -59,8 +80,10 @@ class NewWardForm(forms.ModelForm):
     academic_year = text(_("Academic year"), max_length=9, help_text=_("Such as 2026-2027."))
     guardian_first_name = text(_("First name"))
     guardian_last_name = text(_("Last name"))
-    guardian_email = text(_("Email"), help_text=_("The child's temporary credentials are sent here."))
-    guardian_phone = text(_("Phone"), required=False)
+    guardian_email = text(_("Email"), required=False, help_text=_("The child's temporary credentials are sent here."))
+    guardian_phone = text(
+        _("Phone"), required=False, help_text=_("A guardian with no email gets texts here, and signs in with it.")
+    )
     relation = choice(_("Relation"), Relation.choices, initial=Relation.GUARDIAN)
 
 
@@ -72,13 +95,24 @@ class GuardianForm(forms.ModelForm):
     email = forms.EmailField(
         label=_("Email"),
         max_length=255,
+        required=False,
         help_text=_("Changing it passes this child to the account at the new address, with any waiting credentials."),
         widget=widgets.UnfoldAdminEmailInputWidget,
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if self.instance._state.adding:
+            self.fields["email"].help_text = _("Give an email address, a phone number or both.")
+            self.fields["phone"].help_text = _("A guardian with no email gets texts here, and signs in with it.")
+            return
         self.initial["email"] = self.instance.guardian.email
+        if self.instance.phone and not self.instance.number:
+            self.fields["phone"].help_text = _("This cannot be read as a number, so it gets no texts.")
+        elif not self.instance.guardian.email:
+            self.fields["phone"].help_text = _(
+                "They sign in with this. Changing it passes this child to the new number."
+            )
 
 
 @admin.register(WardEnrollment)
@@ -109,13 +143,20 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
         ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["profile", "born", "username", "guardian", "institution", "academic_year"] if obj else []
+        return (
+            ["profile", "born", "username", "guardian", "other_guardians", "institution", "academic_year"]
+            if obj
+            else []
+        )
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> WardEnrollment:
         institution = values.pop("institution")
-        importer = WardImporter.of_entries(institution, [{key: str(value) for key, value in values.items()}])
+        require_number(values["guardian_phone"], institution.country, "guardian_phone")
+        importer = WardFormImporter.of_entries(institution, [{key: str(value) for key, value in values.items()}])
         step = importer.commit_one(actor=actor_of(request))
-        return importer.receipts[step.row.line].enrollment
+        enrollment = importer.receipts[step.row.line].enrollment
+        _tell_of_siblings(request, enrollment.guardianship)
+        return enrollment
 
     def update(self, request: HttpRequest, row: WardEnrollment, values: dict[str, Any]) -> None:
         wards.update_enrollment(row, values, actor=actor_of(request))
@@ -159,8 +200,18 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     @admin.display(description=_("guardian"))
     def guardian(self, row: WardEnrollment) -> str:
-        address = reverse("admin:institutions_guardianship_change", args=[row.guardianship_id])
-        return format_html('<a class="staff-link" href="{}">{}</a>', address, row.guardianship)
+        return _guardian_link(row.guardianship)
+
+    @admin.display(description=_("other guardians"))
+    def other_guardians(self, row: WardEnrollment) -> str:
+        others = row.institution.guardianships.filter(ward=row.student_id).exclude(pk=row.guardianship_id)
+        return format_html(
+            '{}<a class="staff-link" href="{}?enrollment={}">{}</a>',
+            format_html_join("", "{}<br>", ([_guardian_link(link)] for link in others.order_by("created_at"))),
+            reverse("admin:institutions_guardianship_add"),
+            row.pk,
+            _("Add a guardian"),
+        )
 
     @display(description=_("status"), ordering="status", label=TONES)
     def state(self, row: WardEnrollment) -> tuple[str, str]:
@@ -173,20 +224,70 @@ class GuardianAdmin(InstitutionScopedAdmin):
     form = GuardianForm
     list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
     list_filter = ["relation", ("institution", ScopedFilter)]
-    search_fields = ["first_name", "last_name", "guardian__email", "ward__name"]
+    search_fields = ["first_name", "last_name", "guardian__email", "phone", "number", "ward__name"]
     ordering = ["-guardian_id", "ward_id"]
-    readonly_fields = ["profile", "institution"]
-    fields = ["profile", "institution", "email", *guardians.DETAILS]
+    actions = ["print_slips"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Guardianship]:
         rows: Any = super().get_queryset(request)
         return rows.current().select_related("guardian", "ward", "institution")
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["profile", "institution"] if obj else []
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        enrollment = None if obj else self._enrollment(request)
+        title = _("Another guardian of %(ward)s") % {"ward": enrollment.student} if enrollment else None
+        return [(title, {"fields": [*self.get_readonly_fields(request, obj), "email", *guardians.DETAILS]})]
+
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+        """Only from a ward's page."""
+        return self._enrollment(request) is not None
+
+    def create(self, request: HttpRequest, values: dict[str, Any]) -> Guardianship:
+        if (enrollment := self._enrollment(request)) is None:
+            raise NotFound
+        link = guardians.add_guardian(enrollment, values, actor=actor_of(request))
+        _tell_of_siblings(request, link)
+        return link
 
     def update(self, request: HttpRequest, row: Guardianship, values: dict[str, Any]) -> None:
-        guardians.update_guardian(row, values, actor=actor_of(request))
+        earlier = row.guardian
+        if guardians.update_guardian(row, values, actor=actor_of(request)).guardian == earlier:
+            return
+        _tell_of_siblings(request, row)
+        if names := _other_wards(row, earlier):
+            news = _("The earlier address or number still signs in for %(names)s. Change it there too if it is wrong.")
+            messages.warning(request, news % {"names": names})
+
+    @admin.action(description=_("Print sign-in slips"))
+    def print_slips(self, request: HttpRequest, rows: QuerySet[Guardianship]) -> HttpResponse:
+        if rows.order_by().values("guardian").distinct().count() > slips.MOST_AT_ONCE:
+            raise Invalid(_("Select at most %(count)d guardians at a time.") % {"count": slips.MOST_AT_ONCE})
+        if not is_confirmed(request):
+            consequence = _(
+                "Each guardian who has no email gets a code that signs them in once. Their earlier slip stops working."
+            )
+            return confirm_action(self, request, rows, _("Print sign-in slips"), consequence)
+        made, left_out = [], []
+        for link in {link.guardian_id: link for link in rows}.values():
+            try:
+                made.append(slips.issue_slip(link, actor=actor_of(request)))
+            except DomainError as error:
+                left_out.append(f"{link}: {error.message}")
+        if made:
+            return render(request, "family/slips.html", {"slips": made, "left_out": left_out})
+        for reason in left_out:
+            messages.error(request, reason)
+        return redirect(request.get_full_path())
+
+    def _enrollment(self, request: HttpRequest) -> WardEnrollment | None:
+        if "enrollment" not in request.GET or not self.allows(request):
+            return None
+        try:
+            return fetch(WardEnrollment.objects.managed_by(actor_of(request)), pk=request.GET["enrollment"])
+        except NotFound:
+            return None
 
     def remove(self, request: HttpRequest, row: Guardianship) -> None:
         guardians.remove_guardian(row, actor=actor_of(request))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from core.phones import number_of
 from core.spreadsheets import DateReader
 from core.text import name_key
 from institutions.imports.plans import Cells, Step
@@ -29,6 +30,8 @@ class WardEntry(NamedTuple):
     relation: str
     guardian_age: int | None
     key: str
+    #: `guardian_phone` in international form, if it has one.
+    guardian_number: str = ""
 
     @property
     def name(self) -> str:
@@ -37,6 +40,11 @@ class WardEntry(NamedTuple):
     @property
     def guardian_name(self) -> str:
         return f"{self.guardian_first_name} {self.guardian_last_name}".strip()
+
+    @property
+    def guardian_contact(self) -> str:
+        """What the guardian signs in with."""
+        return self.guardian_email or self.guardian_number
 
     @property
     def own_email(self) -> str:
@@ -59,7 +67,9 @@ class WardEntry(NamedTuple):
 WardStep = Step[WardEntry]
 
 
-def read_entry(cells: Cells, dates: DateReader, default_year: str) -> WardEntry:
+def read_entry(
+    cells: Cells, dates: DateReader, default_year: str, country: str = "", *, needs_email: bool = True
+) -> WardEntry:
     first, last = _split(cells.name("name"))
     born = cells.read("date_of_birth", dates=dates)
     return WardEntry(
@@ -73,22 +83,25 @@ def read_entry(cells: Cells, dates: DateReader, default_year: str) -> WardEntry:
         cells.read("grade_level"),
         cells.read("academic_year", required=not default_year) or default_year,
         *_split(cells.name("guardian_name")),
-        cells.read("guardian_email"),
-        cells.read("guardian_phone"),
+        cells.read("guardian_email", required=needs_email),
+        phone := cells.read("guardian_phone"),
         cells.read("relation"),
         cells.read("guardian_age"),
         child_key(f"{first} {last}", born) if born else "",
+        number_of(phone, country),
     )
 
 
 def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], None]) -> None:
-    guardians = {step.entry.guardian_email: step for step in reversed(steps)}
+    guardians = {step.entry.guardian_contact: step for step in reversed(steps)}
     owners: dict[str, WardStep] = {}
     places: dict[tuple[str, str, str], WardStep] = {}
     for step in steps:
         entry, email = step.entry, step.entry.own_email
-        keys = [(entry.key, entry.academic_year, address) for address in (entry.guardian_email, email) if address]
-        if len(entry.guardian_first_name) > 100 or len(entry.guardian_last_name) > 150 or len(entry.last_name) > 150:
+        keys = [(entry.key, entry.academic_year, address) for address in (entry.guardian_contact, email) if address]
+        if not entry.guardian_contact:
+            refuse(step, "guardian_email", _("Give an email address, a phone number or both."))
+        elif len(entry.guardian_first_name) > 100 or len(entry.guardian_last_name) > 150 or len(entry.last_name) > 150:
             key = "name" if len(entry.last_name) > 150 else "guardian_name"
             refuse(step, key, _("This is longer than %(count)d characters.") % {"count": 100})
         elif earlier := places.get(keys[0]) or places.get(keys[-1]):
@@ -101,11 +114,11 @@ def check_rows(steps: list[WardStep], refuse: Callable[[WardStep, str, str], Non
             refuse(step, "email", _("Line %(line)d gives this address to another child.") % _line(owners[email]))
         else:
             places.update(dict.fromkeys(keys, step))
-            _note_oddities(step, guardians[entry.guardian_email])
+            _note_oddities(step, guardians[entry.guardian_contact])
 
 
 def _note_oddities(step: WardStep, first: WardStep) -> None:
-    if step.entry.email == step.entry.guardian_email:
+    if step.entry.email and step.entry.email == step.entry.guardian_email:
         step.notes.append(_("The student's address is the guardian's, so the student gets none."))
     if first is not step and name_key(first.entry.guardian_name) != name_key(step.entry.guardian_name):
         note = _("Line %(line)d calls the guardian at this address %(name)s. They share one account.")

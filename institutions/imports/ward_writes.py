@@ -19,7 +19,7 @@ from institutions.students import credentials, guardians, ward_mail, wards
 
 _CORRECTABLE: dict[Any, list[str]] = {
     User: ["email", "gender", "phone", "address", "search_text"],
-    Guardianship: ["first_name", "last_name", "phone", "relation", "age"],
+    Guardianship: ["first_name", "last_name", "phone", "number", "relation", "age"],
     WardEnrollment: ["grade_level"],
 }
 
@@ -57,15 +57,12 @@ class WardWrites:
         self._correct()
         returning = {child.user.pk for step, child in self.steps if child.user and step.outcome == Outcome.ADDED}
         users, new = self._make_accounts()
-        people = guardians.accounts_for(
-            {step.entry.guardian_email: (step.entry.guardian_first_name, step.entry.guardian_last_name)
-             for step, _child in reversed(self.steps)}
-        )  # fmt: skip
+        people = self._guardians_accounts()
         links, enrolled = [], []
         for step, child in self.steps:
-            entry, user = step.entry, users[child]
-            if (link := child.guardians[entry.guardian_email]) is None:
-                link = child.guardians[entry.guardian_email] = self._link(entry, user, people[entry.guardian_email].pk)
+            entry, user, contact = step.entry, users[child], step.entry.guardian_contact
+            if (link := child.guardians[contact]) is None:
+                link = child.guardians[contact] = self._link(entry, user, people[contact].pk)
                 links.append(link)
             if step.outcome == Outcome.ADDED:
                 enrolled.append((step, user, self._enrollment(entry, user, link)))
@@ -75,11 +72,10 @@ class WardWrites:
         letters = []
         for step, user, enrollment in enrolled:
             entry, secret = step.entry, issued.get(user.pk)
-            letters.append(
-                ward_mail.Letter(entry.guardian_email, entry.guardian_name, user.name, secret, ward_id=user.pk)
-            )
-            guardian = people[entry.guardian_email].uuid
-            self.receipts[step.row.line] = Receipt(enrollment, user.uuid, guardian, secret.code if secret else None)
+            account = people[entry.guardian_contact]
+            letter = ward_mail.Letter(entry.guardian_email, entry.guardian_name, user.name, secret, account.pk, user.pk)
+            letters.append(letter)
+            self.receipts[step.row.line] = Receipt(enrollment, user.uuid, account.uuid, secret.code if secret else None)
         ward_mail.send(self.institution, letters, sender=actor, event=self.event)
         if returning:
             # One who had gone on to be staff, and left, does not get those rights back.
@@ -121,8 +117,18 @@ class WardWrites:
         )
         return users, [user.pk for user in made]
 
+    def _guardians_accounts(self) -> dict[str, guardians.Account]:
+        by_email: dict[str, tuple[str, str]] = {}
+        by_number: dict[str, tuple[str, str]] = {}
+        for step, _child in self.steps:
+            entry = step.entry
+            names = by_email if entry.guardian_email else by_number
+            names.setdefault(entry.guardian_contact, (entry.guardian_first_name, entry.guardian_last_name))
+        return guardians.accounts_for(by_email) | guardians.phone_accounts_for(self.institution, by_number)
+
     def _link(self, entry: WardEntry, user: User, guardian: int) -> Guardianship:
         details = {name: value for name, value in entry.guardian_details().items() if value}
+        details["number"] = entry.guardian_number
         return Guardianship(institution_id=self.institution.pk, guardian_id=guardian, ward_id=user.pk, **details)
 
     def _enrollment(self, entry: WardEntry, user: User, link: Guardianship) -> WardEnrollment:

@@ -34,6 +34,7 @@ class WardImporter(Importer[WardEntry]):
         gettext_lazy("Year"),
         gettext_lazy("Guardian"),
     ]
+    needs_guardians_email = True
     #: What the latest chunk made, by line.
     receipts: dict[int, Receipt]
 
@@ -45,7 +46,8 @@ class WardImporter(Importer[WardEntry]):
         return self.dates.example
 
     def read_row(self, cells: Cells) -> WardEntry:
-        return ward_rows.read_entry(cells, self.dates, self.answers.get("academic_year", ""))
+        year, country = self.answers.get("academic_year", ""), self.institution.country
+        return ward_rows.read_entry(cells, self.dates, year, country, needs_email=self.needs_guardians_email)
 
     def describe(self, entry: WardEntry) -> Sequence[Any]:
         guardian = ", ".join(filter(None, [entry.guardian_name, entry.guardian_email]))
@@ -75,7 +77,7 @@ class WardImporter(Importer[WardEntry]):
                 self.refuse(step, "email", _("This address belongs to another account."))
             elif deleted.get(entry.guardian_email):
                 self.refuse(step, "guardian_email", _("The account with this address has been deleted."))
-            elif child and child.email == entry.guardian_email:
+            elif child and child.email == entry.guardian_contact:
                 self.refuse(step, "guardian_email", _("This is the student's own address."))
             elif child and entry.academic_year in child.years and not self.answers.get("amend"):
                 cause = _("%(name)s is already enrolled for %(year)s.")
@@ -99,7 +101,7 @@ class WardImporter(Importer[WardEntry]):
             if child.guardians:
                 step.notes.append(_("Keeps the account that they have."))
             child.years[entry.academic_year] = None
-        child.guardians.setdefault(entry.guardian_email, None)
+        child.guardians.setdefault(entry.guardian_contact, None)
         if step.outcome != Outcome.UNCHANGED:
             writes.steps.append((step, child))
 
@@ -119,9 +121,12 @@ class WardImporter(Importer[WardEntry]):
             child.email = user.email or ""
         if enrollment := child.years.get(entry.academic_year):
             correct(enrollment, {"grade_level": entry.grade_level})
-        if link := child.guardians.get(entry.guardian_email):
+        if link := child.guardians.get(entry.guardian_contact):
             correct(link, entry.guardian_details())
-        elif entry.guardian_email not in child.guardians:
+            if link.pk in writes.corrected.get(Guardianship, ()):
+                is_ours = link.institution_id == self.institution.pk
+                link.read_phone((self.institution if is_ours else link.institution).country)
+        elif entry.guardian_contact not in child.guardians:
             step.notes.append(_("%(name)s becomes another guardian.") % {"name": entry.guardian_name})
         changed = len(step.notes) > noted
         if entry.own_email not in ("", child.email):
@@ -130,7 +135,10 @@ class WardImporter(Importer[WardEntry]):
 
     def _load(self, entries: list[WardEntry], *, locking: bool) -> defaultdict[str, list[Child]]:
         """Known children, keyed by both their enrolled and their current name. Deleted enrolments count too."""
-        links = Guardianship.objects.filter(guardian__email__in={entry.guardian_email for entry in entries})
+        theirs = Q(guardian__email__in={entry.guardian_email for entry in entries})
+        if numbers := {entry.guardian_number for entry in entries if not entry.guardian_email}:
+            theirs |= Q(institution=self.institution, number__in=numbers)
+        links = Guardianship.objects.filter(theirs)
         alike = links.filter(ward__date_of_birth__in={entry.date_of_birth for entry in entries})
         known = Q(child_key__in={entry.key for entry in entries}) | Q(
             student__in=list(alike.values_list("ward", flat=True))
@@ -139,7 +147,8 @@ class WardImporter(Importer[WardEntry]):
         users = User.objects.existing().filter(pk__in={each.student_id for each in enrollments}).order_by("pk")
         found = {user.pk: Child(user.email or "", user=user) for user in (lock_query(users) if locking else users)}
         for link in Guardianship.objects.filter(ward__in=found).select_related("guardian"):
-            found[link.ward_id].guardians[link.guardian.email or ""] = link
+            signs_in_here = link.institution_id == self.institution.pk and not link.guardian.deleted_at
+            found[link.ward_id].guardians[link.guardian.email or (link.number if signs_in_here else "")] = link
         elsewhere = Membership.objects.current().filter(user__in=found).exclude(institution=self.institution)
         shared = set(elsewhere.values_list("user", flat=True))
         children: defaultdict[str, list[Child]] = defaultdict(list)
@@ -155,8 +164,22 @@ class WardImporter(Importer[WardEntry]):
         return children
 
 
+class WardFormImporter(WardImporter):
+    """For admin's form, which takes a guardian who has a phone and no email."""
+
+    needs_guardians_email = False
+
+
 def _find(entry: WardEntry, namesakes: list[Child]) -> Child | None:
     """Among children of one name and date of birth: the one with this address, else the one with this guardian."""
     by_address = (child for child in namesakes if entry.own_email and child.email == entry.own_email)
-    by_guardian = (child for child in namesakes if entry.guardian_email in child.guardians)
-    return next(by_address, None) or next(by_guardian, None)
+    by_guardian = (child for child in namesakes if entry.guardian_contact in child.guardians)
+    by_number = (child for child in namesakes if any(_has_number(link, entry) for link in child.guardians.values()))
+    return next(by_address, None) or next(by_guardian, None) or next(by_number, None)
+
+
+def _has_number(link: Guardianship | None, entry: WardEntry) -> bool:
+    """A number tells guardians apart only where one of the two has no address."""
+    if link is None or not link.number or link.number != entry.guardian_number:
+        return False
+    return not (entry.guardian_email and link.guardian.email)

@@ -1,12 +1,14 @@
 from datetime import date
 from typing import Any, Self
 
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
 from django.db.models import Exists, ExpressionWrapper, OuterRef, Q, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Status, User
+from accounts.models import Role, Status, User
 from core.models import UUIDModel
+from core.phones import number_of
 from core.text import name_key
 from institutions.models.institutions import Institution
 from institutions.models.memberships import Membership
@@ -68,9 +70,30 @@ class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
         rows: Any = self.with_place()
         return rows.filter(is_attending=True)
 
+    def by_phone(self) -> Self:
+        """Those whose guardian signs in by a text or a slip.
+
+        An admin can type any number and print any slip. So the account must have no other way in and no other rights,
+        and all its children must be at one institution, under one number.
+        """
+        theirs = Guardianship.objects.filter(guardian=OuterRef("guardian"))
+        return self.exclude(number="").filter(
+            ~Exists(theirs.exclude(institution=OuterRef("institution"), number=OuterRef("number"))),
+            ~Exists(Membership.objects.filter(user=OuterRef("guardian"))),
+            guardian__email=None,
+            guardian__username=None,
+            guardian__card_id=None,
+            guardian__password__startswith=UNUSABLE_PASSWORD_PREFIX,
+            guardian__role=Role.STUDENT,
+            guardian__courses_taught=None,
+            guardian__deleted_at=None,
+        )
+
     def held_by(self, user: User) -> Self:
-        """The links that give this person a guardian's rights: none until they have proved their address."""
-        return self.current().filter(guardian=user) if user.is_verified else self.none()
+        """The links that give this person a guardian's rights. One who has an address must have proved it."""
+        if user.is_verified:
+            return self.current().filter(guardian=user)
+        return self.none() if user.email or user.username else self.current().by_phone().filter(guardian=user)
 
 
 class Guardianship(UUIDModel):
@@ -106,6 +129,10 @@ class Guardianship(UUIDModel):
     @property
     def name(self) -> str:
         return f"{self.first_name} {self.last_name}".strip()
+
+    def read_phone(self, country: str) -> None:
+        """Whatever sets `phone` calls this, with the institution's country."""
+        self.number = number_of(self.phone, country)
 
 
 class WardEnrollmentQuerySet(models.QuerySet["WardEnrollment"]):

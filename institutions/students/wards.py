@@ -64,18 +64,18 @@ def delete_enrollment(enrollment: WardEnrollment, *, actor: User) -> None:
 
 @transaction.atomic
 def resend_credentials(enrollment: WardEnrollment, *, actor: User) -> None:
-    """Mail the guardian new credentials. This is also how a child with no address replaces a forgotten password."""
+    """Send the guardian new credentials. This is also how a child with no address replaces a forgotten password."""
     _lock(enrollment, actor)
     student, link = enrollment.student, enrollment.guardianship
     if enrollment.status not in ATTENDING:
         raise Conflict(_("Only a pending or active ward can be sent credentials."))
     if credentials.is_set_up(student):
         require_control(actor, student)
-    if not link.guardian.email or link.guardian.deleted_at:
-        raise Invalid(_("The guardian has no email address. Give them one first."))
+    if not (link.guardian.email or link.number) or link.guardian.deleted_at:
+        raise Invalid(_("The guardian has no email address or phone number. Give them one first."))
     secret = credentials.issue([student.pk])[student.pk]
     sign_ins.end(student.sign_ins.filter(temporary=True))
-    letter = ward_mail.Letter(link.guardian.email, link.name, student.name, secret)
+    letter = ward_mail.Letter(link.guardian.email or "", link.name, student.name, secret)
     ward_mail.send(enrollment.institution, [letter], urgent=True)
     description = f"New temporary credentials for {student} were sent to {link}"
     _record(AuditAction.WARD_CREDENTIALS_SENT, description, enrollment, actor, severity=Severity.WARNING)

@@ -60,7 +60,8 @@ def _once(request: HttpRequest) -> Once | None:
         return None
     content = content_of(request.get_full_path(), request.POST, request.FILES)
     # This runs before the CSRF check. With the cookie in the key, no other browser can be made to repeat a sign-in.
-    return Once(f"form {secret} {content}", content, request.user.pk)
+    is_kept = getattr(match.func, "always_kept", False)
+    return Once(f"form {secret} {content}", content, request.user.pk, has_written=is_kept)
 
 
 def _may_see(request: HttpRequest, earlier: Earlier) -> bool:

@@ -91,8 +91,11 @@ def test_the_inspector_finds_what_is_wrong_in_either_scheme(browse):
 def visitor(phone_of, inspector):
     page = phone_of()
     visit = partial(inspector.visit, page)
-    for name in ("home", "catalog", "verify_certificate", "family_sign_in", "family_link_sent"):
+    for name in ("home", "catalog", "verify_certificate", "family_link_sent", "family_slip", "family_sign_in"):
         visit(name)
+    page.get_by_label("Email or phone number").fill("+1 202 555 0199")
+    send(page, "Send me a link or code")
+    visit("family_code")
     visit("course", MECHANICS)
     visit("lesson", MECHANICS, Lesson.objects.filter(course__slug=MECHANICS, type="video").first().pk)
     for address in ("/no-such-page", "/?%00", "/api/auth/verify-email?token=spent&email=sam@example.org"):

@@ -1,5 +1,6 @@
 """Families, and what they were told."""
 
+from accounts.models import Reach
 from institutions.models import Guardianship, WardEnrollment, WardStatus
 from notifications.models import Delivery
 from tests.support.factories import make_user
@@ -9,6 +10,10 @@ from tests.support.mailbox import run_jobs
 def make_guardian(ward, institution, name="Gita Guardian", *, number="", **fields):
     """`email=None` makes one who has only a phone."""
     guardian = make_user(name, verified=fields.get("email", True) is not None, **fields)
+    if guardian.email is None:
+        guardian.set_unusable_password()
+        guardian.unverified_reach = Reach.EVERYTHING
+        guardian.save()
     first, _space, last = name.partition(" ")
     link = Guardianship.objects.create(
         institution=institution,

@@ -4,11 +4,13 @@ from accounts.credentials import passwords, verification
 from accounts.models import User
 from institutions import seats
 from institutions.imports.wards import WardImporter
-from institutions.models import WardStatus
-from institutions.students import credentials, wards
+from institutions.models import Relation, WardStatus
+from institutions.students import credentials, guardians, wards
 from lms.management.demo.cast import Cast
 
 GUARDIAN, WARD = "guardian@example.org", "mina"
+#: North America keeps 555-0100 to 555-0199 for fiction.
+PHONE = "+1 202 555 0142"
 #: Name, gender, grade, and their guardian's name, relation and address.
 CHILDREN = [
     ("Mina Example", "F", 7, "Noor Example", "Mother", GUARDIAN),
@@ -44,6 +46,9 @@ def seed(cast: Cast) -> None:
     wards.update_enrollment(ravi.enrollment, {"status": WardStatus.TRANSFERRED}, actor=cast.admin)
     for receipt, batch in ((mina, "Python beginners"), (tariq, "Spanish conversation"), (lio, "Python beginners")):
         seats.take_seat(cast.home.batches.get(name=batch), receipt.enrollment.student, actor=cast.admin)
+
+    mother = {"first_name": "Anna", "last_name": "Muster", "relation": Relation.MOTHER, "phone": PHONE}
+    guardians.add_guardian(lio.enrollment, mother, actor=cast.admin)
 
     guardian = User.objects.get(email=GUARDIAN)
     verification.accept_proof(guardian)
