@@ -7,3 +7,7 @@ credentials_dropped = Signal()
 #: Sent with `user` and `actor` when a platform admin is given another role. `courses` ends the rights that came with
 #: the old one, in the same transaction.
 platform_admin_removed = Signal()
+
+#: Asks which sign-ins must be kept after they expire, so that signing out everywhere can still end what depends on
+#: them. A receiver returns a queryset of their ids.
+sign_ins_needed = Signal()

@@ -4,11 +4,16 @@ from celery import shared_task
 from django.utils import timezone
 
 from accounts.models import OneTimeCode, SignIn, SpentToken
+from accounts.signals import sign_ins_needed
 
 
 @shared_task
 def prune_sign_ins() -> None:
     # Kept for a week after expiry, so that a late caller is told "expired" rather than "unknown".
     long_expired = timezone.now() - timedelta(days=7)
-    for model in (SpentToken, SignIn, OneTimeCode):
+    for model in (SpentToken, OneTimeCode):
         model.objects.filter(expires_at__lt=long_expired).delete()
+    sign_ins = SignIn.objects.filter(expires_at__lt=long_expired)
+    for _receiver, needed in sign_ins_needed.send(SignIn):
+        sign_ins = sign_ins.exclude(pk__in=needed)
+    sign_ins.delete()

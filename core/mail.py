@@ -1,6 +1,5 @@
 """Mail. A message is a few plain-text parts, which one pair of templates lays out as HTML and as text."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,7 +7,6 @@ from email.utils import make_msgid
 from urllib.parse import urlencode
 
 from django.conf import settings
-from django.core.cache import cache
 from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
@@ -16,6 +14,7 @@ from django.utils.translation import gettext as _
 from core.errors import DomainError, Unavailable
 from core.jobs import job
 from core.models import Job
+from core.silence import is_silent, note_silence
 from core.smtp import permanent_refusal, site_domain
 from core.text import one_line
 
@@ -62,16 +61,15 @@ def send_now(mail: Mail) -> None:
         message.extra_headers["List-Unsubscribe"] = f"<{mail.unsubscribe[1]}>"
         message.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     message.attach_alternative(render_to_string("mail/message.html", context), "text/html")
-    if cache.get(SILENT):
+    if is_silent(SILENT):
         raise Unavailable("The mail server timed out a moment ago.")
     try:
         message.send()
     except OSError as error:
         if words := permanent_refusal(error):
             raise DomainError(_("The mail server refused this mail: %(words)s") % {"words": words}) from error
-        # Otherwise a backlog of mail would hold every worker for a timeout each, and keep other jobs waiting.
         if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
-            cache.set(SILENT, True, math.ceil(settings.JOB_RETRY_SECONDS))
+            note_silence(SILENT)
         raise
 
 

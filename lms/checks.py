@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.checks import Error, register
 
+from lms import channel_checks
+
 
 def _is_origin(url: str) -> bool:
     parts = urlsplit(url)
@@ -36,4 +38,4 @@ def _faults() -> Iterator[Error]:
 
 @register()
 def check_settings(**_: Any) -> list[Error]:
-    return list(_faults())
+    return [*_faults(), *channel_checks.faults()]

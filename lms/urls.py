@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("institutions.urls")),
     path("", include("assessments.urls")),
     path("", include("notifications.urls")),
+    path("", include("notifications.channel_urls")),
     path("", include("accounts.urls")),
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),

@@ -109,6 +109,12 @@ def report(delivery_id: UUID, status: str, reason: str = "", *, is_refused: bool
         _try_next(owners[0])
 
 
+def report_taken(delivery_id: UUID) -> None:
+    """The provider has it, though its answer may have been lost. So it is not sent again."""
+    queued = Delivery.objects.filter(pk=delivery_id, status=Status.QUEUED)
+    queued.update(status=Status.SENT, reason="", updated_at=timezone.now())
+
+
 def _wanted(notification: Notification, routes: Routes) -> list[str]:
     return routes.wanted(notification.recipient, KINDS[notification.kind].topic, is_urgent=notification.is_urgent)
 

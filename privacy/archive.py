@@ -23,6 +23,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core import audit
 from core.models import AuditAction, AuditEvent, Severity
+from privacy.opt_outs import opt_outs_of
 from privacy.personal_data import PERSONAL_DATA, PROFILE
 
 
@@ -58,6 +59,7 @@ def build_archive(user: User) -> IO[bytes]:
     sections = [
         _section(_("Your account"), User.objects.filter(pk=user.pk), PROFILE),
         *(_section(str(held.title), held.rows_of(user), held.shown) for held in PERSONAL_DATA if held.title),
+        _section(_("Numbers that replied STOP"), opt_outs_of(user), "number created_at"),
         _section(_("What was done to your account"), done_to_them, "created_at action"),
     ]
     sections = [section for section in sections if section.rows]

@@ -27,6 +27,7 @@ from notifications.sending import notify
 from payments.models import Payment
 from privacy import mentions, notices
 from privacy.models import ErasureRequest
+from privacy.opt_outs import erase_opt_outs
 from privacy.permissions import require_asker, require_eraser
 from privacy.personal_data import PERSONAL_DATA, Anonymised, Erased, Kept
 
@@ -81,6 +82,7 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
     mentions.forget(user, own_rows, actor=actor)
     _blank(user)
     erase_reviews(user)
+    erase_opt_outs(user)
     # Anyone's file may name them.
     delete_exports(Export.objects.all())
     for data, rows in held:

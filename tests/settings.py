@@ -10,9 +10,8 @@ import tempfile
 
 _data = tempfile.mkdtemp(prefix="lectern-test-")
 atexit.register(shutil.rmtree, _data, ignore_errors=True)
-for _name in [
-    name for name in os.environ if name.startswith(("ADMIN_", "BANK_", "BUNNY_", "GOOGLE_", "EMAIL_", "S3_"))
-]:
+_PREFIXES = ("ADMIN_", "BANK_", "BUNNY_", "GOOGLE_", "EMAIL_", "PUSH_", "S3_", "SMS_", "TWILIO_")
+for _name in [name for name in os.environ if name.startswith(_PREFIXES)]:
     del os.environ[_name]
 os.environ.update(
     DATA_DIR=_data,
@@ -24,6 +23,7 @@ os.environ.update(
     TIME_ZONE="UTC",
     CURRENCY="USD",
     BUNNY_API_URL="http://bunny.invalid",
+    TWILIO_API_URL="http://twilio.invalid",
     DEBUG="false",
     REQUIRE_ADMIN_TWO_FACTOR="false",
     RATELIMIT_ENABLE="false",

@@ -3,6 +3,7 @@
 from lms.settings.admin import *
 from lms.settings.api import *
 from lms.settings.application import *
+from lms.settings.channels import *
 from lms.settings.security import *
 from lms.settings.services import *
 from lms.settings.sign_in import *

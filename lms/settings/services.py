@@ -112,8 +112,6 @@ def mail_settings(url: str) -> dict[str, Any]:
     return mail
 
 
-TEXT_FILE_PATH = DATA_DIR / "texts"
-
 EMAIL_TIMEOUT = env.int("EMAIL_TIMEOUT", default=20)
 DEFAULT_FROM_EMAIL = env("EMAIL_FROM", default=f"no-reply@{urlsplit(SITE_URL).hostname}")
 if env("EMAIL_URL", default=""):

@@ -19,9 +19,10 @@ from core.admin import actor_of
 from core.cache import compute_once
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
-from institutions.models import Institution
+from institutions.models import Guardianship, Institution
 from institutions.permissions import institution_managed_by
 from lms.staff.sidebar import list_url, page_of
+from notifications.channels import sms, whatsapp
 
 MONTHS = 6
 
@@ -101,7 +102,15 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "charts": charts,
         "steps": _steps(request) if is_new else [],
         "mail_is_unsent": actor_of(request).is_platform_admin and hasattr(settings, "EMAIL_FILE_PATH"),
+        "texts_are_unsent": _texts_are_unsent(request),
     }
+
+
+def _texts_are_unsent(request: HttpRequest) -> bool:
+    if sms.is_configured() or whatsapp.is_configured():
+        return False
+    actor, links = actor_of(request), Guardianship.objects.exclude(number="")
+    return (links if actor.is_platform_admin else links.filter(institution=institution_managed_by(actor))).exists()
 
 
 def _queues(request: HttpRequest) -> list[dict[str, Any]]:

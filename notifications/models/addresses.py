@@ -1,14 +1,19 @@
+from datetime import timedelta
+
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import SignIn, User
 from core.models import UUIDModel
 
+#: The longest that browsers keep a cookie. Without its cookie, another person's sign-in would not stop a subscription.
+SUBSCRIBED_FOR = timedelta(days=400)
+
 
 class PushSubscriptionQuerySet(models.QuerySet["PushSubscription"]):
     def live(self) -> "PushSubscriptionQuerySet":
-        """A browser whose person has been signed out may be someone else's by now."""
-        return self.filter(sign_in__ended_at=None, sign_in__expires_at__gt=timezone.now())
+        """A browser whose person has been signed out may be someone else's by now. An expired sign-in still counts."""
+        return self.filter(sign_in__ended_at=None, created_at__gt=timezone.now() - SUBSCRIBED_FOR)
 
 
 class PushSubscription(UUIDModel):

@@ -37,7 +37,8 @@ POSTS = """
 """
 REDIRECTS = "family_inbox google_callback google_login learn notification"
 FRAGMENTS = "latest_reviews teach_announcement_reach"
-NOT_PAGES = set(f"{DOWNLOADS} {POSTS} {REDIRECTS} {FRAGMENTS}".split())
+CHANNELS = "gateway_reply gateway_report push_off push_on push_state service_worker twilio_reply twilio_report"
+NOT_PAGES = set(f"{DOWNLOADS} {POSTS} {REDIRECTS} {FRAGMENTS} {CHANNELS}".split())
 
 MECHANICS, PYTHON, WRITING = "mechanics-motion-and-forces", "python-first-steps", "clear-writing"
 HOUR = timedelta(hours=1)

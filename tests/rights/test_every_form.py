@@ -16,7 +16,7 @@ pytestmark = pytest.mark.postgresql_pass
 
 PAGE_ROWS = [row for row in ROWS if "+token" not in row.flags and row.through]
 #: A script posts to these again and again. They store a state, which is the same when stored twice.
-REPEATABLE = {"lesson_watch", "quiz_autosave"}
+REPEATABLE = {"lesson_watch", "push_off", "push_on", "quiz_autosave"}
 #: These answer a script or give a file, and are carried out each time that they are asked.
 SCRIPTS_AND_DOWNLOADS = {
     "account_data",
