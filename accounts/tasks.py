@@ -1,4 +1,5 @@
 from datetime import timedelta
+from typing import Any
 
 from celery import shared_task
 from django.utils import timezone
@@ -14,6 +15,7 @@ def prune_sign_ins() -> None:
     for model in (SpentToken, OneTimeCode):
         model.objects.filter(expires_at__lt=long_expired).delete()
     sign_ins = SignIn.objects.filter(expires_at__lt=long_expired)
-    for _receiver, needed in sign_ins_needed.send(SignIn):
+    answers: list[tuple[Any, Any]] = sign_ins_needed.send(SignIn)
+    for _receiver, needed in answers:
         sign_ins = sign_ins.exclude(pk__in=needed)
     sign_ins.delete()

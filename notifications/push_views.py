@@ -40,8 +40,8 @@ def turn_on(request: SignedInRequest) -> HttpResponse:
     except Invalid as error:
         return JsonResponse({"error": error.message}, status=error.status)
     response = HttpResponse(status=204)
-    options = {"secure": settings.SESSION_COOKIE_SECURE, "httponly": True}
-    response.set_cookie(subscriptions.COOKIE, str(subscription.pk), SUBSCRIBED_FOR, samesite="Lax", **options)
+    value, secure = str(subscription.pk), settings.SESSION_COOKIE_SECURE
+    response.set_cookie(subscriptions.COOKIE, value, SUBSCRIBED_FOR, secure=secure, httponly=True, samesite="Lax")
     return response
 
 
