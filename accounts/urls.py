@@ -4,8 +4,9 @@ from django.views.generic import TemplateView
 from accounts.middleware import open_during_password_change as always_open
 from accounts.middleware import open_during_two_factor_setup
 from accounts.views import devices, entrance, passwords, profile, two_factor
+from core.idempotency import always_kept
 
-forgot_password = passwords.ForgotPasswordView.as_view()
+forgot_password = always_kept(passwords.ForgotPasswordView.as_view())
 reset_sent = TemplateView.as_view(template_name="account/reset_sent.html")
 
 urlpatterns = [

@@ -11,8 +11,11 @@ from accounts.credentials import codes, verification
 from accounts.errors import BadCode
 from accounts.models import OneTimeCode, Purpose, User
 from accounts.permissions import ON_PAGES, admit
-from core.mail import Mail, queue_mail, site_link
+from core.languages import speaking
+from core.mail import Mail, site_link
 from families.permissions import is_guardian
+from institutions.notification_settings import institution_of
+from notifications.sending import Direct, send_directly
 
 LINK_LIFETIME = timedelta(minutes=30)
 
@@ -25,14 +28,19 @@ def send_link(email: str, destination: str = "") -> None:
         return
     if token := codes.issue_link(user, Purpose.SIGN_IN, LINK_LIFETIME):
         onward = {"next": destination} if destination else {}
-        queue_mail(
-            Mail(
+        institution = institution_of(user)
+        with speaking(user.language, institution.language if institution else ""):
+            mail = Mail(
                 to=str(user.email),
                 subject=_("Your link to sign in to %(site)s") % {"site": settings.SITE_NAME},
                 paragraphs=[_("Hello %(name)s,") % {"name": user.name}, _("Here is the link that you asked for.")],
                 button=(_("Open my family page"), site_link(reverse("family_enter"), token=token, **onward)),
                 footnote=_("The link works once, for 30 minutes. Do not pass it on. If you did not ask, ignore it."),
-            ),
+            )
+        send_directly(
+            [Direct(user, mail.subject, mail)],
+            institution_id=institution.pk if institution else None,
+            sender=None,
             urgent=True,
         )
 

@@ -1,6 +1,6 @@
 """Taking a notification out on its channels, and recording what became of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 from uuid import UUID
@@ -18,13 +18,19 @@ from core.models import Job
 from notifications import allowance, messages
 from notifications.channels import email, push, sms, whatsapp
 from notifications.channels.base import Receipt, Refused, Text
-from notifications.kinds import KINDS, for_recipient, word_in_full
+from notifications.kinds import KINDS, Wording, for_recipient, word_in_full
 from notifications.models import Channel, Delivery, Notification
 from notifications.routes import Routes, has_stopped, policy_of
 
 Status = Delivery.Status
 #: With the waits between tries, about a day and a half.
 MAX_ATTEMPTS = 40
+SHAPES: dict[str, Callable[[Notification, Wording], Any]] = {
+    Channel.EMAIL: messages.as_mail,
+    Channel.PUSH: messages.as_push,
+    Channel.WHATSAPP: messages.as_text,
+    Channel.SMS: messages.as_text,
+}
 
 
 class NotSent(DomainError):
@@ -135,23 +141,23 @@ def _send(delivery: Delivery, payload: Mapping[str, Any]) -> Receipt | None:
     user = notification.recipient
     if not user.is_active:
         return None
+    if "mail" in payload:
+        return email.send(Mail(**payload["mail"]))
+    if "text" in payload:
+        return _send_text(delivery, Text(**payload["text"]))
+    # The office may have corrected it since this was queued.
+    delivery.address = Routes(notification.institution_id, [user]).address(user, delivery.channel)
+    Delivery.objects.filter(pk=delivery.pk).update(address=delivery.address)
+    # Only the wording is in the recipient's language. A reason for failing is for the office to read.
     with for_recipient(notification):
-        if "mail" in payload:
-            return email.send(Mail(**payload["mail"]))
-        if "text" in payload:
-            return _send_text(delivery, Text(**payload["text"]))
         if (wording := word_in_full(notification)) is None:
             return None
-        if delivery.channel == Channel.PUSH:
-            return push.send(user, **messages.as_push(notification, wording))
-        # The office may have corrected it since this was queued.
-        delivery.address = Routes(notification.institution_id, [user]).address(user, delivery.channel)
-        Delivery.objects.filter(pk=delivery.pk).update(address=delivery.address)
-        if not delivery.address:
-            raise NotSent(_("They no longer have an address for this."))
-        if delivery.channel == Channel.EMAIL:
-            return email.send(messages.as_mail(notification, wording))
-        return _send_text(delivery, messages.as_text(notification, wording))
+        message = SHAPES[delivery.channel](notification, wording)
+    if delivery.channel == Channel.PUSH:
+        return push.send(user, **message)
+    if not delivery.address:
+        raise NotSent(_("They no longer have an address for this."))
+    return email.send(message) if delivery.channel == Channel.EMAIL else _send_text(delivery, message)
 
 
 def _send_text(delivery: Delivery, text: Text) -> Receipt:

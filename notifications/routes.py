@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from typing import Any
 from uuid import UUID
 
 from accounts.models import User
@@ -20,7 +21,7 @@ def policy_of(institution_id: UUID | None) -> Policy:
 def numbers_of(institution_id: UUID | None, user_ids: Collection[int]) -> dict[int, str]:
     if institution_id is None:
         return {}
-    answers = numbers_wanted.send(User, institution_id=institution_id, user_ids=user_ids)
+    answers: list[tuple[Any, Any]] = numbers_wanted.send(User, institution_id=institution_id, user_ids=user_ids)
     return {user_id: number for _receiver, numbers in answers for user_id, number in numbers.items()}
 
 

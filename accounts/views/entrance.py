@@ -16,6 +16,7 @@ from accounts.errors import EmailTaken
 from accounts.forms import AddressForm, SignInForm, SignUpForm
 from core import ratelimits
 from core.forms import errors_on
+from core.idempotency import always_kept
 
 #: Where the session keeps the address that the "check your mail" page speaks of.
 UNCONFIRMED = "unconfirmed_email"
@@ -99,6 +100,7 @@ def check_mail(request: HttpRequest) -> HttpResponse:
     return render(request, "account/check_mail.html", {"email": email})
 
 
+@always_kept
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def resend(request: HttpRequest) -> HttpResponse:

@@ -75,8 +75,8 @@ def resend_credentials(enrollment: WardEnrollment, *, actor: User) -> None:
         raise Invalid(_("The guardian has no email address or phone number. Give them one first."))
     secret = credentials.issue([student.pk])[student.pk]
     sign_ins.end(student.sign_ins.filter(temporary=True))
-    letter = ward_mail.Letter(link.guardian.email or "", link.name, student.name, secret)
-    ward_mail.send(enrollment.institution, [letter], urgent=True)
+    letter = ward_mail.Letter(link.guardian.email or "", link.name, student.name, secret, link.guardian_id, student.pk)
+    ward_mail.send(enrollment.institution, [letter], urgent=True, sender=actor)
     description = f"New temporary credentials for {student} were sent to {link}"
     _record(AuditAction.WARD_CREDENTIALS_SENT, description, enrollment, actor, severity=Severity.WARNING)
 

@@ -15,7 +15,7 @@ from payments import fees
 from payments.models import BatchFee, Payment
 from tests.support.accounts import App, is_signed_in
 from tests.support.assessments import make_assignment
-from tests.support.factories import PASSWORD, make_course
+from tests.support.factories import PASSWORD, make_course, make_user
 from tests.support.forms import Tab
 from tests.support.payments import make_plan, make_school
 
@@ -164,3 +164,10 @@ def test_a_program_that_sends_its_cookie_as_the_token_is_never_taken_to_repeat(n
     for _time in range(2):
         new_fee.send({"csrfmiddlewaretoken": new_fee.client.cookies["csrftoken"].value})
     assert books() == 2
+
+
+@pytest.mark.parametrize("address", ["/account/forgot/", "/account/resend/"])
+def test_repeating_a_form_does_not_show_which_addresses_have_accounts(browser, rate_limits, address):
+    for email in (make_user(verified=False).email, "nobody@example.org"):
+        tab = Tab(browser(), address, "email")
+        assert {tab.send({"email": email}).status_code for _time in range(5)} == {302}
