@@ -3,15 +3,17 @@
 A test fails on any relation to `User` that `PERSONAL_DATA` leaves out.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from accounts.models import User
+from institutions.models import Guardianship
 
 PROFILE = (
     "name email username card_id phone gender date_of_birth address bio avatar language role status email_verified_at "
@@ -29,6 +31,8 @@ class PersonalData:
     shown: str = ""
     #: An email field. A row whose relation is empty belongs to the verified owner of that address.
     address: str = ""
+    #: Narrows the rows, where the relation leads to some that are not this person's to see or to lose.
+    only: Callable[[User], Q] | None = None
 
     @property
     def model(self) -> type[Model]:
@@ -39,6 +43,8 @@ class PersonalData:
         theirs = Q(**{path: user})
         if self.address and user.is_verified:
             theirs |= Q(**{path: None, self.address: user.email})
+        if self.only:
+            theirs &= self.only(user)
         return self.model._base_manager.filter(theirs)
 
 
@@ -63,6 +69,19 @@ class Kept(PersonalData):
 
 _PAYMENT = "created_at title price amount currency method status paid_at refunded_at receipt_number"
 _PAYER = "payer_name payer_phone reference notes proof reason"
+_MESSAGE, _FILE = "created_at thread__subject text", "created_at filename file"
+
+
+def _in_own_threads(path: str) -> Callable[[User], Q]:
+    """A child is not shown their guardians' threads. `path` leads to the thread."""
+    return lambda _user: Q(**{f"{path}__guardian": None})
+
+
+def _written_or_still_shown(path: str) -> Callable[[User], Q]:
+    """Someone who is no longer a guardian, or never was, gets only what they wrote. `path` leads to the message."""
+    links = {"ward": OuterRef(f"{path}thread__student"), "institution": OuterRef(f"{path}thread__institution")}
+    return lambda user: Q(**{f"{path}author": user}) | Q(Exists(Guardianship.objects.held_by(user).filter(**links)))
+
 
 PERSONAL_DATA: list[PersonalData] = [
     Erased(
@@ -105,6 +124,44 @@ PERSONAL_DATA: list[PersonalData] = [
     Erased("notifications.Notification.sender"),
     Erased("notifications.Choice.user", _("Notification choices"), "topic channels"),
     Erased("notifications.PushSubscription.user", _("Browsers that show notifications"), "created_at"),
+    # Messages. A thread goes with its student or its guardian. Files come first, while their rows still name them.
+    Erased(
+        "messaging.Attachment.message__thread__student",
+        _("Files in your messages as a student"),
+        _FILE,
+        only=_in_own_threads("message__thread"),
+    ),
+    Erased(
+        "messaging.Attachment.message__thread__guardian",
+        _("Files in your messages as a guardian"),
+        _FILE,
+        only=_written_or_still_shown("message__"),
+    ),
+    Erased("messaging.Attachment.message__thread__student"),
+    Erased("messaging.Attachment.message__thread__guardian"),
+    Erased(
+        "messaging.Message.thread__student",
+        _("Messages as a student"),
+        f"{_MESSAGE} is_from_school",
+        only=_in_own_threads("thread"),
+    ),
+    Erased(
+        "messaging.Message.thread__guardian",
+        _("Messages as a guardian"),
+        f"{_MESSAGE} is_from_school",
+        only=_written_or_still_shown(""),
+    ),
+    Erased("messaging.Thread.student"),
+    Erased("messaging.Thread.guardian"),
+    Erased("messaging.Reading.user", _("Threads read"), "thread__created_at up_to"),
+    Kept("messaging.Thread.teacher"),
+    Kept("messaging.Message.author", _("Messages to families"), _MESSAGE, only=lambda _user: Q(is_from_school=True)),
+    Kept(
+        "messaging.Attachment.message__author",
+        _("Files sent to families"),
+        _FILE,
+        only=lambda _user: Q(message__is_from_school=True),
+    ),
     # Courses
     Erased("courses.Enrollment.user", _("Enrolments"), "course__title ground created_at expires_at withdrawn_at"),
     Erased("courses.AccessPass.user", _("All-access passes"), "created_at expires_at withdrawn_at"),

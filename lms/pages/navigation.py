@@ -24,6 +24,7 @@ LINKS = {
     "classes": Link("/classes/", "calendar-days", _("Classes")),
     "family": Link("/family/", "users", _("Family")),
     "account": Link("/account/", "user", _("My account")),
+    "messages": Link("/messages/", "message-circle", _("Messages")),
     "payments": Link("/account/payments/", "receipt", _("Payments")),
     "grades": Link("/grades/", "clipboard-check", _("My grades")),
     "certificates": Link("/certificates/", "award", _("Certificates")),
@@ -56,6 +57,7 @@ def main_links(user: User, roles: Roles) -> dict[str, bool]:
 def account_links(user: User, roles: Roles) -> dict[str, bool]:
     return {
         "account": True,
+        "messages": roles.is_member or roles.is_guardian or user.is_staff,
         "payments": True,
         "grades": True,
         "certificates": True,

@@ -44,6 +44,7 @@ SECTIONS = [
             "institutions.StudentRecord",
             "institutions.WardEnrollment",
             "institutions.Guardianship",
+            "messaging.Thread",
             "accounts.User",
         ],
     ),

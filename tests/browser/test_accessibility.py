@@ -16,6 +16,7 @@ from families import subscriptions
 from institutions.models import Batch
 from institutions.students import credentials
 from lms.management.demo.academy import ensure_demo
+from messaging.models import Thread
 from notifications.models import Notification
 from payments.models import PassPlan, PaymentStatus
 from scheduling import schedule
@@ -28,6 +29,7 @@ from tests.support.factories import PASSWORD
 DOWNLOADS = """
     announcement_attachment api_schema certificate_pdf class_feed course_file family_attachment payment_proof
     payment_receipt public_file submitted_file teach_gradebook_csv teach_gradebook_xlsx teach_month_register
+    message_attachment
 """
 POSTS = """
     account_photo account_sign_out_all account_sign_out_device class_change_withdraw enroll family_mail
@@ -35,7 +37,7 @@ POSTS = """
     teach_announcement_delete teach_holiday_delete teach_move_approve teach_move_reject
     inbox_read_all notification_read sent_again
 """
-REDIRECTS = "family_inbox google_callback google_login learn notification"
+REDIRECTS = "family_inbox family_notification family_thread google_callback google_login learn notification"
 FRAGMENTS = "latest_reviews teach_announcement_reach"
 CHANNELS = "gateway_reply gateway_report push_off push_on push_state service_worker twilio_reply twilio_report"
 NOT_PAGES = set(f"{DOWNLOADS} {POSTS} {REDIRECTS} {FRAGMENTS} {CHANNELS}".split())
@@ -188,6 +190,10 @@ def guardian(phone_of, inspector):
         visit(name)
     for name in ("week", "attendance", "progress", "announcements", "fees"):
         visit(f"family_{name}", User.objects.get(username="mina").uuid)
+    visit("message_threads")
+    visit("message_students")
+    visit("message_new", User.objects.get(username="mina").uuid)
+    visit("message_thread", Thread.objects.get(guardian=noor, teacher=None).pk)
     page.goto(subscriptions.unsubscribe_link(noor, next(iter(subscriptions.Topic))))
     inspector.check(page)
 

@@ -41,7 +41,7 @@ EDITED = {
 }
 #: Forms that open with values, but make something new or decide something rather than change those values.
 SUGGESTIONS = re.compile(
-    r".*_(add|add_lesson|export|changelist|reassign)|.*checkout.*|account_(resend|login)|class_change"
+    r".*_(add|add_lesson|export|changelist|reassign)|.*checkout.*|account_(resend|login)|class_change|message_new"
     r"|teach_(class_add|announce|holidays)|admin:(institutions_import_(upload|columns)|payments_statement_change)"
 )
 

@@ -31,6 +31,9 @@ from institutions.members import suspension
 from institutions.models import Guardianship, Import, MemberRole, WardEnrollment
 from institutions.students import credentials, rosters
 from lms.management.first_run import ensure_home_institution
+from messaging import writing
+from messaging.forms import key_of
+from messaging.models import Thread
 from notifications.models import Policy
 from payments.statements import reading
 from privacy import erasure
@@ -138,7 +141,7 @@ class World:
             **{f"{role}_pk": user for role, user in members.items()},
             **{f"{role}_member": memberships.get(user) for role, user in members.items()},
         }
-        for part in (self.rosters, self.classes, self.money, self.studies):
+        for part in (self.rosters, self.classes, self.money, self.messages, self.studies):
             school.names |= part(school)
         return school
 
@@ -219,6 +222,19 @@ class World:
             "paid_pk": paid,
             "statement": reading.upload_statement(account, file, actor=school.admin),
         }
+
+    def messages(self, school):
+        about, word, names = {"institution": school.institution, "student": school.student}, school.word, {}
+        for name, sides in {
+            "own": {"teacher": school.teacher},
+            "guardians": {"teacher": school.teacher, "guardian": school.guardian},
+            "office": {"guardian": school.guardian},
+        }.items():
+            thread, uploads = Thread(**about, **sides), [picture(f"{word}.png")]
+            message = writing.start_thread(thread, f"{word} matter", word, uploads, actor=thread.family_member)
+            names |= {f"{name}_thread": thread, f"{name}_pair": key_of(thread)}
+            names[f"{name}_thread_file"] = message.attachments.get()
+        return names
 
     def studies(self, school):
         """`course` is the batch's alone, and its teacher's own. `graded` is given to a batch in each school."""

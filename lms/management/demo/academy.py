@@ -19,6 +19,7 @@ from lms.management.demo import (
     discussion,
     families,
     learning,
+    messages,
     pastoral,
     payments,
     people,
@@ -41,6 +42,7 @@ PARTS: list[Callable[[Cast], None]] = [
     college.seed,
     discussion.seed,
     roster.seed,
+    messages.seed,
     # After every part that completes lessons, because it makes some of them require a pass.
     assessments.seed,
 ]
