@@ -87,7 +87,7 @@ class Thread(UUIDModel):
 
     class Meta:
         verbose_name = _("thread")
-        verbose_name_plural = _("messages")
+        verbose_name_plural = _("message threads")
         ordering = ["-updated_at", "id"]
 
     def __str__(self) -> str:

@@ -53,6 +53,16 @@ def why_closed(thread: Thread) -> str:
     return ""
 
 
+def former_readers(thread: Thread) -> list[str]:
+    """The names of its guardian and its teacher, if they have lost it."""
+    names = []
+    if thread.guardian and not links_of(thread).reachable().filter(guardian=thread.guardian).exists():
+        names.append(thread.guardian_name)
+    if thread.teacher and not Thread.objects.visible_to(thread.teacher).filter(pk=thread.pk).exists():
+        names.append(thread.teacher.name)
+    return names
+
+
 def require_side(user: User, thread: Thread) -> Side:
     if (side := side_of(user, thread)) is None:
         raise Forbidden

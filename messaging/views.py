@@ -68,6 +68,7 @@ def thread(request: SignedInRequest, thread_id: UUID) -> HttpResponse:
         "had_read": reading.mark_read(thread, user, max((each.number for each in page), default=0)),
         "has_side": permissions.side_of(user, thread) is not None,
         "why_closed": permissions.why_closed(thread),
+        "former_readers": permissions.former_readers(thread),
         "may_start": permissions.students_for(user).filter(pk=thread.student_id).exists(),
         "form": form,
     }

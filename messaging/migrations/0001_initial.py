@@ -117,7 +117,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "thread",
-                "verbose_name_plural": "messages",
+                "verbose_name_plural": "message threads",
                 "ordering": ["-updated_at", "id"],
             },
         ),

@@ -63,7 +63,7 @@ def test_a_guardian_writes_to_a_teacher_who_replies(pages, school, mailbox):
 
     page = tara.get(url).text
     assert "&lt;b&gt;sore" in page
-    assert "It is not shown to <bdi>Mina Example</bdi> or to other guardians" in page
+    assert "Nobody else can: not <bdi>Mina Example</bdi>, nor other guardians" in page
     assert "Unread" not in tara.get("/messages/").text
     assert not school.tara.notifications.unread().exists()
     assert outcomes(noor, url) == [("Tara Teach", "Read")]
@@ -141,6 +141,7 @@ def test_a_teacher_who_loses_the_batch_reads_on_and_one_who_leaves_does_not(page
         assert "Typed with care" in page
     memberships.remove_member(school.tara.memberships.get(), actor=school.admin)
     assert readers(pages, school, url) == {"noor", "admin"}
+    assert "Tara Teach</bdi> can no longer read it" in noor.get(url).text
     assert Message.objects.count() == 1
 
 
