@@ -22,6 +22,7 @@ urlpatterns = [
     path("enter", always_open(entry_views.enter), name="family_enter"),
     path("unsubscribe", always_open(entry_views.unsubscribe), name="family_unsubscribe"),
     path("inbox/", views.inbox, name="family_inbox"),
+    path("inbox/<uuid:notification_id>/", views.inbox, name="family_notification"),
     path("mail/", views.choose_mail, name="family_mail"),
     path("<uuid:ward_id>/", include(of_a_ward)),
 ]

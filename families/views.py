@@ -60,9 +60,9 @@ def family(request: SignedInRequest) -> HttpResponse:
 
 @require_safe
 @signed_in
-def inbox(request: SignedInRequest) -> HttpResponse:
-    """Where a text leads. A guardian who is signed out may have no password."""
-    return redirect("inbox")
+def inbox(request: SignedInRequest, notification_id: UUID | None = None) -> HttpResponse:
+    """Where a text or a push leads. A guardian who is signed out may have no password."""
+    return redirect("notification", notification_id) if notification_id else redirect("inbox")
 
 
 @require_POST

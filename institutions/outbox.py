@@ -114,7 +114,7 @@ def _obstacles(link: Any) -> list[str]:
         return [_("Their account is suspended or deleted.")]
     by_mail = link.mail_refusal if link.guardian.email else _("No email address.")
     reasons = [by_mail, _obstacle_to_texts(link)]
-    return reasons if all(reasons) and not link.has_push else []
+    return list(filter(None, reasons)) if all(reasons) and not link.has_push else []
 
 
 def _obstacle_to_texts(link: Any) -> str | None:

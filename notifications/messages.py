@@ -41,10 +41,13 @@ def as_text(notification: Notification, wording: Wording) -> Text:
 
 
 def as_push(notification: Notification, wording: Wording) -> dict[str, Any]:
+    has_password = notification.recipient.has_usable_password()
     return {
         "title": Truncator(one_line(title_of(notification, wording))).chars(120),
         "body": Truncator(one_line(wording.summary)).chars(240),
-        "path": notification.get_absolute_url(),
+        "path": reverse(
+            "family_notification" if notification.ward and not has_password else "notification", args=[notification.pk]
+        ),
         "tag": str(notification.pk),
         "is_urgent": notification.is_urgent,
     }

@@ -113,7 +113,7 @@ def holiday_changed(notification: Notification) -> Wording:
 
 @kind("holiday asked", Topic.CLASSES)
 def holiday_asked(notification: Notification) -> Wording:
-    names = _holiday_names(notification) | {"teacher": notification.sender}
+    names = _holiday_names(notification) | {"teacher": str(notification.sender)}
     link = _("Review the request"), reverse("admin:scheduling_holiday_changelist")
     return Wording(_("%(teacher)s asks for a holiday for %(batch)s: %(days)s") % names, link, names["reason"])
 
