@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core import audit
+from core.disk import best_effort
 from core.errors import Invalid
 from core.files import MB, check_size
 from core.locks import lock
@@ -91,6 +92,8 @@ def delete_announcement(announcement: Announcement, *, actor: User) -> None:
         _record(AuditAction.ANNOUNCEMENT_DELETED, "deleted", announcement, actor)
 
 
+@best_effort("that an announcement was read")
+@transaction.atomic
 def mark_read(announcement: Announcement, reader: User) -> None:
     AnnouncementRead.objects.bulk_create(
         [AnnouncementRead(announcement=announcement, user=reader)], ignore_conflicts=True

@@ -17,6 +17,7 @@ from accounts.models import SignIn, SpentToken, User
 from accounts.permissions import Allow, admit, require_platform_admin
 from core import audit, ratelimits
 from core.actors import SYSTEM
+from core.disk import best_effort
 from core.locks import lock
 from core.lookups import fetch
 from core.models import AuditAction, Severity
@@ -103,7 +104,8 @@ def resume(sign_in_id: UUID | str, allow: Allow = Allow.NONE) -> SignIn:
         raise BadToken
     _check(sign_in, allow)
     if (now := timezone.now()) - sign_in.last_seen_at > SEEN_EVERY:
-        SignIn.objects.filter(pk=sign_in.pk).update(last_seen_at=now)
+        with best_effort("when a sign-in was last used"):
+            SignIn.objects.filter(pk=sign_in.pk).update(last_seen_at=now)
     return sign_in
 
 

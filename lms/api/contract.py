@@ -10,6 +10,7 @@ from django.http.multipartparser import MultiPartParserError
 from rest_framework.exceptions import APIException, ValidationError
 
 from accounts.errors import OtpRequired, TwoFactorSetupRequired, WrongOtp
+from core import disk
 from core.errors import DomainError, TooLarge
 
 
@@ -69,6 +70,8 @@ class Contract:
 def _describe(error: Exception, names: Mapping[str, str]) -> Problem:
     if isinstance(error, RequestDataTooBig):
         error = TooLarge("The request body is larger than the limit of 2 MB.")
+    elif disk.is_full(error):
+        error = disk.DiskFull()
     if isinstance(error, DomainError):
         fields = {names.get(error.field, error.field): [error.message]} if error.field else {}
         return Problem(error, error.status, error.message, fields=fields)

@@ -2,6 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import OperationalError, connection
 
 from core.errors import Forbidden
 from institutions.models import MemberRole
@@ -57,6 +58,19 @@ def test_it_is_unread_until_opened_and_gone_once_expired(school, pages, mailbox,
     for hour, status in [(22, 200), (23, 404)]:
         time_machine.move_to(datetime(2026, 3, 30, hour, 30, tzinfo=UTC))
         assert pages(school.asha).get(url).status_code == status
+
+
+def test_it_can_be_read_while_the_database_takes_no_writes(school, pages):
+    def refuse_writes(execute, sql, *rest):
+        if sql.startswith("INSERT"):
+            raise OperationalError("database or disk is full")
+        return execute(sql, *rest)
+
+    post(pages(school.teacher), school.batch)
+    asha = pages(school.asha)
+    with connection.execute_wrapper(refuse_writes):
+        assert "upstairs" in asha.get(f"/classes/announcements/{Announcement.objects.get().pk}/").text
+    assert "Unread" in asha.get("/classes/announcements/").text
 
 
 def test_pinned_ones_come_first(school, pages):

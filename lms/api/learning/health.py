@@ -4,7 +4,7 @@ from django.db.models import Min
 from django.utils import timezone
 from rest_framework.request import Request
 
-from core import cache
+from core import cache, disk
 from core.models import Job
 from lms.api.learning.envelope import RawView
 from lms.api.views import operation
@@ -30,9 +30,13 @@ class HealthView(RawView):
 
 
 class ReadyView(HealthView):
-    @operation("Check the database, the cache and the job queue", public=True, rate="")
+    @operation("Check the database, the disk, the cache and the job queue", public=True, rate="")
     def get(self, request: Request) -> Ready:
-        """Answers 503 if the database is down. `oldestJobSeconds` is how long the oldest due job has waited."""
+        """Answers 503 if the database is down or the disk is full.
+
+        `oldestJobSeconds` is how long the oldest due job has waited.
+        """
+        disk.require_room()
         oldest = Job.objects.due().aggregate(since=Min("run_at"))["since"]
         return {
             "status": "ok",
