@@ -5,7 +5,7 @@ import socket
 from email import message_from_bytes, policy
 
 from tests.support.factories import PASSWORD
-from tests.support.servers import listens, wait_until
+from tests.support.servers import free_port, listens, wait_until
 from tests.support.site import Site
 
 
@@ -45,3 +45,17 @@ def test_a_port_in_use_is_named(tmp_path):
 def test_an_https_address_passes_the_deployment_checks(tmp_path):
     site = Site(tmp_path, SITE_URL="https://learn.example.org")
     assert "no issues" in site.run("check", "--deploy", "--fail-level=WARNING").stdout
+
+
+def test_of_two_sites_on_one_new_folder_one_runs_and_the_other_says_why_not(tmp_path):
+    with Site(tmp_path) as site:
+        ports = {site.start("serve", "--port", port): port for port in (free_port(), free_port())}
+        setup = site.start("setup")
+        (refused,) = wait_until(lambda: [process for process in ports if process.poll()], "one to be refused")
+        del ports[refused]
+        site.client_of(*ports.popitem()).close()
+        assert setup.wait(60) == 0
+        log = site.log.read_text()
+    assert "Another `lms serve` is using" in log
+    assert log.count("Your admin account") == 1
+    assert "Traceback" not in log

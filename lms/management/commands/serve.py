@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 
-from lms.management import processes, static_files
+from lms.management import folder_locks, processes, static_files
 
 
 class Command(BaseCommand):
@@ -17,6 +17,7 @@ class Command(BaseCommand):
         parser.add_argument("--demo", action="store_true", help="Add a fictional academy to an empty site.")
         processes.add_web_arguments(parser)
 
+    @folder_locks.only_serve()
     def handle(self, *, demo: bool, host: str, port: int, workers: int | None, threads: int, **options: Any) -> None:
         processes.check_port(host, port)
         static_files.collect_if_changed()

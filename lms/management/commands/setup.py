@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 
 from core.errors import DomainError
-from lms.management import first_run
+from lms.management import first_run, folder_locks
 from lms.management.demo import academy
 
 
@@ -14,6 +14,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--demo", action="store_true", help="Add a fictional academy to an empty site.")
 
+    @folder_locks.one_setup_at_a_time()
     def handle(self, *, demo: bool, **options: Any) -> None:
         call_command("migrate", interactive=False, verbosity=0)
         first_run.ensure_home_institution()
