@@ -3,7 +3,6 @@
 import io
 import mimetypes
 import re
-from collections.abc import Iterator
 from pathlib import PurePosixPath
 from threading import Lock
 from typing import IO
@@ -15,7 +14,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Model
 from django.db.models.fields.files import FieldFile
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.utils.deconstruct import deconstructible
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -135,8 +134,8 @@ def serve_file(request: HttpRequest, name: str | None, *, filename: str = "") ->
         start, end = int(wanted[1]), min(int(wanted[2] or end), end)
         if start > end:
             return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
-    response = StreamingHttpResponse(
-        _chunks(default_storage.open(name), start, end - start + 1),
+    response = FileResponse(
+        _Part(default_storage.open(name), start, end - start + 1),
         status=206 if wanted else 200,
         content_type=kind if inline else "application/octet-stream",
         headers={
@@ -145,6 +144,7 @@ def serve_file(request: HttpRequest, name: str | None, *, filename: str = "") ->
             "Cache-Control": "private, no-cache",
         },
     )
+    response.block_size = 64 * 1024
     if wanted:
         response["Content-Range"] = f"bytes {start}-{end}/{size}"
     if disposition := content_disposition_header(not inline, " ".join(filename.split())):
@@ -158,9 +158,17 @@ def serve_public_file(request: HttpRequest, name: str) -> HttpResponseBase:
     return response
 
 
-def _chunks(file: IO[bytes], start: int, length: int) -> Iterator[bytes]:
-    with file:
+class _Part:
+    """A range of a file's bytes, read as a file."""
+
+    def __init__(self, file: IO[bytes], start: int, length: int) -> None:
         file.seek(start)
-        while length and (chunk := file.read(min(length, 256 * 1024))):
-            length -= len(chunk)
-            yield chunk
+        self.file, self.left = file, length
+
+    def read(self, size: int) -> bytes:
+        data = self.file.read(min(size, self.left))
+        self.left -= len(data)
+        return data
+
+    def close(self) -> None:
+        self.file.close()

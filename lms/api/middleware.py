@@ -7,7 +7,6 @@ from django.urls import Resolver404, resolve
 
 from core.errors import DomainError, Invalid, NotFound
 from lms.api.contract import Contract
-from lms.api.parsing import gather_chunks
 from lms.api.urls import contract_at
 
 
@@ -21,20 +20,16 @@ class ContractMiddleware:
         if contract is None:
             return self.get_response(request)
         if "\x00" in path:
-            return _refusal(contract, NotFound("Route not found"))
+            return refusal_in(contract, NotFound("Route not found"))
         if "%00" in request.META.get("QUERY_STRING", ""):
-            return _refusal(contract, Invalid("The query cannot hold a NUL character."))
+            return refusal_in(contract, Invalid("The query cannot hold a NUL character."))
         try:
             request.resolver_match = match = resolve(path, "lms.api.urls")
         except Resolver404:
             if _is_page(path):
                 request.path_info = path
                 return self.get_response(request)
-            return _refusal(contract, NotFound("Route not found"))
-        try:
-            gather_chunks(request)
-        except DomainError as error:
-            return _refusal(contract, error)
+            return refusal_in(contract, NotFound("Route not found"))
         response = match.func(request, **match.kwargs)
         if hasattr(response, "render"):
             response.render()
@@ -43,7 +38,7 @@ class ContractMiddleware:
         return response
 
 
-def _refusal(contract: Contract, error: DomainError) -> JsonResponse:
+def refusal_in(contract: Contract, error: DomainError) -> JsonResponse:
     problem = contract.problem(error)
     return JsonResponse(contract.failure(problem), status=problem.status)
 

@@ -1,28 +1,21 @@
 """Reading request bodies, within stated limits."""
 
-import io
 import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
 from django.conf import settings
-from django.http import HttpRequest
 from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.serializers import FileField, Serializer
 
-from core.errors import DomainError, TooLarge
+from core.errors import TooLarge
 from core.files import MB
 
 MAX_DEPTH = 32
-
-
-class LengthRequired(DomainError):
-    default_message = "Send the body with a Content-Length header."
-    status = 411
 
 
 class AlwaysJSON(DefaultContentNegotiation):
@@ -69,22 +62,6 @@ class BoundedMultiPartParser(MultiPartParser):
 
 def takes_file(body: type[Serializer]) -> bool:
     return any(isinstance(member, FileField) for member in body._declared_fields.values())
-
-
-def gather_chunks(request: HttpRequest) -> None:
-    """Read a body that was sent without a Content-Length. Django would silently treat it as empty."""
-    if request.META.get("CONTENT_LENGTH") or "chunked" not in request.META.get("HTTP_TRANSFER_ENCODING", "").lower():
-        return
-    if not request.META.get("wsgi.input_terminated"):
-        raise LengthRequired
-    body = io.BytesIO()
-    while chunk := request.META["wsgi.input"].read(64 * 1024):
-        body.write(chunk)
-        if body.tell() > LargeJSONParser.max_bytes:
-            raise TooLarge(f"The request body is larger than the limit of {LargeJSONParser.max_bytes // MB} MB.")
-    request.META["CONTENT_LENGTH"] = str(body.tell())
-    body.seek(0)
-    vars(request)["_stream"] = body
 
 
 def _check(value: Any, depth_left: int) -> None:

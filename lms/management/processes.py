@@ -28,12 +28,13 @@ def add_web_arguments(parser: ArgumentParser) -> None:
 
 
 def web_command(host: str, port: int, workers: int | None, threads: int) -> list[str]:
+    if threads < 1 or (workers or 0) < 0:
+        raise CommandError("--workers and --threads must be at least 1.")
     # Without Redis each process would keep its own rate-limit counters.
     workers = workers or (min(os.cpu_count() or 1, 8) if settings.REDIS_URL else 1)
     return [
-        *(sys.executable, "-m", "granian", "lms.wsgi:application", "--interface=wsgi", "--no-ws"),
-        *(f"--host={host}", f"--port={port}", f"--workers={workers}", f"--blocking-threads={threads}"),
-        *("--backpressure=512", "--log-level=error", "--respawn-failed-workers", "--workers-kill-timeout=5"),
+        *(sys.executable, "-m", "lms.server", "lms.wsgi:application", f"--host={host}", f"--port={port}"),
+        *(f"--workers={workers}", f"--threads={threads}", f"--timeout={settings.CLIENT_TIMEOUT}"),
     ]
 
 

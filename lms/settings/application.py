@@ -51,6 +51,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "core.compression.CompressionMiddleware",
     "corsheaders.middleware.CorsMiddleware",
+    "lms.server.middleware.WholeBodyMiddleware",
     # Contract routes are answered here. What follows is for pages and admin.
     "lms.api.middleware.ContractMiddleware",
     "core.policy.PolicyMiddleware",

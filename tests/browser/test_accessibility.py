@@ -96,6 +96,10 @@ def visitor(phone_of, inspector):
     for address in ("/no-such-page", "/?%00", "/api/auth/verify-email?token=spent&email=sam@example.org"):
         assert page.goto(address).status in (400, 404)
         inspector.check(page)
+    refusal = render_to_string("not_received.html", {"status": 413, "reason": "That is too large."})
+    page.route("**/too-large", lambda route: route.fulfill(content_type="text/html", body=refusal))
+    page.goto("/too-large")
+    inspector.check(page)
     page.route("**/broken", lambda route: route.fulfill(content_type="text/html", body=render_to_string("500.html")))
     page.goto("/broken")
     inspector.check(page)
