@@ -5,7 +5,8 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from uuid import UUID
 
-from django.db.models import Min
+from django.db.models import F, Min, QuerySet
+from django.db.models.lookups import In
 
 from scheduling.models import Attendance, AttendanceStatus, ClassSession
 
@@ -19,12 +20,12 @@ def last_absences(students: Collection[StudentInBatch], since: date) -> dict[Stu
     """
     missed: dict[StudentInBatch, list[date]] = defaultdict(list)
     away, first, last, span = set(students), since, date.max, timedelta(days=60)
-    classes = ClassSession.objects.filter(batch__in={batch for _student, batch in away})
-    earliest = classes.aggregate(day=Min("day"))["day"]
+    earliest = _classes_of(away).aggregate(day=Min("day"))["day"]
     while away and earliest:
         marks = (
-            Attendance.objects.filter(session__in=classes.filter(day__range=(first, last)))
-            .filter(student__in={student for student, _batch in away})
+            Attendance.objects.filter(session__in=_classes_of(away).filter(day__range=(first, last)))
+            # With the bare column, SQLite would look every student up in every class.
+            .filter(In(F("student") + 0, {student for student, _batch in away}))
             # Of two classes at one time, the absence counts.
             .order_by("-session__day", "-session__starts", "status")
             .values_list("student", "session__batch", "session__day", "status")
@@ -38,3 +39,7 @@ def last_absences(students: Collection[StudentInBatch], since: date) -> dict[Stu
             break
         first, last, span = first - min(span, first - earliest), first - timedelta(days=1), span * 2
     return missed
+
+
+def _classes_of(students: set[StudentInBatch]) -> QuerySet[ClassSession]:
+    return ClassSession.objects.filter(batch__in={batch for _student, batch in students})

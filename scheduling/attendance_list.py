@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Count, QuerySet
 
 from core import chunks
+from scheduling.models import ClassSession
 
 
 class AttendanceList:
@@ -51,5 +52,6 @@ class AttendanceList:
         return list(self.rows.values_list("session__day").annotate(count=Count("*")).order_by("-session__day"))
 
     def _on(self, days: list[date]) -> QuerySet[Any, Any]:
-        rows = self.rows.filter(session__day__in=days)
+        # Given a condition on the joined day instead, SQLite reads every mark.
+        rows = self.rows.filter(session__in=ClassSession.objects.filter(day__in=days))
         return rows.values_list(*self.columns, named=True) if self.columns else rows

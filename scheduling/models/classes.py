@@ -36,7 +36,10 @@ class ClassSession(UUIDModel):
     class Meta:
         verbose_name = _("class")
         verbose_name_plural = _("classes")
-        indexes = [models.Index(fields=["batch", "day"], name="class_by_batch_and_day")]
+        indexes = [
+            models.Index(fields=["batch", "day"], name="class_by_batch_and_day"),
+            models.Index(fields=["day"], name="class_by_day"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["batch", "planned_day"], name="one_row_per_planned_class"),
             models.CheckConstraint(condition=Q(ends__gt=F("starts")), name="class_ends_after_it_starts"),
