@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import (
     Count,
@@ -12,7 +14,6 @@ from django.db.models import (
     DurationField,
     Exists,
     ExpressionWrapper,
-    F,
     IntegerField,
     Max,
     Min,
@@ -65,6 +66,19 @@ class Concern(NamedTuple):
         return {reason.kind for reason in self.reasons}
 
 
+class _Recent(NamedTuple):
+    """A student's marks in one batch, over the days that are looked back on."""
+
+    student: int
+    batch_id: UUID
+    batch: str
+    held: int
+    present: int
+    #: The last day on which they were present, and absent.
+    came: date | None
+    missed: date | None
+
+
 Found = Iterator[tuple[int, Reason]]
 
 
@@ -108,19 +122,9 @@ class _Search:
     def in_a_row(self) -> Found:
         if not self.limits.absences_in_a_row:
             return
-        since = self._days_ago(self.limits.recent_days)
-        present, absent = Q(status=AttendanceStatus.PRESENT), Q(status=AttendanceStatus.ABSENT)
-        away = (
-            self._attendance()
-            .filter(session__day__gt=since)
-            .values_list("student", "session__batch", "session__batch__name")
-            .alias(came=Max("session__day", filter=present, default=since), missed=Max("session__day", filter=absent))
-            .annotate(marks=Count("pk"))
-            .filter(missed__gte=F("came"))
-        )
-        names = {(student, batch): name for student, batch, name, _marks in away}
-        runs = last_absences(names, since)
-        for (student, batch_id), batch in names.items():
+        away = [each for each in self._recent if each.missed and (not each.came or each.missed >= each.came)]
+        runs = last_absences([(each.student, each.batch_id) for each in away], self._days_ago(self.limits.recent_days))
+        for student, batch_id, batch, *_rest in away:
             if (count := len(days := runs[student, batch_id])) < self.limits.absences_in_a_row:
                 continue
             text = ngettext(
@@ -134,16 +138,10 @@ class _Search:
         if not self.limits.attendance_below:
             return
         days = self.limits.recent_days
-        tallies = (
-            self._attendance()
-            .filter(session__day__gt=self._days_ago(days))
-            .values_list("student", "session__batch__name")
-            .annotate(held=Count("pk"), present=Count("pk", filter=Q(status=AttendanceStatus.PRESENT)))
-            .alias(shortfall=F("held") * self.limits.attendance_below - F("present") * 100)
-            .filter(held__gte=self.limits.fewest_classes, shortfall__gt=0)
-        )
         text = _("Attended %(present)d of %(held)d in %(batch)s over the last %(days)d days (%(percent)s%%).")
-        for student, batch, held, present in tallies:
+        for student, _batch_id, batch, held, present, *_days in self._recent:
+            if held < self.limits.fewest_classes or present * 100 >= held * self.limits.attendance_below:
+                continue
             facts = {"present": present, "held": held, "batch": batch, "days": days}
             percent = floatformat(Tally(held, present).percentage)
             yield student, Reason(Kind.ATTENDANCE, text % {**facts, "percent": percent})
@@ -207,18 +205,31 @@ class _Search:
             facts = {"amount": money(total, currency), "count": count, "day": date_format(first, "j M Y")}
             yield student, Reason(Kind.FEES, text % facts)
 
-    def _seats(self) -> QuerySet[Seat]:
+    def _running(self) -> QuerySet[Batch]:
         running = self.institution.batches.existing().filter(is_active=True)
-        return Seat.objects.open().filter(batch__in=running if self.batches is None else running & self.batches)
+        return running if self.batches is None else running & self.batches
+
+    def _seats(self) -> QuerySet[Seat]:
+        return Seat.objects.open().filter(batch__in=self._running())
 
     def _among(self, student: str) -> Q:
         return Q() if self.batches is None else Q(**{f"{student}__in": self._seats().values("student")})
 
-    def _attendance(self) -> QuerySet[Attendance]:
-        """Attendance records of students in the batches where they still have a seat."""
-        seated = self._seats().filter(student=OuterRef("student"), batch=OuterRef("session__batch"))
-        here = Attendance.objects.filter(session__batch__institution=self.institution)
-        return here.filter(Exists(seated)).order_by("session__batch__name")
+    @cached_property
+    def _recent(self) -> list[_Recent]:
+        """For each student, in each batch where they still have a seat."""
+        present, absent = Q(status=AttendanceStatus.PRESENT), Q(status=AttendanceStatus.ABSENT)
+        since = self._days_ago(self.limits.recent_days)
+        rows = (
+            Attendance.objects.filter(session__batch__in=self._running(), session__day__gt=since)
+            .values_list("student", "session__batch", "session__batch__name")
+            .annotate(held=Count("pk"), present=Count("pk", filter=present))
+            .annotate(came=Max("session__day", filter=present), missed=Max("session__day", filter=absent))
+            .order_by("session__batch__name")
+        )
+        # Joined to the seats, the query would read every mark that each student has ever had.
+        seated = set(self._seats().values_list("student", "batch"))
+        return [_Recent(*row) for row in rows if row[:2] in seated]
 
     def _days_ago(self, days: int) -> date:
         return self.institution.today() - timedelta(days=days)
