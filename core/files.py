@@ -125,7 +125,7 @@ def serve_file(request: HttpRequest, name: str | None, *, filename: str = "") ->
     kind = mimetypes.guess_type(name)[0] or ""
     inline = bool(SHOWN_INLINE.fullmatch(kind))
     if inline and kind.startswith(("video/", "audio/")) and (sign := getattr(default_storage, "signed_url", None)):
-        # A remote file is fetched whole to be read, which a player's many range requests cannot afford.
+        # A player asks for many ranges, which the bucket serves better than a worker that passes each one on.
         return HttpResponseRedirect(sign(name), headers={"Cache-Control": "no-store"})
     size = default_storage.size(name)
     start, end = 0, size - 1

@@ -19,6 +19,8 @@ class Caller(NamedTuple):
     user_agent: str = ""
 
 
+#: The key of the WSGI environment under which the web server puts the time at which a body had all come.
+ARRIVED_AT = "lectern.arrived_at"
 NOBODY = Caller()
 caller: ContextVar[Caller] = ContextVar("caller", default=NOBODY)
 _arrival: ContextVar[float | None] = ContextVar("arrival", default=None)
@@ -51,7 +53,7 @@ class CallerMiddleware:
         user_agent = request.META.get("HTTP_USER_AGENT", "").replace("\x00", "")[:300]
         current = Caller(str(uuid4()), client_ip(request), user_agent)
         vars(request)["caller"] = current
-        token, arrival = caller.set(current), _arrival.set(request.META.get("lectern.arrived_at") or time.time())
+        token, arrival = caller.set(current), _arrival.set(request.META.get(ARRIVED_AT) or time.time())
         try:
             response = self.get_response(request)
         finally:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.db import InterfaceError, OperationalError
@@ -10,6 +11,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+from core import disk
 from core.errors import DomainError, NotFound, NotSignedIn
 from lms.pages.unsent import writing_in
 
@@ -41,11 +43,15 @@ class RefusalMiddleware:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    is_database = isinstance(sys.exception(), OperationalError | InterfaceError)
-    context = {}
+    error = sys.exception()
+    context: dict[str, Any] = {}
     # Reading the form may be the very thing that failed.
     with suppress(Exception):
         context["writing"] = writing_in(request)
-    if is_database:
-        return HttpResponse(render_to_string("503.html", context), status=503, headers={"Retry-After": "5"})
-    return HttpResponse(render_to_string("500.html", context), status=500)
+    if disk.is_full(error):
+        context["reason"], wait = disk.DiskFull().message, disk.DiskFull.retry_after
+    elif isinstance(error, OperationalError | InterfaceError):
+        wait = 5
+    else:
+        return HttpResponse(render_to_string("500.html", context), status=500)
+    return HttpResponse(render_to_string("503.html", context), status=503, headers={"Retry-After": str(wait)})

@@ -27,4 +27,4 @@ urlpatterns = [
     ),
 ]
 
-handler500 = "lms.server.middleware.server_error"
+handler500 = "lms.errors.server_error"

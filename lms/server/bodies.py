@@ -7,10 +7,10 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from core.errors import DomainError, Invalid, TooLarge
+from core.requests import ARRIVED_AT
 from lms.server.spool import Spool
 
-#: Keys of the WSGI environment. A header's key starts with HTTP_, so no client can set them.
-ARRIVED_AT = "lectern.arrived_at"
+#: A key of the WSGI environment, like ARRIVED_AT. A header's key starts with HTTP_, so no client can set either.
 REFUSAL = "lectern.refusal"
 
 MB = 1024 * 1024

@@ -1,18 +1,16 @@
 """Answers a request whose body was refused, as a page or in its contract's envelope."""
 
-import sys
 from collections.abc import Callable
 from contextlib import closing
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
 
-from core import disk
 from core.errors import DomainError
-from lms import errors
+from core.requests import ARRIVED_AT
 from lms.api.middleware import refusal_in
 from lms.api.urls import contract_at
-from lms.server.bodies import ARRIVED_AT, REFUSAL, has_body, read_body
+from lms.server.bodies import REFUSAL, has_body, read_body
 
 
 class WholeBodyMiddleware:
@@ -31,12 +29,6 @@ class WholeBodyMiddleware:
         if error := environ.get(REFUSAL):
             return _refuse(request, error)
         return self.get_response(request)
-
-
-def server_error(request: HttpRequest) -> HttpResponse:
-    if disk.is_full(sys.exception()):
-        return _refuse(request, disk.DiskFull())
-    return errors.server_error(request)
 
 
 def _refuse(request: HttpRequest, error: DomainError) -> HttpResponse:
