@@ -64,9 +64,7 @@ def test_pages_add_up_to_the_list_and_each_sorts_only_its_days(api, pages, schoo
             listed += [record["_id"] for record in page["data"]]
             in_admin += [str(mark.pk) for mark in rows.result_list]
     assert listed == in_admin == marks
-    sorts = [
-        each["sql"] for each in queries if 'FROM "scheduling_attendance"' in each["sql"] and "LIMIT" in each["sql"]
-    ]
+    sorts = [sql for each in queries if 'FROM "scheduling_attendance"' in (sql := each["sql"] or "") and "LIMIT" in sql]
     assert {'"day" IN (' in sql for sql in sorts} == {True}
 
 
