@@ -5,6 +5,7 @@ from django.db import transaction
 from accounts.models import User
 from attention.models import Thresholds
 from core import audit
+from core.disk import best_effort
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction
@@ -16,7 +17,9 @@ COUNTING = ["recent_days", "fewest_classes"]
 
 
 def thresholds_of(institution: Institution) -> Thresholds:
-    return Thresholds.objects.get_or_create(institution=institution)[0]
+    with best_effort("an institution's thresholds"):
+        return Thresholds.objects.get_or_create(institution=institution)[0]
+    return Thresholds(institution=institution)
 
 
 @transaction.atomic

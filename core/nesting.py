@@ -6,6 +6,8 @@ of elements, and its time grows with the square of the depth. This follows its r
 
 import re
 from html import escape, unescape
+from itertools import takewhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
@@ -129,7 +131,7 @@ class _OpenElements:
             if each.tag:
                 carried.append(each)
         for each in carried:
-            if self.open[-3:] != [each] * 3:
+            if list(takewhile(attrgetter("tag"), reversed(self.open))).count(each) < 3:
                 self.open.append(each)
 
     def _doubt_cells(self, name: str) -> None:

@@ -13,6 +13,7 @@ from courses.models import Enrollment
 from courses.progress.summaries import Study, studies_of
 from institutions.models import Batch, Guardianship, Seat
 from payments.models import Due
+from scheduling import audiences
 from scheduling.models import Announcement, Attendance, Holiday, Timetable
 
 
@@ -59,7 +60,8 @@ def holidays(link: Guardianship) -> QuerySet[Holiday]:
 def announcements(link: Guardianship) -> QuerySet[Announcement]:
     batches = Batch.objects.filter(pk__in=seats(link).values("batch"))
     rows = Announcement.objects.for_students_of(link.institution, batches)
-    return rows if is_attending(link) else rows.none()
+    told = audiences.told_to(link.guardian_id, about=link.ward_id).filter(institution=link.institution_id)
+    return rows | told if is_attending(link) else rows.none()
 
 
 def coursework(link: Guardianship) -> list[tuple[Study, Report | None]]:

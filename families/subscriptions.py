@@ -32,11 +32,12 @@ def choices_of(guardian: User) -> FamilyMail:
 
 @transaction.atomic
 def choose(guardian: User, wanted: Mapping[str, bool]) -> None:
-    """Switching mail off stops texts too, which would otherwise begin in its place."""
-    choices, channels = choices_of(lock(guardian)), channels_of(guardian, policy_for(guardian))
+    """Switching mail off stops texts too, which would otherwise begin in its place. On brings them back."""
+    choices, policy = choices_of(lock(guardian)), policy_for(guardian)
+    channels = channels_of(guardian, policy)
     if before := assign(choices, wanted, Topic.values):
         kept = {topic: set(channels[topic]) & {Channel.PUSH} for topic in before}
-        added = {topic: {*channels[topic], Channel.EMAIL} for topic in before}
+        added = {topic: {*channels[topic], *policy.channels_for(topic), Channel.EMAIL} for topic in before}
         choose_channels(guardian, {topic: added[topic] if wanted[topic] else kept[topic] for topic in before})
         choices.save()
         description, after = f"{guardian} chose which mail they get", {name: wanted[name] for name in before}

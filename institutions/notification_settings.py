@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from accounts.models import User
 from core import audit
+from core.disk import best_effort
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction
@@ -33,7 +34,8 @@ def policy_for(user: User) -> Policy:
 def open_policies(actor: User) -> None:
     """Admin lists rows, so each institution that it manages needs one."""
     missing = Institution.objects.managed_by(actor).exclude(pk__in=Policy.objects.values("institution"))
-    Policy.objects.bulk_create([Policy(institution=each) for each in missing], ignore_conflicts=True)
+    with best_effort("an institution's notification settings"):
+        Policy.objects.bulk_create([Policy(institution=each) for each in missing], ignore_conflicts=True)
 
 
 @transaction.atomic

@@ -18,7 +18,7 @@ from institutions.models import Guardianship, Institution
 from institutions.permissions import require_admin, teaching_memberships
 from notifications import deliveries
 from notifications.channels import sms, whatsapp
-from notifications.kinds import for_recipient, word
+from notifications.kinds import for_recipient, word_in_full
 from notifications.messages import as_text
 from notifications.models import Delivery, Notification, OptOut, PushSubscription
 
@@ -67,7 +67,9 @@ def is_staff_of(user: User, institution: Institution | None) -> bool:
 def whatsapp_link(notification: Notification, number: str) -> str:
     """Opens the sender's own WhatsApp, with the text filled in."""
     with for_recipient(notification):
-        text = str(as_text(notification, word(notification)))
+        if (wording := word_in_full(notification)) is None:
+            return ""
+        text = str(as_text(notification, wording))
     return f"https://wa.me/{number.removeprefix('+')}?text={quote(text, safe='')}"
 
 

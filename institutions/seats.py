@@ -21,7 +21,7 @@ from core.models import AuditAction
 from institutions.errors import AlreadySeated, BatchClosed, BatchFull, BatchNotFound, NotSeated
 from institutions.models import Batch, Institution, MemberRole, Seat
 from institutions.permissions import require_admin
-from institutions.signals import members_changed
+from institutions.signals import members_changed, seat_moved
 
 
 class Place(NamedTuple):
@@ -80,7 +80,9 @@ def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_ag
         require_admin(actor, source.institution)
     if source == target or source.institution_id != target.institution_id:
         raise Invalid(_("Choose another batch of the same institution."), "batch")
-    return _seat(source.institution, [Place(target, student)], [Place(source, student)], actor)[0]
+    seat = _seat(source.institution, [Place(target, student)], [Place(source, student)], actor)[0]
+    seat_moved.send(Seat, seat=seat, source=source, actor=actor)
+    return seat
 
 
 @transaction.atomic

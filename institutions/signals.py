@@ -4,3 +4,7 @@ from django.dispatch import Signal
 #: batches, when their membership's state changes, or when its plan does. `courses` brings their enrolments in line,
 #: and `scheduling` their requests to move, in the same transaction.
 members_changed = Signal()
+
+#: Sent with the new `seat`, the `source` batch and the `actor` when one student is moved.
+#: `scheduling` tells the family.
+seat_moved = Signal()

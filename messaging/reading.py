@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from core import audit
+from core.disk import best_effort
 from core.models import AuditAction
 from messaging import telling
 from messaging.models import Reading, Thread
@@ -18,11 +19,13 @@ AUDITED_EVERY = timedelta(days=1)
 
 def mark_read(thread: Thread, reader: User, up_to: int) -> int:
     """Gives the number of the last message that they had read before."""
-    reading = Reading.objects.get_or_create(thread=thread, user=reader)[0]
-    if reading.up_to < up_to:
-        Reading.objects.filter(pk=reading.pk, up_to__lt=up_to).update(up_to=up_to)
+    before = up_to
+    with best_effort("that a thread was read"):
+        reading = Reading.objects.get_or_create(thread=thread, user=reader)[0]
+        if (before := reading.up_to) < up_to:
+            Reading.objects.filter(pk=reading.pk, up_to__lt=up_to).update(up_to=up_to)
     mark_event_read(reader, telling.events_of(thread))
-    return reading.up_to
+    return before
 
 
 def audit_if_admin(thread: Thread, reader: User) -> bool:

@@ -18,7 +18,7 @@ from core.models import Job
 from notifications import allowance, messages
 from notifications.channels import email, push, sms, whatsapp
 from notifications.channels.base import Receipt, Refused, Text
-from notifications.kinds import KINDS, Wording, for_recipient, word_in_full
+from notifications.kinds import Wording, for_recipient, word_in_full
 from notifications.models import Channel, Delivery, Notification
 from notifications.routes import Routes, has_stopped, policy_of
 
@@ -41,13 +41,12 @@ def route(notifications: Sequence[Notification]) -> None:
     """Queue notifications of one kind and institution on their first channels."""
     if not notifications:
         return
-    routes = Routes(notifications[0].institution_id, [each.recipient for each in notifications])
-    work: list[tuple[Delivery, Mapping[str, Any]]] = []
-    for each in notifications:
-        user = each.recipient
-        may_push = not (each.ward and user.email and not user.is_verified)
-        for channel in routes.first(user, _wanted(each, routes), may_push=may_push):
-            work.append((Delivery(notification=each, channel=channel, address=routes.address(user, channel)), {}))
+    routes = Routes(notifications)
+    work: list[tuple[Delivery, Mapping[str, Any]]] = [
+        (Delivery(notification=each, channel=channel, address=routes.address(each, channel)), {})
+        for each in notifications
+        for channel in routes.first(each)
+    ]
     queue(work)
 
 
@@ -86,12 +85,12 @@ def deliver(job: Job) -> None:
     try:
         receipt = _send(delivery, job.payload)
     except (Refused, NotSent) as error:
-        waiting.update(charged_at=None)
+        allowance.give_back(delivery)
         report(delivery.pk, Status.FAILED, error.message, is_refused=isinstance(error, Refused))
     except Exception as error:
         reason = error.message if isinstance(error, Unavailable) else _("The provider could not be reached.")
         if job.attempts >= MAX_ATTEMPTS:
-            waiting.update(charged_at=None)
+            allowance.give_back(delivery)
             report(delivery.pk, Status.FAILED, reason, is_refused=False)
         else:
             waiting.update(status=Status.QUEUED, reason=_("It will be tried again. %(why)s") % {"why": reason[:900]})
@@ -121,10 +120,6 @@ def report_taken(delivery_id: UUID) -> None:
     queued.update(status=Status.SENT, reason="", updated_at=timezone.now())
 
 
-def _wanted(notification: Notification, routes: Routes) -> list[str]:
-    return routes.wanted(notification.recipient, KINDS[notification.kind].topic, is_urgent=notification.is_urgent)
-
-
 def _label(delivery: Delivery) -> str:
     return f"{delivery.get_channel_display()} of a notification ({delivery.notification.kind})"
 
@@ -146,7 +141,7 @@ def _send(delivery: Delivery, payload: Mapping[str, Any]) -> Receipt | None:
     if "text" in payload:
         return _send_text(delivery, Text(**payload["text"]))
     # The office may have corrected it since this was queued.
-    delivery.address = Routes(notification.institution_id, [user]).address(user, delivery.channel)
+    delivery.address = Routes([notification]).address(notification, delivery.channel)
     Delivery.objects.filter(pk=delivery.pk).update(address=delivery.address)
     # Only the wording is in the recipient's language. A reason for failing is for the office to read.
     with for_recipient(notification):
@@ -180,6 +175,8 @@ def _try_next(notification: Notification) -> None:
     tried = dict(notification.deliveries.values_list("channel", "status"))
     if not notification.is_in_inbox or set(tried.values()) != {Status.FAILED}:
         return
-    user, routes = notification.recipient, Routes(notification.institution_id, [notification.recipient])
-    if left := [each for each in routes.paid(user, _wanted(notification, routes)) if each not in tried]:
-        queue([(Delivery(notification=notification, channel=left[0], address=routes.address(user, left[0])), {})])
+    routes = Routes([notification])
+    if left := [each for each in routes.paid(notification) if each not in tried]:
+        queue(
+            [(Delivery(notification=notification, channel=left[0], address=routes.address(notification, left[0])), {})]
+        )

@@ -1,14 +1,15 @@
 """Which channels a notification takes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from accounts.models import User
 from notifications.channels import whatsapp
-from notifications.models import Channel, Choice, OptOut, Policy, PushSubscription
+from notifications.kinds import KINDS
+from notifications.models import Channel, Choice, Notification, OptOut, Policy, PushSubscription
 from notifications.models.choices import FREE, PAID
 from notifications.signals import numbers_wanted
 
@@ -18,45 +19,30 @@ def policy_of(institution_id: UUID | None) -> Policy:
     return stored or Policy(institution_id=institution_id)
 
 
-def numbers_of(institution_id: UUID | None, user_ids: Collection[int]) -> dict[int, str]:
-    if institution_id is None:
-        return {}
-    answers: list[tuple[Any, Any]] = numbers_wanted.send(User, institution_id=institution_id, user_ids=user_ids)
-    return {user_id: number for _receiver, numbers in answers for user_id, number in numbers.items()}
-
-
 def has_stopped(number: str) -> bool:
     return OptOut.objects.filter(number=number).exists()
 
 
 class Routes:
-    """For some people, and what one institution sends them. Each fact is read once, and only if it is needed."""
+    """For some notifications of one institution. Each fact is read once, and only if it is needed."""
 
-    def __init__(self, institution_id: UUID | None, users: Iterable[User]) -> None:
-        self.institution_id, self.ids = institution_id, {user.pk for user in users}
+    def __init__(self, notifications: Sequence[Notification]) -> None:
+        self.institution_id = notifications[0].institution_id if notifications else None
+        self.ids = {each.recipient_id for each in notifications}
 
-    def wanted(self, user: User, topic: str | None, *, is_urgent: bool = False) -> list[str]:
-        if topic is None:
-            return [*FREE]
-        chosen = self.choices[user.pk].get(topic)
-        # Someone who has switched a topic off altogether still has to hear that the school is closed.
-        if chosen is None or (is_urgent and not self._usable(user, chosen)):
-            return self.policy.channels_for(topic)
-        return chosen
-
-    def first(self, user: User, wanted: Collection[str], *, may_push: bool = True) -> list[Channel]:
+    def first(self, notification: Notification) -> list[Channel]:
         """Every free channel that can reach them, or else one paid one."""
-        usable = [each for each in FREE if each in wanted and self._reaches(user, each)]
-        usable = [each for each in usable if may_push or each != Channel.PUSH]
-        return usable or self.paid(user, wanted)[:1]
+        return [each for each in FREE if each in self._usable(notification)] or self.paid(notification)[:1]
 
-    def paid(self, user: User, wanted: Collection[str]) -> list[Channel]:
-        return [each for each in PAID if each in wanted and self._reaches(user, each)]
+    def paid(self, notification: Notification) -> list[Channel]:
+        return [each for each in PAID if each in self._usable(notification)]
 
-    def address(self, user: User, channel: str) -> str:
-        if channel == Channel.PUSH:
-            return ""
-        return (user.email or "") if channel == Channel.EMAIL else self.numbers.get(user.pk, "")
+    def address(self, notification: Notification, channel: str) -> str:
+        if channel in FREE:
+            return (notification.recipient.email or "") if channel == Channel.EMAIL else ""
+        # The number on the record of the child concerned: a sibling's may have yet to be corrected.
+        theirs = self.numbers.get(notification.recipient_id, {})
+        return next(filter(None, map(theirs.get, notification.student_ids or reversed(theirs))), "")
 
     @cached_property
     def policy(self) -> Policy:
@@ -72,17 +58,37 @@ class Routes:
         return found
 
     @cached_property
-    def numbers(self) -> dict[int, str]:
-        return numbers_of(self.institution_id, self.ids)
+    def numbers(self) -> dict[int, dict[int, str]]:
+        """By guardian, and then by child."""
+        found: dict[int, dict[int, str]] = defaultdict(dict)
+        if self.institution_id:
+            answers: list[Any] = numbers_wanted.send(User, institution_id=self.institution_id, user_ids=self.ids)
+            for user_id, ward_id, number in (row for _receiver, rows in answers for row in rows):
+                found[user_id][ward_id] = number
+        return found
 
     @cached_property
     def subscribed(self) -> set[int]:
         return set(PushSubscription.objects.live().filter(user__in=self.ids).values_list("user", flat=True))
 
-    def _usable(self, user: User, channels: Iterable[str]) -> bool:
-        return any(self._reaches(user, channel) for channel in channels)
+    def _usable(self, notification: Notification) -> list[str]:
+        """The channels that are wanted for its topic and can reach its recipient."""
+        if (topic := KINDS[notification.kind].topic) is None:
+            return self._reaching(notification, FREE)
+        chosen = self.choices[notification.recipient_id].get(topic)
+        usable = self._reaching(notification, chosen or [])
+        # Someone who has switched a topic off altogether still has to hear that the school is closed.
+        if chosen is None or (notification.is_urgent and not usable):
+            return self._reaching(notification, self.policy.channels_for(topic))
+        return usable
 
-    def _reaches(self, user: User, channel: str) -> bool:
+    def _reaching(self, notification: Notification, channels: Iterable[str]) -> list[str]:
+        return [channel for channel in channels if self._reaches(notification, channel)]
+
+    def _reaches(self, notification: Notification, channel: str) -> bool:
+        user = notification.recipient
         if channel == Channel.PUSH:
-            return user.pk in self.subscribed
-        return bool(self.address(user, channel)) and (channel != Channel.WHATSAPP or whatsapp.is_configured())
+            # A push opens the inbox, which shows an unproved address nothing about a child.
+            return user.pk in self.subscribed and not (notification.ward and user.email and not user.is_verified)
+        is_set_up = channel != Channel.WHATSAPP or whatsapp.is_configured()
+        return is_set_up and bool(self.address(notification, channel))

@@ -14,8 +14,8 @@ from core.mail import Mail
 from notifications import deliveries
 from notifications.channels import sms, whatsapp
 from notifications.channels.base import Text
-from notifications.kinds import Kind, Wording, kind
-from notifications.models import Channel, Delivery, Notification
+from notifications.kinds import KINDS, Kind, Wording, kind
+from notifications.models import Channel, Delivery, Notification, Topic
 from notifications.routes import Routes
 
 KEPT_FOR = timedelta(days=400)
@@ -62,17 +62,18 @@ def notify(
 
     It takes about ten queries for each 500 people, so call it from a job for a whole school.
     """
-    people: dict[int, To] = {}
-    for each in recipients:
-        to = each if isinstance(each, To) else To(each)
-        if to.user.is_active:
-            people.setdefault(to.user.pk, to)
     event = kind.event(event or uuid4())
     shared = {"kind": kind.name, "event": event, "key": event, "institution_id": institution_id, "sender": sender}
-    rows = [
-        Notification(recipient=to.user, about=to.about, values={**values, **to.values}, is_urgent=is_urgent, **shared)
-        for _pk, to in sorted(people.items())
-    ]
+    people: dict[int, Notification] = {}
+    for each in recipients:
+        to = each if isinstance(each, To) else To(each)
+        if first := people.get(to.user.pk):
+            if first.ward and to.about and to.about.pk not in first.student_ids:
+                first.also_about.append(to.about.pk)
+        elif to.user.is_active:
+            own = {"recipient": to.user, "about": to.about, "values": {**values, **to.values}}
+            people[to.user.pk] = Notification(is_urgent=is_urgent, **own, **shared)
+    rows = [row for _pk, row in sorted(people.items())]
     for start in range(0, len(rows), AT_ONCE):
         _record(rows[start : start + AT_ONCE], is_inbox_only=is_inbox_only)
 
@@ -90,18 +91,20 @@ def send_directly(
 
     The secret is only in the job, until it is sent. `urgent` is as for `core.mail.queue_mail`.
     """
-    event, routes = direct.event(event or uuid4()), Routes(institution_id, [each.user for each in messages])
+    event = direct.event(event or uuid4())
     shared = {"kind": direct.name, "event": event, "institution_id": institution_id, "sender": sender}
-    rows, work = [], []
-    for each in messages:
-        row = Notification(recipient=each.user, about_id=each.about_id, values={"title": each.title}, **shared)
+    rows = [
+        Notification(recipient=each.user, about_id=each.about_id, values={"title": each.title}, **shared)
+        for each in messages
+    ]
+    routes, work = Routes(rows), []
+    for each, row in zip(messages, rows, strict=True):
         row.key, row.is_in_inbox = str(row.pk), False
-        rows.append(row)
         if each.mail:
             work.append(
                 (Delivery(notification=row, channel=Channel.EMAIL, address=each.mail.to), {"mail": vars(each.mail)})
             )
-        elif each.text and (number := routes.address(each.user, Channel.SMS)):
+        elif each.text and (number := routes.address(row, Channel.SMS)):
             # SMS reaches every phone, and a secret cannot be kept for a second try on another channel.
             by_whatsapp = whatsapp.is_configured(for_code=bool(each.text.code)) and not sms.is_configured()
             channel = Channel.WHATSAPP if by_whatsapp else Channel.SMS
@@ -120,9 +123,39 @@ def withdraw(kind: Kind, event: str) -> None:
     Notification.objects.filter(event=kind.event(event)).delete()
 
 
-def withdraw_about(ward: User, guardian: User) -> None:
-    """For someone who is no longer a child's guardian, or never was."""
-    Notification.objects.filter(recipient=guardian, about=ward).delete()
+@transaction.atomic
+def withdraw_about(ward: User, guardian: User, *, successor: User | None = None) -> None:
+    """For an account that is no longer a child's guardian. What also concerns their other children stays.
+
+    The `successor` is the account at a corrected address. It is given what the first was told, unread, with the
+    record of what became of each, so that what failed can be sent again.
+    """
+    told = guardian.notifications.exclude(about=None).exclude(about=guardian).prefetch_related("deliveries")
+    theirs = [each for each in told if ward.pk in each.student_ids]
+    for each in theirs:
+        others = [pk for pk in each.student_ids if pk != ward.pk]
+        # A secret is made anew for a new address, and a thread stays with the account that wrote in it.
+        if successor and each.is_in_inbox and KINDS[each.kind].topic != Topic.MESSAGES:
+            _pass_on(each, ward, successor)
+        if others:
+            Notification.objects.filter(pk=each.pk).update(about=others[0], also_about=others[1:])
+        else:
+            each.delete()
+
+
+def _pass_on(told: Notification, ward: User, successor: User) -> None:
+    same = ("kind", "values", "event", "institution_id", "sender_id", "is_urgent", "created_at")
+    defaults = {name: getattr(told, name) for name in same}
+    copy, is_new = successor.notifications.get_or_create(key=told.key, defaults={**defaults, "about": ward})
+    if not is_new:
+        if copy.ward and ward.pk not in copy.student_ids:
+            Notification.objects.filter(pk=copy.pk).update(also_about=[*copy.also_about, ward.pk])
+    elif any(each.status == Delivery.Status.QUEUED for each in told.deliveries.all()):
+        deliveries.route([copy])
+    else:
+        past = ("channel", "address", "status", "reason", "is_refused", "created_at", "updated_at")
+        rows = [{name: getattr(each, name) for name in past} for each in told.deliveries.all()]
+        Delivery.objects.bulk_create(Delivery(notification=copy, **row) for row in rows)
 
 
 def prune() -> None:

@@ -14,6 +14,7 @@ from django_stubs_ext import StrOrPromise
 
 from accounts.models import User
 from institutions.models import Guardianship
+from notifications.models.notifications import MAY_BE_SHOWN
 
 PROFILE = (
     "name email username card_id phone gender date_of_birth address bio avatar language role status email_verified_at "
@@ -118,10 +119,17 @@ PERSONAL_DATA: list[PersonalData] = [
         _("Mails, texts and pushes"),
         "created_at notification__kind channel address status",
     ),
-    Erased("notifications.Notification.recipient", _("Notifications"), "created_at kind values read_at"),
-    # What others were told about them, or by them.
+    Erased(
+        "notifications.Notification.recipient",
+        _("Notifications"),
+        "created_at kind values read_at",
+        only=lambda _user: MAY_BE_SHOWN,
+    ),
+    Erased("notifications.Notification.recipient"),
     Erased("notifications.Notification.about"),
-    Erased("notifications.Notification.sender"),
+    # These two keep their sender's name or address. Others' news of a class or a mark outlasts whoever caused it.
+    Erased("notifications.Notification.sender", only=lambda _user: Q(kind__in=["reply", "admin applied"])),
+    Kept("notifications.Notification.sender"),
     Erased("notifications.Choice.user", _("Notification choices"), "topic channels"),
     Erased("notifications.PushSubscription.user", _("Browsers that show notifications"), "created_at"),
     # Messages. A thread goes with its student or its guardian. Files come first, while their rows still name them.

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -23,6 +25,7 @@ from notifications import sending
 from notifications.kinds import Wording, kind
 from notifications.models import Notification, Topic
 from scheduling.models import Announcement, Audience, Timetable, Urgency
+from scheduling.models.announcements import AnnouncementQuerySet
 
 _BLOCK_END = re.compile(r"<br\s*/?>|</(?:p|div|li|tr|h\d|blockquote|pre)>")
 LONGEST_SUMMARY = 200
@@ -67,6 +70,13 @@ def addressed(announcement: Announcement, batches: Iterable[Batch] | None = None
     return Q(institution=announcement.institution_id) & wanted[announcement.audience]
 
 
+def told_to(user_id: int, *, about: int | None = None) -> AnnouncementQuerySet:
+    """Those in a person's inbox, as a member or about one child. They stay readable after a move to another batch."""
+    told = Notification.objects.in_inbox().filter(recipient=user_id, kind=announced.name, about=about)
+    ids = [event.partition(":")[2] for event in told.values_list("event", flat=True)]
+    return Announcement.objects.existing().active().filter(pk__in=ids)
+
+
 def send(announcement: Announcement) -> None:
     """By a job, since it may be for thousands."""
     tell.enqueue(f"Announcement at {announcement.institution}", {"announcement": announcement.pk})
@@ -103,7 +113,8 @@ def tell(job: Job) -> None:
 def announced(notification: Notification) -> Wording:
     values, ward = notification.values, notification.ward
     page = reverse("family_announcements", args=[ward.uuid]) if ward else reverse("announcement", args=[values["id"]])
-    brief = Wording(values["title"], (_("Open the announcement"), page), values["summary"])
+    is_over = values["expires_at"] and datetime.fromisoformat(values["expires_at"]) <= timezone.now()
+    brief = Wording(values["title"], None if is_over else (_("Open the announcement"), page), values["summary"])
 
     def in_full() -> Wording | None:
         if (announcement := _current(values["id"])) is None:
@@ -135,6 +146,11 @@ def _paragraphs(announcement: Announcement) -> list[str]:
     return [line.strip() for line in text.splitlines() if line.strip()]
 
 
-def _values(announcement: Announcement) -> dict[str, str]:
+def _values(announcement: Announcement) -> dict[str, Any]:
     summary = Truncator(one_line(" ".join(_paragraphs(announcement)))).chars(LONGEST_SUMMARY)
-    return {"id": str(announcement.pk), "title": announcement.title, "summary": summary}
+    return {
+        "id": str(announcement.pk),
+        "title": announcement.title,
+        "summary": summary,
+        "expires_at": announcement.expires_at,
+    }

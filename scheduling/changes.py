@@ -70,7 +70,7 @@ def review_as_admin(change: ChangeRequest, *, approve: bool, actor: User) -> Cha
     with _telling_if_full(change, actor):
         require_manager(actor, change.source.institution)
         _lock_pending(change)
-        return _grant(change, actor) if approve else _end(change, Status.REJECTED, actor)
+        return _grant(change, actor) if approve else _refuse(change, actor)
 
 
 @contextmanager
@@ -90,7 +90,7 @@ def _review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> 
         raise refusal_of(actor)
     _lock_pending(change)
     if not approve:
-        return _end(change, Status.REJECTED, actor)
+        return _refuse(change, actor)
     for side in sides:
         setattr(change, f"{side}_approved_by", actor)
     if change.is_agreed:
@@ -109,12 +109,9 @@ def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Sea
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     # Lock the student, the request, then the batches: the same order as a review, to avoid deadlock.
     lock(student)
-    asked = lock_query(ChangeRequest.objects.pending().filter(student=student, source=source))
-    for change in asked:
+    for change in lock_query(ChangeRequest.objects.pending().filter(student=student, source=source)):
         _end(change, Status.APPROVED if change.target_id == target.pk else Status.REJECTED, actor)
     seat = _move(student, source, target, actor)
-    if not any(change.status == Status.APPROVED for change in asked):
-        notices.tell_of_move(student, source, target, Status.APPROVED, actor)
     description = f"{student} was moved from {source} to {target}"
     audit.record(AuditAction.STUDENT_REASSIGNED, description, actor=actor, target=seat, institution=source.institution)
     return seat
@@ -130,6 +127,9 @@ def end_overtaken_requests(institution: Institution, **_kwargs: Any) -> None:
     # A review locks the request before the batches, so waiting for one here could deadlock.
     for change in lock_query(rows, skip_locked=True):
         _end(change, Status.APPROVED if change.has_arrived else Status.WITHDRAWN, SYSTEM)
+        if change.has_arrived:
+            seat = change.student.seats.open().get(batch=change.target_id)
+            notices.tell_of_move(seat=seat, source=change.source, actor=None)
 
 
 def _lock_pending(change: ChangeRequest) -> None:
@@ -154,12 +154,15 @@ def _grant(change: ChangeRequest, actor: User) -> ChangeRequest:
     return change
 
 
+def _refuse(change: ChangeRequest, actor: User) -> ChangeRequest:
+    notices.tell_of_refused_move(_end(change, Status.REJECTED, actor), actor)
+    return change
+
+
 def _end(change: ChangeRequest, status: Status, actor: Actor) -> ChangeRequest:
     change.status, change.decided_by, change.decided_at = status, person_of(actor), timezone.now()
     change.save()
     _record(ENDINGS[status], status.value, change, actor)
-    if status != Status.WITHDRAWN:
-        notices.tell_of_move(change.student, change.source, change.target, status, person_of(actor))
     return change
 
 

@@ -1,24 +1,33 @@
 """Telling people of changes to their classes: one that is cancelled or moved, a holiday, a change of batch."""
 
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from uuid import uuid4
 
 from django.db.models import Q
+from django.dispatch import receiver
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.dates import WEEKDAYS as DAY_NAMES
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from accounts.models import Role, User
 from core.jobs import job
 from core.models import Job
-from institutions.models import Batch, Institution
+from institutions.models import Batch, Institution, Seat
+from institutions.signals import seat_moved
 from institutions.students.telling import guardians_of, office_of, with_guardians
 from notifications.kinds import KINDS, Kind, Wording, kind
 from notifications.models import Notification, Topic
 from notifications.sending import To, notify
 from scheduling import audiences
-from scheduling.models import Announcement, Audience, ChangeRequest, ClassSession, Holiday
+from scheduling.models import Announcement, Audience, ChangeRequest, ClassSession, Holiday, Timetable
+from scheduling.models.timetables import WEEKDAYS
+
+#: News of a class that begins within this time is urgent, or quiet hours could hold it until too late.
+SOON = timedelta(hours=16)
+MORNING = time(8)
 
 
 def tell_of_class(session: ClassSession, before: dict[str, Any], actor: User) -> None:
@@ -29,11 +38,17 @@ def tell_of_class(session: ClassSession, before: dict[str, Any], actor: User) ->
         return
     what = "cancelled" if session.is_cancelled else "restored" if was["is_cancelled"] else "moved"
     values = {"what": what, "batch": session.batch.name, "day": session.day, "starts": session.starts}
-    values |= {"ends": session.ends, "was_day": was["day"], "was_starts": was["starts"]}
-    # A class that is called off for this morning cannot wait for quiet hours to end.
-    _tell_later(
-        class_changed, session.batch.institution, session.batch, values, actor, today in (session.day, was["day"])
-    )
+    values |= {"ends": session.ends, "was_day": was["day"], "was_starts": was["starts"], "was_ends": was["ends"]}
+    institution = session.batch.institution
+    is_urgent = _is_soon(institution, session.day, session.starts) or _is_soon(institution, was["day"], was["starts"])
+    _tell_later(class_changed, institution, session.batch, values, actor, is_urgent)
+
+
+def tell_of_timetable(timetable: Timetable, actor: User) -> None:
+    """Its days or times have changed, from today."""
+    batch, times = timetable.batch, timetable.times
+    values = {"batch": batch.name, "weekdays": timetable.days.weekdays, "starts": times.starts, "ends": times.ends}
+    _tell_later(timetable_changed, batch.institution, batch, values, actor, is_urgent=False)
 
 
 def tell_of_holiday(holiday: Holiday, *, was_approved: bool, actor: User) -> None:
@@ -47,16 +62,24 @@ def tell_of_holiday(holiday: Holiday, *, was_approved: bool, actor: User) -> Non
     elif not holiday.deleted_at and holiday.declared_by != actor:
         notify(holiday_decided, [holiday.declared_by], values, **shared)
     if is_on != was_approved and holiday.last_day >= institution.today():
-        is_today = holiday.first_day <= institution.today()
+        others = Holiday.objects.approved().exclude(pk=holiday.pk).overlapping(holiday.first_day, holiday.last_day)
+        others = others.of_batch(holiday.batch) if holiday.batch else others.filter(institution=institution)
+        covering = others.filter(first_day__lte=holiday.first_day, last_day__gte=holiday.last_day)
+        if not is_on and covering.filter(Q(batch=None) | Q(batch=holiday.batch)).exists():
+            return
+        values |= {"has_others": others.exists()}
         told = [] if holiday.deleted_at else [holiday.declared_by_id]
-        _tell_later(holiday_changed, institution, holiday.batch, values, actor, is_today, told)
+        is_urgent = _is_soon(institution, holiday.first_day, MORNING)
+        _tell_later(holiday_changed, institution, holiday.batch, values, actor, is_urgent, told)
 
 
-def tell_of_move(student: User, source: Batch, target: Batch, outcome: str, actor: User | None) -> None:
-    """The outcome is "approved" or "rejected"."""
-    values = {"source": source.name, "target": target.name, "outcome": outcome}
-    people = with_guardians(student, source.institution_id)
-    notify(move_decided, people, values, institution_id=source.institution_id, sender=actor)
+@receiver(seat_moved)
+def tell_of_move(seat: Seat, source: Batch, actor: User | None, **_kwargs: Any) -> None:
+    _tell_of_move(seat.student, source, seat.batch, ChangeRequest.Status.APPROVED, actor, f"seat {seat.pk}")
+
+
+def tell_of_refused_move(change: ChangeRequest, actor: User | None) -> None:
+    _tell_of_move(change.student, change.source, change.target, change.status, actor, str(change.pk))
 
 
 def tell_of_full_batch(change: ChangeRequest, actor: User) -> None:
@@ -90,16 +113,21 @@ def tell_batch(job: Job) -> None:
 @kind("class", Topic.CLASSES)
 def class_changed(notification: Notification) -> Wording:
     values = notification.values
-    when, was = _moment(notification, "day", "starts"), _moment(notification, "was_day", "was_starts")
+    when, was = _moment(notification, ""), _moment(notification, "was_")
     names = {"batch": values["batch"], "day": _day(values["was_day"]), "when": when, "was": was}
     title, summary = {
         "cancelled": (_("%(batch)s is cancelled on %(day)s"), _("The class of %(was)s will not be held.")),
         "restored": (_("%(batch)s is on again"), _("The class that was cancelled will be held on %(when)s.")),
         "moved": (_("A class of %(batch)s has moved"), _("It will be held on %(when)s, and not on %(was)s.")),
     }[values["what"]]
-    ends = f"{time.fromisoformat(values['starts']):%H:%M}–{time.fromisoformat(values['ends']):%H:%M}"
-    facts = [] if values["what"] == "cancelled" else [(_("Time"), ends)]
-    return Wording(title % names, _week(notification), summary % names, facts=facts)
+    return Wording(title % names, _week(notification), summary % names)
+
+
+@kind("timetable", Topic.CLASSES)
+def timetable_changed(notification: Notification) -> Wording:
+    days = ", ".join(str(DAY_NAMES[day]) for day in map(WEEKDAYS.index, notification.values["weekdays"]))
+    summary = _("From now on, classes are on %(days)s, %(hours)s.") % {"days": days, "hours": _hours(notification)}
+    return Wording(_("%(batch)s has a new timetable") % notification.values, _week(notification), summary)
 
 
 @kind("holiday", Topic.CLASSES)
@@ -108,6 +136,9 @@ def holiday_changed(notification: Notification) -> Wording:
     if notification.values["is_on"]:
         return Wording(_("No classes at %(batch)s: %(days)s") % names, _week(notification), names["reason"])
     summary = _("The holiday (%(reason)s) has been called off.") % names
+    if notification.values["has_others"]:
+        summary = f"{summary} {_('Other holidays on those days still stand: see the timetable.')}"
+        return Wording(_("A holiday at %(batch)s has changed: %(days)s") % names, _week(notification), summary)
     return Wording(_("Classes at %(batch)s go ahead: %(days)s") % names, _week(notification), summary)
 
 
@@ -123,9 +154,7 @@ def holiday_decided(notification: Notification) -> Wording:
     names, link = _holiday_names(notification), (_("See my holidays"), reverse("teach_holidays"))
     if notification.values["is_on"]:
         return Wording(_("Your holiday for %(batch)s is approved") % names, link, _("No classes: %(days)s.") % names)
-    return Wording(
-        _("Your holiday for %(batch)s was not approved") % names, link, _("Classes go ahead: %(days)s.") % names
-    )
+    return Wording(_("Your holiday for %(batch)s was not approved") % names, link, names["days"])
 
 
 @kind("move", Topic.CLASSES)
@@ -165,6 +194,16 @@ def guest_approved(notification: Notification) -> Wording:
     return Wording(title, _week(notification), summary, facts=[(_("Batch"), notification.values["batch"])])
 
 
+def _tell_of_move(student: User, source: Batch, target: Batch, outcome: str, actor: User | None, event: str) -> None:
+    values = {"source": source.name, "target": target.name, "outcome": outcome}
+    people = with_guardians(student, source.institution_id)
+    notify(move_decided, people, values, event=event, institution_id=source.institution_id, sender=actor)
+
+
+def _is_soon(institution: Institution, day: date, starts: time) -> bool:
+    return day <= institution.today() or datetime.combine(day, starts, institution.zone) - timezone.now() < SOON
+
+
 def _tell_later(
     what: Kind,
     institution: Institution,
@@ -190,9 +229,13 @@ def _day(text: str) -> str:
     return date_format(date.fromisoformat(text), "l j F")
 
 
-def _moment(notification: Notification, day: str, starts: str) -> str:
-    zone = notification.institution.time_zone if notification.institution else ""
-    return f"{_day(notification.values[day])}, {time.fromisoformat(notification.values[starts]):%H:%M} {zone}"
+def _hours(notification: Notification, prefix: str = "") -> str:
+    starts, ends = (time.fromisoformat(notification.values[f"{prefix}{name}"]) for name in ("starts", "ends"))
+    return f"{starts:%H:%M}–{ends:%H:%M} {notification.institution.time_zone if notification.institution else ''}"
+
+
+def _moment(notification: Notification, prefix: str) -> str:
+    return f"{_day(notification.values[f'{prefix}day'])}, {_hours(notification, prefix)}"
 
 
 def _holiday_names(notification: Notification) -> dict[str, Any]:

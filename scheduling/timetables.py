@@ -16,6 +16,7 @@ from institutions import batches
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
 from institutions.permissions import teaching_memberships
+from scheduling import notices
 from scheduling.errors import NoTimetable
 from scheduling.models import Timetable, WorkingTime
 from scheduling.permissions import require_manager, require_teacher
@@ -63,6 +64,7 @@ def set_timetable(batch: Batch, values: dict[str, Any], *, actor: User) -> Timet
     _check_parts(timetable, check_teacher=not existing or "teacher" in before)
     if earlier and earlier != (timetable.days.codes, timetable.times):
         timetable.changed_on = institution.today()
+        notices.tell_of_timetable(timetable, actor)
     validate(timetable)
     timetable.save()
     if earlier:

@@ -166,7 +166,12 @@ class PersonAdmin(OperationAdmin):
     @admin.action(description=_("Send a password reset link"))
     def send_reset_links(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
         with jobs.acting_on(len(queryset)):
-            self._each(request, queryset, people.send_reset_link, _("Reset links sent: %(count)d."))
+            self._each(
+                request,
+                queryset,
+                people.send_reset_link,
+                _("Reset links queued: %(count)d. One that fails shows under Background jobs."),
+            )
 
     @admin.action(description=_("Sign out everywhere"))
     def sign_out_everywhere(self, request: HttpRequest, queryset: QuerySet[User]) -> None:

@@ -181,7 +181,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
         if not is_confirmed(request):
             consequence = _("Each guardian gets a new temporary code and password. Earlier ones stop working.")
             return confirm_action(self, request, rows, _("Resend credentials"), consequence)
-        actor, done = actor_of(request), str(_("Credentials sent: %(count)d."))
+        actor, done = actor_of(request), str(_("Credentials queued: %(count)d. Sent shows what becomes of each."))
         with jobs.acting_on(len(rows)):
             self.apply_to_each(request, rows, lambda row: wards.resend_credentials(row, actor=actor), done)
         return None

@@ -114,7 +114,7 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
         after={name: email if name == "email" else getattr(link, name) for name in before},
     )
     if is_moved:
-        _end_access(earlier, link.ward)
+        _end_access(earlier, link.ward, link.guardian)
     if is_moved and (enrollments := link.enrollments.existing()):
         # What was sent to the wrong address must stop working.
         credentials.drop(link.ward)
@@ -181,8 +181,8 @@ def _account_for(link: Guardianship, email: str) -> User:
     return guardian
 
 
-def _end_access(guardian: User, ward: User) -> None:
-    withdraw_about(ward, guardian)
+def _end_access(guardian: User, ward: User, successor: User | None = None) -> None:
+    withdraw_about(ward, guardian, successor=successor)
     if not (guardian.email or guardian.username or guardian.card_id):
         # If the number was a mistake, this child's guardian may hold a slip to another family's account.
         codes.revoke(lock(guardian), Purpose.SLIP)

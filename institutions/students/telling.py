@@ -38,7 +38,6 @@ def with_guardians(student: User, institution_id: UUID | None) -> list[To]:
 
 
 @receiver(numbers_wanted)
-def guardians_numbers(institution_id: UUID, user_ids: Collection[int], **_kwargs: Any) -> dict[int, str]:
-    """If their children's records differ, the newest."""
+def guardians_numbers(institution_id: UUID, user_ids: Collection[int], **_kwargs: Any) -> list[tuple[int, int, str]]:
     links = Guardianship.objects.reachable().filter(institution=institution_id, guardian__in=user_ids)
-    return dict(links.exclude(number="").order_by("created_at").values_list("guardian", "number"))
+    return list(links.exclude(number="").order_by("created_at").values_list("guardian", "ward", "number"))

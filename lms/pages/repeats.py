@@ -11,11 +11,14 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.messages.storage import default_storage
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import CSRF_TOKEN_LENGTH, rotate_token
+from django.shortcuts import render
 from django.urls import is_valid_path
 from django.utils.translation import gettext as _
 
+from core.files import MB
 from core.idempotency import Earlier, Once, ResultUnknown, content_of
 from lms.pages.unsent import unsent_page
 
@@ -28,7 +31,13 @@ class RepeatedFormMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        if request.method != "POST" or (once := _once(request)) is None:
+        try:
+            once = _once(request) if request.method == "POST" else None
+        except RequestDataTooBig:
+            reason = _("Its text is larger than the limit of %(limit)d MB.")
+            context = {"reason": reason % {"limit": settings.DATA_UPLOAD_MAX_MEMORY_SIZE // MB}, "status": 413}
+            return render(request, "not_received.html", context, status=413)
+        if once is None:
             return self.get_response(request)
         try:
             if earlier := once.claim():
@@ -54,9 +63,10 @@ def _once(request: HttpRequest) -> Once | None:
     match: Any = is_valid_path(request.path_info)
     if not match or getattr(match.func, "repeatable", False):
         return None
-    token, secret = request.POST.get("csrfmiddlewaretoken", ""), request.COOKIES.get(settings.CSRF_COOKIE_NAME)
+    if not (secret := request.COOKIES.get(settings.CSRF_COOKIE_NAME)):
+        return None
     # A program may send the cookie's own value, which is the same every time.
-    if len(token) != CSRF_TOKEN_LENGTH or not secret:
+    if len(request.POST.get("csrfmiddlewaretoken", "")) != CSRF_TOKEN_LENGTH:
         return None
     content = content_of(request.get_full_path(), request.POST, request.FILES)
     # This runs before the CSRF check. With the cookie in the key, no other browser can be made to repeat a sign-in.

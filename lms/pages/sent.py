@@ -21,8 +21,8 @@ from institutions.models import Guardianship, Institution
 from institutions.permissions import institution_managed_by, is_any_admin
 from notifications.channels import email, sms, whatsapp
 from notifications.kinds import word
-from notifications.models import Delivery, Notification, OptOut
-from notifications.routes import numbers_of
+from notifications.models import Channel, Delivery, Notification, OptOut
+from notifications.routes import Routes
 
 PER_PAGE = 30
 Status = Delivery.Status
@@ -64,7 +64,8 @@ def sent_event(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
     )
     is_staff, counts = outbox.is_staff_of(request.user, sample.institution), _counts(everyone)[sample.event]
     ids = [each.recipient_id for each in page]
-    numbers = numbers_of(sample.institution_id, ids) if is_staff and sample.is_in_inbox else {}
+    routes = Routes(list(page))
+    numbers = {each.pk: routes.address(each, Channel.SMS) for each in page} if is_staff and sample.is_in_inbox else {}
     stopped = set(OptOut.objects.filter(number__in=numbers.values()).values_list("number", flat=True))
     # The guardian's account may be anyone's. The school knows them by the name that it entered.
     names = {
@@ -72,7 +73,7 @@ def sent_event(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
         for link in Guardianship.objects.filter(institution=sample.institution_id, guardian__in=ids)
     }
     for each in page:
-        number, is_unsent = numbers.get(each.recipient_id), each.outcome not in (Status.SENT, Status.DELIVERED)
+        number, is_unsent = numbers.get(each.pk), each.outcome not in (Status.SENT, Status.DELIVERED)
         each.whatsapp = outbox.whatsapp_link(each, number) if number and number not in stopped and is_unsent else ""
         each.name = names.get(each.recipient_id, each.recipient.name)
     context = {

@@ -85,3 +85,17 @@ class Policy(UUIDModel):
             return None
         day = local.date() + timedelta(days=0 if is_not_over else 1)
         return datetime.combine(day, self.quiet_until.replace(fold=local.fold), zone)
+
+
+class PaidMonth(models.Model):
+    """How many paid messages an institution has sent. It is a count of its own, since deliveries can be deleted."""
+
+    institution = models.ForeignKey("institutions.Institution", models.CASCADE, related_name="+", db_index=False)
+    first_day = models.DateField()
+    count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["institution", "first_day"], name="one_count_per_month")]
+
+    def __str__(self) -> str:
+        return f"{self.count} in {self.first_day:%Y-%m}"

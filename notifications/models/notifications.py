@@ -43,6 +43,8 @@ class Notification(UUIDModel):
     )
     #: The student whom it concerns.
     about = models.ForeignKey(User, models.CASCADE, null=True, blank=True, related_name="+")
+    #: The ids of a guardian's other children whom it concerns.
+    also_about = models.JSONField(default=list, blank=True)
     sender = models.ForeignKey(User, models.CASCADE, null=True, blank=True, related_name="+", db_index=False)
     is_urgent = models.BooleanField(default=False)
     #: A code or a link is not. Its row is only there to say what became of it.
@@ -67,8 +69,12 @@ class Notification(UUIDModel):
         return reverse("notification", args=[self.pk])
 
     @property
+    def student_ids(self) -> list[int]:
+        return [self.about_id, *self.also_about] if self.about_id else []
+
+    @property
     def ward(self) -> User | None:
-        """The child, if this is for their guardian."""
+        """The student, if this is for someone else: their guardian, or staff."""
         return self.about if self.about_id not in (None, self.recipient_id) else None
 
 
@@ -99,7 +105,6 @@ class Delivery(UUIDModel):
     class Meta:
         ordering = ["created_at", "channel"]
         constraints = [models.UniqueConstraint(fields=["notification", "channel"], name="one_delivery_per_channel")]
-        indexes = [models.Index(fields=["charged_at"], condition=Q(charged_at__isnull=False), name="paid_by_time")]
 
     def __str__(self) -> str:
         return f"{self.notification} by {self.channel}"

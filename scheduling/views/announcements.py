@@ -3,6 +3,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -37,9 +38,7 @@ def received(request: SignedInRequest) -> HttpResponse:
 @require_safe
 @login_required
 def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpResponse:
-    row = fetch(
-        Announcement.objects.visible_to(request.user).select_related("author", "institution"), pk=announcement_id
-    )
+    row = fetch(_readable(request.user).select_related("author", "institution"), pk=announcement_id)
     announcements.mark_read(row, request.user)
     context: dict[str, object] = {"announcement": row}
     if permissions.may_change_announcement(request.user, row):
@@ -58,7 +57,7 @@ def announcement(request: SignedInRequest, announcement_id: UUID) -> HttpRespons
 def attachment(request: HttpRequest, reader: Visitor, attachment_id: UUID) -> HttpResponseBase:
     if not isinstance(reader, User):
         raise NotSignedIn
-    visible = Attachment.objects.filter(announcement__in=Announcement.objects.visible_to(reader))
+    visible = Attachment.objects.filter(announcement__in=_readable(reader))
     row = fetch(visible, pk=attachment_id)
     return serve_file(request, row.file.name, filename=row.filename)
 
@@ -108,3 +107,8 @@ def delete(request: SignedInRequest, announcement_id: UUID) -> HttpResponse:
     announcements.delete_announcement(row, actor=request.user)
     messages.success(request, _("The announcement is deleted."))
     return redirect("teach_announcements")
+
+
+def _readable(user: User) -> QuerySet[Announcement]:
+    still_there = audiences.told_to(user.pk).filter(institution__in=user.memberships.live().values("institution"))
+    return Announcement.objects.visible_to(user) | still_there

@@ -116,7 +116,7 @@ def test_a_refused_edit_changes_nothing(staff, root):
 
 def test_sending_reset_links_reports_who_got_none(staff, student, mailbox):
     page = act(staff, "send_reset_links", student, make_user(email=None, username="ward"))
-    assert "Reset links sent: 1" in page.text
+    assert "Reset links queued: 1" in page.text
     assert "has no email address" in page.text
     assert mailbox.token(student.email) not in page.text
 

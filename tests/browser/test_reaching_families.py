@@ -47,7 +47,8 @@ def test_from_an_absence_to_a_reply_by_a_parent_with_no_email(browse, pages, twi
     desk.get_by_label("Absent").check()
     press(desk, "Save register")
     time_machine.shift(timedelta(minutes=31))
-    assert (text := last_text()).startswith("Harbour School: Mina Example was absent on")
+    text = last_text()
+    assert text.startswith("Harbour School: Mina Example was absent on")
 
     parent = browse(viewport=PHONE)
     parent.goto(text.split()[-1])

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core import markup
 from core.markup import render_markdown
 
 ATTACKS = [
@@ -54,3 +55,8 @@ def test_nothing_that_can_run_survives(text):
 )
 def test_articles_keep_their_structure(text, expected):
     assert expected in render_markdown(text)
+
+
+def test_a_page_of_paragraphs_that_each_leave_two_tags_open_is_taken():
+    html = "".join(f"<p><font face=Arial><b>line {number}</p>" for number in range(30))
+    assert "line 29" in markup.accept_html(html, "body")

@@ -9,7 +9,7 @@ from tests.support.rosters import GUARDIAN, ward_rows
 
 
 def urgency_of_mail():
-    return list(Job.objects.filter(kind="mail").values_list("is_urgent", flat=True))
+    return list(Job.objects.filter(kind__in=["mail", "delivery"]).values_list("is_urgent", flat=True))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_a_guardians_link_and_one_invitation_are_urgent_and_an_imports_credentia
     office.ward()
     office.wards(*ward_rows(2))
     assert urgency_of_mail() == [False] * 3
-    Job.objects.filter(kind="mail").delete()
+    Job.objects.filter(kind__in=["mail", "delivery"]).delete()
     pages().post("/family/sign-in", {"email": GUARDIAN})
     invitations.invite_member(office.institution, MemberRole.TEACHER, actor=office.admin, name="T", email="t@x.example")
     assert urgency_of_mail() == [True, True]
@@ -45,7 +45,7 @@ def test_an_admins_action_is_urgent_only_for_one_person(office, root, pages, cou
         ("institutions/studentmembership", "resend_credentials", members),
         ("institutions/wardenrollment", "resend_credentials", wards),
     ]:
-        Job.objects.filter(kind="mail").delete()
+        Job.objects.filter(kind__in=["mail", "delivery"]).delete()
         chosen = {"action": action, "_selected_action": [row.pk for row in rows], "confirmed": "1"}
         pages(root).post(f"/staff/{path}/", chosen)
         assert urgency_of_mail() == [count == 1] * count, path

@@ -117,6 +117,9 @@ def test_the_cap_stops_paid_messages_until_next_month(school, provider, time_mac
     for title in "ABC":
         school.tell(title)
     assert outcomes(school.father) == [("sms", "failed"), ("sms", "sent"), ("sms", "sent")]
+    Notification.objects.all().delete()
+    school.tell("Deleting what was sent makes no room")
+    assert outcomes(school.father) == [("sms", "failed")]
     time_machine.move_to(datetime(2026, 3, 31, 23, 30, tzinfo=UTC))
     school.tell("D")
     run_jobs()

@@ -1,25 +1,27 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from accounts.models import User
 from core.models import Job
 from courses.access.assignments import assign_course
+from institutions import seats
 from institutions.models import Guardianship, Membership, Seat, WardEnrollment
 from notifications.kinds import word
 from notifications.models import Delivery, Notification
 from payments import review
 from scheduling import changes, holidays
-from scheduling.announcements import announce
+from scheduling.announcements import announce, update_announcement
 from tests.support.assessments import hand_in, make_assignment, mark
 from tests.support.factories import make_course, make_member, picture, platform_admin
 from tests.support.forms import Tab
 from tests.support.mailbox import run_jobs
 from tests.support.notifications import make_guardian
 from tests.support.payments import make_fee, publish_bank, submit
-from tests.support.school import class_url
+from tests.support.school import class_url, make_timetabled_batch
 
 
 def titles(user):
@@ -88,7 +90,8 @@ def test_a_cancelled_moved_and_restored_class_is_told_to_students_and_guardians(
     expected = ["Evening is cancelled on Friday 27 March", "Evening is on again", "A class of Evening has moved"]
     assert (titles(school.asha), titles(school.father), titles(school.teacher)) == (expected, expected, [])
     assert any(
-        "on Friday 27 March, 17:00 Europe/London, and not on Friday 27 March, 18:00" in each for each in school.texts()
+        "on Friday 27 March, 17:00–19:00 Europe/London, and not on Friday 27 March, 18:00–19:00" in each
+        for each in school.texts()
     )
 
 
@@ -131,9 +134,59 @@ def test_a_move_is_told_once_when_a_full_batch_blocks_it_and_again_when_it_is_de
     assert titles(school.mother)[-1] == "Asha has moved to Morning"
 
 
-def test_a_move_by_the_office_is_told_too(school):
-    changes.reassign(school.ben, school.batch, school.full, actor=school.admin)
+def test_a_change_to_tomorrows_early_class_does_not_wait_for_quiet_hours(school, pages, time_machine):
+    time_machine.shift(timedelta(hours=10))
+    Tab(pages(school.teacher), class_url(school.batch, "2026-03-26"), "starts").send({"starts": "06:30"})
+    run_jobs()
+    assert school.mother.notifications.get().is_urgent
+
+
+def test_a_new_timetable_is_told(school, pages):
+    tab = Tab(pages(school.admin), f"/staff/scheduling/timetable/{school.batch.timetable.pk}/change/", "starts")
+    tab.send({"weekdays": ["MON", "THU"], "starts": "17:00"})
+    assert titles(school.father) == ["Evening has a new timetable"]
+    assert "classes are on Monday, Thursday, 17:00–19:00 Europe/London" in school.texts()[0]
+
+
+def test_nobody_is_told_that_classes_go_ahead_while_another_holiday_stands(school):
+    def declare(where, first, last):
+        return holidays.declare_holiday(
+            where, date(2026, 4, first), date(2026, 4, last), reason="Break", actor=school.admin
+        )
+
+    declare(school.institution, 6, 10)
+    inside, overlapping = declare(school.batch, 7, 8), declare(school.institution, 9, 14)
+    told = titles(school.mother)
+    for holiday in (inside, overlapping):
+        holidays.delete_holiday(holiday, actor=school.admin)
+    assert titles(school.mother) == [
+        *told,
+        "A holiday at Harbour School has changed: Thursday 9 April to Tuesday 14 April",
+    ]
+
+
+@pytest.mark.parametrize("move", [changes.reassign, seats.move_seat])
+@pytest.mark.parametrize("asked_for", ["Morning", "Late", None])
+def test_a_move_by_the_office_is_told_once_whatever_was_asked_for(school, move, asked_for):
+    batches = {"Morning": school.full, "Late": make_timetabled_batch(school.institution, "Late")}
+    if asked_for:
+        changes.request_change(school.batch, batches[asked_for], actor=school.ben)
+    move(school.ben, school.batch, school.full, actor=school.admin)
     assert titles(school.father) == ["Ben has moved to Morning"]
+
+
+def test_an_announcement_stays_readable_after_a_move_until_it_expires(school, pages, time_machine):
+    notice = school.tell()
+    update_announcement(notice, {"expires_at": timezone.now() + timedelta(hours=1)}, actor=school.teacher)
+    run_jobs()
+    changes.reassign(school.asha, school.batch, school.full, actor=school.admin)
+    told = [
+        (pages(each), each.notifications.get(kind="announcement").get_absolute_url())
+        for each in (school.asha, school.mother)
+    ]
+    assert all("Stay home" in client.get(address, follow=True).text for client, address in told)
+    time_machine.shift(timedelta(hours=2))
+    assert [client.get(address).url for client, address in told] == ["/inbox/"] * 2
 
 
 def test_a_mark_and_a_fee_are_told_to_each_guardian(school, pages):

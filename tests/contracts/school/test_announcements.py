@@ -57,7 +57,7 @@ def test_html_is_cleaned_links_are_kept_and_urgent_ones_are_mailed(api, school, 
     values = {"description": "<p onclick='x()'>Hi</p><script>x()</script>", "contentType": "HTML", "urgency": "URGENT"}
     made = data(announce(api(school.teacher), "Tune", school.batch, attachments=[link], **values), 201)
     assert (made["description"], made["attachments"]) == ("<p>Hi</p>", [link])
-    assert [mail.subject for mail in mailbox.to(school.asha.email)] == ["Tune"]
+    assert [mail.subject for mail in mailbox.to(school.asha.email)] == ["Urgent: Tune"]
 
 
 def test_refusals_publish_nothing(api, school, outside):

@@ -119,7 +119,7 @@ def test_a_wards_pages_link_only_to_what_their_admin_can_open(staff, office):
 def test_resending_credentials_ends_the_earlier_ones(staff, office, mailbox, signs_in):
     ward = office.ward()
     earlier = temporary_credentials(mailbox)
-    assert "Credentials sent: 1" in act(staff, "resend_credentials", ward).text
+    assert "Credentials queued: 1" in act(staff, "resend_credentials", ward).text
     assert (signs_in(earlier), signs_in(temporary_credentials(mailbox))) == (False, True)
     act(staff, "change_status", ward, status="withdrawn")
     assert "Only a pending or active ward" in act(staff, "resend_credentials", ward).text
@@ -127,9 +127,10 @@ def test_resending_credentials_ends_the_earlier_ones(staff, office, mailbox, sig
 
 def test_correcting_a_guardians_address_moves_the_credentials(staff, office, mailbox, signs_in):
     link = office.ward(guardian="typo@example.org").guardianship
+    misdirected = temporary_credentials(mailbox, "typo@example.org")
     form = {"email": GUARDIAN, "first_name": "Noor", "last_name": "Example", "relation": "mother"}
     assert staff.post(f"{GUARDIANS}{link.pk}/change/", form).status_code == 302
-    assert not signs_in(temporary_credentials(mailbox, "typo@example.org"))
+    assert not signs_in(misdirected)
     assert signs_in(temporary_credentials(mailbox))
 
 

@@ -119,4 +119,4 @@ def test_a_thousand_wards_take_as_many_queries_as_ten_and_no_password_hash(offic
     rows = ward_rows(CHUNK + 10)
     few = statements(lambda: office.wards(*rows[:10]))
     assert statements(lambda: office.wards(*rows[10:])) == few <= 50
-    assert Job.objects.filter(kind="mail", status="waiting").count() == len(rows)
+    assert Job.objects.filter(kind="delivery", status="waiting").count() == len(rows)

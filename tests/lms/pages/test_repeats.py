@@ -171,3 +171,8 @@ def test_repeating_a_form_does_not_show_which_addresses_have_accounts(browser, r
     for email in (make_user(verified=False).email, "nobody@example.org"):
         tab = Tab(browser(), address, "email")
         assert {tab.send({"email": email}).status_code for _time in range(5)} == {302}
+
+
+def test_a_form_with_too_much_text_is_told_the_limit(new_fee):
+    page = new_fee.send({"name": "x" * 3_000_000})
+    assert (page.status_code, "limit of 2 MB" in page.text) == (413, True)
