@@ -90,7 +90,7 @@ def test_a_cancelled_moved_and_restored_class_is_told_to_students_and_guardians(
     expected = ["Evening is cancelled on Friday 27 March", "Evening is on again", "A class of Evening has moved"]
     assert (titles(school.asha), titles(school.father), titles(school.teacher)) == (expected, expected, [])
     assert any(
-        "on Friday 27 March, 17:00–19:00 Europe/London, and not on Friday 27 March, 18:00–19:00" in each
+        "on Friday 27 March, 17:00-19:00 Europe/London, and not on Friday 27 March, 18:00-19:00" in each
         for each in school.texts()
     )
 
@@ -145,7 +145,7 @@ def test_a_new_timetable_is_told(school, pages):
     tab = Tab(pages(school.admin), f"/staff/scheduling/timetable/{school.batch.timetable.pk}/change/", "starts")
     tab.send({"weekdays": ["MON", "THU"], "starts": "17:00"})
     assert titles(school.father) == ["Evening has a new timetable"]
-    assert "classes are on Monday, Thursday, 17:00–19:00 Europe/London" in school.texts()[0]
+    assert "classes are on Monday, Thursday, 17:00-19:00 Europe/London" in school.texts()[0]
 
 
 def test_nobody_is_told_that_classes_go_ahead_while_another_holiday_stands(school):

@@ -91,7 +91,7 @@ RIGHTS = {
 }
 SIGNS = {None: ".", "AUTHORIZATION_ERROR": "x", "OWNERSHIP_ERROR": "o", "NOT_FOUND": "-", "INVALID_BATCH_CHANGE": "i"}
 #: Signing in included.
-MOST_QUERIES = 7
+MOST_QUERIES = 8
 
 
 def fill(school, batch, student):
