@@ -10,6 +10,7 @@ from django.core.cache import cache
 from django.core.cache.backends.base import BaseCache
 from django.core.cache.backends.locmem import LocMemCache
 from django.core.cache.backends.redis import RedisCache
+from redis import ConnectionError as RedisConnectionError
 from redis import Redis, RedisError
 
 log = logging.getLogger(__name__)
@@ -69,13 +70,21 @@ class ResilientRedisCache(RedisCache):
 
     @cached_property
     def _redis(self) -> Redis:
-        return self._cache.get_client(write=True)
+        """This thread's own connection. One from the pool is first tested with three system calls."""
+        return Redis(connection_pool=self._cache.get_client(write=True).connection_pool, single_connection_client=True)
+
+    def _count(self, key: str, seconds: int) -> Any:
+        try:
+            return self._redis.eval(_COUNT, 1, key, seconds)
+        except RedisConnectionError:
+            # Redis has closed the connection since it was last used. The client opens another.
+            return self._redis.eval(_COUNT, 1, key, seconds)
 
     def count(self, key: str, seconds: int) -> int:
         """Add one to a counter, which lasts this long from its first count."""
         if self.reachable:
             try:
-                return cast(int, self._redis.eval(_COUNT, 1, self.make_key(key), seconds))
+                return cast(int, self._count(self.make_key(key), seconds))
             except RedisError as error:
                 _give_up(error)
         return 1 if self.local.add(key, 1, seconds) else self.local.incr(key)

@@ -1,12 +1,13 @@
 """Who is asking: the request's id and origin, kept where the audit log and the logs can read them."""
 
 import ipaddress
+import random
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import NamedTuple
-from uuid import uuid4
+from uuid import UUID
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
@@ -51,7 +52,8 @@ class CallerMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         user_agent = request.META.get("HTTP_USER_AGENT", "").replace("\x00", "")[:300]
-        current = Caller(str(uuid4()), client_ip(request), user_agent)
+        # The id is no secret, and asking the system for random bytes would hand Python's lock to another thread.
+        current = Caller(str(UUID(int=random.getrandbits(128), version=4)), client_ip(request), user_agent)
         vars(request)["caller"] = current
         token, arrival = caller.set(current), _arrival.set(request.META.get(ARRIVED_AT) or time.time())
         try:
