@@ -27,8 +27,9 @@ MB = 1024 * 1024
 IMAGE_MAX_BYTES = 5 * MB
 #: An ordinary JPEG is shrunk as it is decoded. A progressive one, and every other format, is held whole.
 JPEG_MAX_PIXELS = 80_000_000
-PROGRESSIVE_MAX_PIXELS = 25_000_000
-IMAGE_MAX_PIXELS = 16_000_000
+IMAGE_MAX_PIXELS = 25_000_000
+#: Its decoder takes about 20 bytes for each.
+WEBP_MAX_PIXELS = 16_000_000
 IMAGE_FORMATS = ["JPEG", "PNG", "WEBP", "GIF"]
 # Types that cannot run script. Anything else is offered as a download, whatever its name claims.
 SHOWN_INLINE = re.compile(r"image/(png|jpeg|gif|webp)|video/(mp4|webm)|audio/(mpeg|ogg|mp4|x-wav)|application/pdf")
@@ -79,22 +80,22 @@ def clean_image(upload: File, *, longest_side: int, field: str | None = None) ->
 
 def _too_many_pixels(field: str | None) -> TooLarge:
     message = _(
-        "The picture has too many pixels. The limit is %(jpeg)d megapixels for a JPEG, %(progressive)d for a "
-        "progressive JPEG and %(other)d for a PNG, WebP or GIF."
+        "The picture has too many pixels. The limit is %(jpeg)d megapixels for a JPEG, %(other)d for a "
+        "progressive JPEG, a PNG or a GIF, and %(webp)d for a WebP."
     )
-    limits = {"jpeg": JPEG_MAX_PIXELS, "progressive": PROGRESSIVE_MAX_PIXELS, "other": IMAGE_MAX_PIXELS}
-    return TooLarge(message % {name: pixels // 10**6 for name, pixels in limits.items()}, field)
+    limits = {"jpeg": JPEG_MAX_PIXELS, "other": IMAGE_MAX_PIXELS, "webp": WEBP_MAX_PIXELS}
+    return TooLarge(message % {name: pixels // 1_000_000 for name, pixels in limits.items()}, field)
 
 
 def _most_pixels(source: Image.Image, content: bytes) -> int:
     if not isinstance(source, JpegImageFile):
-        return IMAGE_MAX_PIXELS
+        return WEBP_MAX_PIXELS if source.format == "WEBP" else IMAGE_MAX_PIXELS
     # A file whose first scan lacks some of its colours is decoded as a progressive one is. Pillow does not tell.
     at = 2
     while content[at : at + 1] == b"\xff" and content[at + 1 : at + 2] != b"\xda":
         at += 1 if content[at + 1 : at + 2] == b"\xff" else 2 + int.from_bytes(content[at + 2 : at + 4])
     is_one_scan = content[at : at + 2] == b"\xff\xda" and content[at + 4 : at + 5] == bytes([source.layers])
-    return JPEG_MAX_PIXELS if is_one_scan and not source.info.get("progressive") else PROGRESSIVE_MAX_PIXELS
+    return JPEG_MAX_PIXELS if is_one_scan and not source.info.get("progressive") else IMAGE_MAX_PIXELS
 
 
 def _shrunk(source: Image.Image, longest_side: int) -> Image.Image:

@@ -95,6 +95,7 @@ def delete_announcement(announcement: Announcement, *, actor: User) -> None:
 
 
 @best_effort("that an announcement was read")
+@transaction.atomic
 def mark_read(announcement: Announcement, reader: User) -> None:
     AnnouncementRead.objects.bulk_create(
         [AnnouncementRead(announcement=announcement, user=reader)], ignore_conflicts=True
