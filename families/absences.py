@@ -1,6 +1,7 @@
 """Each guardian is told of each absence once, after a delay so that a teacher can correct a mistake first."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, cast
 
@@ -70,7 +71,7 @@ def tell(job: Job) -> None:
                 for link in links
                 if link.ward_id == record.student_id
             ],
-            {"batch": session.batch.name, "day": session.day, "hours": hours(session)},
+            {"mark": record.pk, "batch": session.batch.name, "day": session.day, "hours": hours(session)},
             event=str(record.pk),
             institution_id=institution.pk,
             sender=record.marked_by,
@@ -85,7 +86,7 @@ def absence(notification: Notification) -> Wording:
     news = _("%(student)s was marked absent from a class. If that is a surprise, please contact %(institution)s.")
     page = reverse("family_attendance", args=[student.uuid], query={"month": f"{day:%Y-%m}"})
     stop = subscriptions.unsubscribe_link(notification.recipient, MailTopic.ABSENCES)
-    return Wording(
+    wording = Wording(
         _("%(student)s was absent on %(day)s") % names,
         (_("See attendance"), page),
         f"{values['batch']}, {values['hours']}.",
@@ -98,3 +99,6 @@ def absence(notification: Notification) -> Wording:
         ],
         unsubscribe=(_("Stop mail about absences"), stop),
     )
+    # It may wait all night for quiet hours to end, and be corrected meanwhile.
+    still_absent = Attendance.objects.filter(pk=values["mark"], status=AttendanceStatus.ABSENT)
+    return replace(wording, in_full=lambda: wording if still_absent.exists() else None)

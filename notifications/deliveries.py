@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.credentials.codes import CODE_LIFETIME
 from core.errors import DomainError, Unavailable
 from core.jobs import job
 from core.locks import lock_query
@@ -139,6 +140,8 @@ def _send(delivery: Delivery, payload: Mapping[str, Any]) -> Receipt | None:
     if "mail" in payload:
         return email.send(Mail(**payload["mail"]))
     if "text" in payload:
+        if payload["text"]["code"] and timezone.now() - notification.created_at > CODE_LIFETIME:
+            raise NotSent(_("The code ran out before it could be sent."))
         return _send_text(delivery, Text(**payload["text"]))
     # The office may have corrected it since this was queued.
     delivery.address = Routes([notification]).address(notification, delivery.channel)

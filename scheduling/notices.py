@@ -1,5 +1,7 @@
 """Telling people of changes to their classes: one that is cancelled or moved, a holiday, a change of batch."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from uuid import uuid4
@@ -37,7 +39,13 @@ def tell_of_class(session: ClassSession, before: dict[str, Any], actor: User) ->
     if (was["is_cancelled"] and session.is_cancelled) or (session.is_over and was["day"] < today):
         return
     what = "cancelled" if session.is_cancelled else "restored" if was["is_cancelled"] else "moved"
-    values = {"what": what, "batch": session.batch.name, "day": session.day, "starts": session.starts}
+    values = {
+        "subject": f"{session.batch_id} {session.key}",
+        "what": what,
+        "batch": session.batch.name,
+        "day": session.day,
+        "starts": session.starts,
+    }
     values |= {"ends": session.ends, "was_day": was["day"], "was_starts": was["starts"], "was_ends": was["ends"]}
     institution = session.batch.institution
     is_urgent = _is_soon(institution, session.day, session.starts) or _is_soon(institution, was["day"], was["starts"])
@@ -47,14 +55,20 @@ def tell_of_class(session: ClassSession, before: dict[str, Any], actor: User) ->
 def tell_of_timetable(timetable: Timetable, actor: User) -> None:
     """Its days or times have changed, from today."""
     batch, times = timetable.batch, timetable.times
-    values = {"batch": batch.name, "weekdays": timetable.days.weekdays, "starts": times.starts, "ends": times.ends}
+    values = {
+        "subject": batch.pk,
+        "batch": batch.name,
+        "weekdays": timetable.days.weekdays,
+        "starts": times.starts,
+        "ends": times.ends,
+    }
     _tell_later(timetable_changed, batch.institution, batch, values, actor, is_urgent=False)
 
 
 def tell_of_holiday(holiday: Holiday, *, was_approved: bool, actor: User) -> None:
     """Call it after each change to a holiday."""
     institution, is_on = holiday.institution, holiday.status == Holiday.Status.APPROVED and not holiday.deleted_at
-    values = {"first": holiday.first_day, "last": holiday.last_day, "reason": holiday.reason}
+    values = {"subject": holiday.pk, "first": holiday.first_day, "last": holiday.last_day, "reason": holiday.reason}
     values |= {"batch": holiday.batch.name if holiday.batch else institution.name, "is_on": is_on}
     shared: dict[str, Any] = {"institution_id": institution.pk, "sender": actor}
     if not holiday.deleted_at and holiday.status == Holiday.Status.PENDING:
@@ -110,7 +124,20 @@ def tell_batch(job: Job) -> None:
     )
 
 
+def _unless_overtaken(word: Callable[[Notification], Wording]) -> Callable[[Notification], Wording]:
+    """What has waited is sent in no promised order, so of a class that is off and then on, only the last is sent."""
+
+    def latest_only(notification: Notification) -> Wording:
+        wording = word(notification)
+        same = {"kind": notification.kind, "values__subject": notification.values["subject"]}
+        newer = notification.recipient.notifications.filter(created_at__gt=notification.created_at, **same)
+        return replace(wording, in_full=lambda: None if newer.exists() else wording)
+
+    return latest_only
+
+
 @kind("class", Topic.CLASSES)
+@_unless_overtaken
 def class_changed(notification: Notification) -> Wording:
     values = notification.values
     when, was = _moment(notification, ""), _moment(notification, "was_")
@@ -124,6 +151,7 @@ def class_changed(notification: Notification) -> Wording:
 
 
 @kind("timetable", Topic.CLASSES)
+@_unless_overtaken
 def timetable_changed(notification: Notification) -> Wording:
     days = ", ".join(str(DAY_NAMES[day]) for day in map(WEEKDAYS.index, notification.values["weekdays"]))
     summary = _("From now on, classes are on %(days)s, %(hours)s.") % {"days": days, "hours": _hours(notification)}
@@ -131,6 +159,7 @@ def timetable_changed(notification: Notification) -> Wording:
 
 
 @kind("holiday", Topic.CLASSES)
+@_unless_overtaken
 def holiday_changed(notification: Notification) -> Wording:
     names = _holiday_names(notification)
     if notification.values["is_on"]:

@@ -16,6 +16,7 @@ from scheduling import announcements, audiences
 from tests.support.forms import Tab
 from tests.support.mailbox import run_jobs
 from tests.support.notifications import outcomes
+from tests.support.school import class_url, take_register
 
 CHOICES = "/account/notifications/"
 
@@ -161,3 +162,24 @@ def test_old_notifications_go(school, time_machine):
         time_machine.move_to(timezone.now() + timedelta(days=days))
         tasks.prune_notifications()
         assert Notification.objects.exists() == are_left
+
+
+def test_what_was_put_right_during_quiet_hours_is_not_sent_when_they_end(school, pages, time_machine):
+    set_rules(school, quiet_from=time(11), quiet_until=time(14))
+    teacher = pages(school.teacher)
+    take_register(teacher, school.batch, "2026-03-24", {school.ben: "absent"})
+    for button in ("cancel", "restore"):
+        teacher.post(class_url(school.batch, "2026-03-30"), {button: ""})
+        time_machine.shift(timedelta(minutes=31))
+        run_jobs()
+    take_register(teacher, school.batch, "2026-03-24", {school.ben: "present"})
+    time_machine.shift(timedelta(hours=2))
+    run_jobs()
+    assert school.father.notifications.count() == 3
+    assert [text.partition(".")[0] for text in school.texts()] == ["Harbour School: Evening is on again"]
+
+
+def test_a_code_that_has_run_out_is_not_paid_for(school, pages, provider, time_machine):
+    pages().post("/family/sign-in", {"email": "+447700900002"})
+    time_machine.shift(timedelta(minutes=16))
+    assert (outcomes(school.father), provider) == ([("sms", "failed")], [])
