@@ -53,7 +53,7 @@ def route(notifications: Sequence[Notification]) -> None:
 
 def queue(work: Sequence[tuple[Delivery, Mapping[str, Any]]], *, urgent: bool = False) -> None:
     """Each new delivery, with the mail or text to send if it is not to be worded later."""
-    Delivery.objects.bulk_create([delivery for delivery, _message in work], batch_size=500)
+    Delivery.objects.bulk_create([delivery for delivery, _message in work], batch_size=1000)
     jobs = [(_label(delivery), {"delivery": delivery.pk, **message}) for delivery, message in work]
     deliver.enqueue_many(jobs, urgent=urgent)
 

@@ -109,7 +109,7 @@ def send_directly(
             by_whatsapp = whatsapp.is_configured(for_code=bool(each.text.code)) and not sms.is_configured()
             channel = Channel.WHATSAPP if by_whatsapp else Channel.SMS
             work.append((Delivery(notification=row, channel=channel, address=number), {"text": vars(each.text)}))
-    Notification.objects.bulk_create(rows, batch_size=AT_ONCE)
+    Notification.objects.bulk_create(rows, batch_size=1000)
     deliveries.queue(work, urgent=urgent)
 
 

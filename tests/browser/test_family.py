@@ -40,7 +40,7 @@ def test_an_absence_reaches_the_guardian_who_follows_the_mail_to_the_family_page
     page = browse(viewport=PHONE)
     follow_mail(page, absence, "See attendance")
     page.get_by_label("Email").fill(NOOR)
-    page.get_by_role("button", name="Mail me a link").click()
+    page.get_by_role("button", name="Send me a link or code").click()
     expect(page.get_by_role("heading", name="Check your mail")).to_be_visible()
 
     page = browse(viewport=PHONE)

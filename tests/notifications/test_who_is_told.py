@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from accounts.models import User
+from core import jobs
 from core.models import Job
 from courses.access.assignments import assign_course
 from institutions import seats
@@ -27,6 +28,12 @@ from tests.support.school import class_url, make_timetabled_batch
 def titles(user):
     run_jobs()
     return [word(each).title for each in user.notifications.order_by("created_at")]
+
+
+def analyse():
+    """PostgreSQL does this by itself, but cannot see a test's rows, and would plan for empty tables."""
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")
 
 
 def test_an_urgent_announcement_reaches_every_guardian_marked_and_with_its_files_named(school, mailbox):
@@ -75,6 +82,9 @@ def test_an_announcement_to_4000_returns_at_once_and_reaches_each_once(school, m
             actor=school.admin,
         )
     assert (len(queries) < 15, Job.objects.count(), Notification.objects.count()) == (True, 1, 0)
+    analyse()
+    jobs.run(Job.objects.get().pk)
+    analyse()
     addresses = [mail.to[0] for mail in mailbox.all()]
     assert (len(addresses), len(set(addresses)), len(school.texts())) == (3999, 3999, 1)
     assert Notification.objects.count() == Delivery.objects.exclude(status="queued").count() == 4000

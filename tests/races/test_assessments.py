@@ -5,9 +5,10 @@ import pytest
 
 from assessments import attempts
 from assessments.models import Attempt, Submission
-from core.models import AuditEvent, Job
+from core.models import AuditEvent
 from courses.access.enrollment import enroll
 from courses.models import LessonProgress
+from notifications.models import Notification
 from tests.support.assessments import ALL_RIGHT, hand_in, make_assignment, make_quiz, mark, sit, start
 from tests.support.factories import make_course
 
@@ -66,7 +67,7 @@ def test_handing_in_and_marking_at_once_happen_once(at_once, pages, student, roo
     assignment = make_assignment(lesson)
     at_once([partial(hand_in, pages(student), assignment) for _ in range(6)])
     at_once([partial(mark, pages(root), Submission.objects.get(), 8) for _ in range(6)])
-    assert Job.objects.filter(label__contains="Marked").count() == 1
+    assert Notification.objects.filter(kind="marked").count() == 1
 
 
 def test_two_passes_at_once_complete_the_lesson(at_once, pages, student, root, lesson):

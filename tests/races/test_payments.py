@@ -7,7 +7,8 @@ import pytest
 from django.db import IntegrityError
 
 from core.errors import DomainError
-from core.models import AuditEvent, Job
+from core.models import AuditEvent
+from notifications.models import Notification
 from payments import checkout, coupons, fees, review
 from payments.models import Due, Payment
 from tests.support.api import ApiClient
@@ -60,9 +61,9 @@ def test_parallel_approvals_take_effect_once(at_once, monkeypatch, root, locked)
     effects = [
         [reply.status_code for reply in replies].count(200),
         AuditEvent.objects.filter(action="ENROLLED").count(),
-        Job.objects.filter(kind="mail").count(),
     ]
-    assert effects == [1 if locked else CALLERS] * 3
+    assert effects == [1 if locked else CALLERS] * 2
+    assert Notification.objects.filter(kind="payment").count() == 1
 
 
 @with_and_without_the_lock

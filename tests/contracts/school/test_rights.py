@@ -180,7 +180,7 @@ def test_queries_do_not_grow_with_the_school(api, school):
                 if route.startswith("GET") and signs[ROLES.index(role)] == ".":
                     with CaptureQueriesContext(connection) as queries:
                         assert client.get("/api/" + route.split()[1].format_map(ids)).status_code == 200
-                    counts[route, role] = sum("SAVEPOINT" not in query["sql"] for query in queries)
+                    counts[route, role] = sum("SAVEPOINT" not in str(query["sql"]) for query in queries)
         return counts
 
     ids = fill(school, school.batch, school.asha)
