@@ -44,6 +44,9 @@ def retry():
 def loopback(settings, monkeypatch, tmp_path):
     monkeypatch.setenv("no_proxy", "*")
     settings.TEXT_FILE_PATH = tmp_path / "texts"
+    # Clearing Redis would empty it for the tests that run beside these.
+    own = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "LOCATION": "channels"}
+    settings.CACHES, settings.RATELIMIT_USE_CACHE = {"default": own}, "default"
     yield
     cache.clear()
 
