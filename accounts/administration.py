@@ -111,6 +111,16 @@ def soft_delete(user: User, *, actor: User) -> None:
     audit.record(AuditAction.USER_DELETED, f"{user} was deleted", actor=actor, target=user, severity=Severity.CRITICAL)
 
 
+@transaction.atomic
+def restore(user: User, *, actor: Actor) -> None:
+    """Undo a deletion. If the address has since gone to a new account, this one comes back without it."""
+    if lock(user).deleted_at:
+        user.deleted_at = None
+        user.save(update_fields=["deleted_at"])
+        description = f"The account of {user} was restored"
+        audit.record(AuditAction.USER_RESTORED, description, actor=actor, target=user, severity=Severity.CRITICAL)
+
+
 def _lock_for_removal(user: User, *, removing: bool) -> None:
     # All the admins are locked, in one order, so that two cannot each remove the other.
     admins = User.objects.active().filter(role=Role.PLATFORM_ADMIN)

@@ -1,5 +1,6 @@
 """Making accounts."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -10,6 +11,7 @@ from accounts.models import Reach, User
 from accounts.permissions import Actor
 from core import audit
 from core.actors import SYSTEM, person_of
+from core.locks import lock_query
 from core.lookups import validate
 from core.models import AuditAction
 
@@ -54,3 +56,13 @@ def save_identity(user: User) -> None:
         if user.username and others.filter(username=user.username).exists():
             raise UsernameTaken from None
         raise
+
+
+def free_addresses(emails: Collection[str]) -> None:
+    """Take these addresses off any deleted accounts, so that new ones can have them. Call it in a transaction."""
+    for user in lock_query(User.objects.filter(email__in=emails).exclude(deleted_at=None)):
+        before = {"email": user.email}
+        user.email = user.email_verified_at = None
+        user.save(update_fields=["email", "email_verified_at"])
+        description = f"The address of the deleted account of {user} went to a new one"
+        audit.record(AuditAction.EMAIL_CHANGED, description, actor=SYSTEM, target=user, before=before)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 from uuid import UUID
 
@@ -39,7 +40,8 @@ from attention.models import Thresholds
 from attention.thresholds import thresholds_of
 from core.templatetags.lectern import money
 from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
-from institutions.models import Batch, Institution, MemberRole, Seat
+from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentStatus
+from institutions.models.memberships import LEFT
 from institutions.permissions import batches_taught_by, require_admin
 from payments.models import Due, Payment
 from scheduling.models import Attendance, AttendanceStatus, Tally
@@ -115,9 +117,11 @@ class _Search:
     batches: QuerySet[Batch] | None
 
     def studies(self) -> Found:
-        yield from self.in_a_row()
-        yield from self.low_attendance()
-        yield from self.stalled()
+        """Nobody expects a student who is on leave or suspended to come, or to keep up."""
+        away = self._having(StudentStatus.ON_LEAVE, StudentStatus.SUSPENDED)
+        excused = set(away.values_list("user", flat=True))
+        found = chain(self.in_a_row(), self.low_attendance(), self.stalled())
+        return ((student, reason) for student, reason in found if student not in excused)
 
     def in_a_row(self) -> Found:
         if not self.limits.absences_in_a_row:
@@ -192,6 +196,7 @@ class _Search:
             .exclude(payments__in=Payment.objects.pending())
             .filter(self._among("student"), institution=self.institution)
             .filter(due_on__lte=self._days_ago(self.limits.overdue_days))
+            .exclude(student__in=self._having(*LEFT).values("user"))
             .values_list("student", "currency")
             .annotate(count=Count("pk"), total=Sum("amount"), first=Min("due_on"))
             .order_by("currency")
@@ -204,6 +209,9 @@ class _Search:
             )
             facts = {"amount": money(total, currency), "count": count, "day": date_format(first, "j M Y")}
             yield student, Reason(Kind.FEES, text % facts)
+
+    def _having(self, *statuses: str) -> QuerySet[Membership]:
+        return self.institution.memberships.having_status(*statuses)
 
     def _running(self) -> QuerySet[Batch]:
         running = self.institution.batches.existing().filter(is_active=True)

@@ -19,7 +19,7 @@ from core.models import Job
 from families import subscriptions
 from families.models import AbsenceNotice
 from families.models import Topic as MailTopic
-from institutions.models import Batch, Guardianship, Institution
+from institutions.models import Batch, Guardianship, Institution, StudentStatus
 from institutions.students.telling import guardian_links
 from notifications.kinds import Wording, kind
 from notifications.models import Notification, Topic
@@ -59,9 +59,9 @@ def tell(job: Job) -> None:
     untold = {record.student_id: record for record in settled.exclude(pk__in=told).in_full()}
     AbsenceNotice.objects.bulk_create(AbsenceNotice(mark=record) for record in untold.values())
     institution = batches[0].institution
-    links = list(
-        guardian_links([record.student for record in untold.values()], institution.pk).select_related("guardian")
-    )
+    on_leave = institution.memberships.having_status(StudentStatus.ON_LEAVE).values("user")
+    theirs = guardian_links([record.student for record in untold.values()], institution.pk)
+    links = list(theirs.exclude(ward__in=on_leave).select_related("guardian"))
     for record in untold.values():
         session = record.session
         notify(

@@ -71,3 +71,9 @@ class AlreadyJoined(Invalid):
 class NoSuchEnrollmentId(Invalid):
     default_message = _("No waiting record has this id and your email address. Check the id, or ask your institution.")
     default_field = "enrollment_id"
+
+
+class HasLeft(NoSuchEnrollmentId):
+    def __init__(self, institution: object) -> None:
+        cause = _("The id is right, but %(institution)s has recorded that you left. Ask its office to take you back.")
+        super().__init__(cause % {"institution": institution})

@@ -25,10 +25,21 @@ from institutions.errors import CodeTaken, SlugTaken
 from institutions.models import EmailDomain, Institution
 from institutions.permissions import require_admin
 from institutions.signals import members_changed
-from institutions.students import guardians
+from institutions.students import guardians, wards
 
 #: What an institution's own admins may change.
-DETAILS = ["name", "time_zone", "country", "language", "email", "phone", "address", "open_admin_registration"]
+DETAILS = [
+    "name",
+    "time_zone",
+    "country",
+    "language",
+    "email",
+    "phone",
+    "address",
+    "is_school",
+    "first_month",
+    "open_admin_registration",
+]
 #: What only a platform admin may. `domains` is a list of names.
 PLATFORM_FIELDS = ["slug", "code", "domains", "plan", "is_active", "contract_start", "contract_end"]
 MAX_DOMAINS = 50
@@ -82,6 +93,8 @@ def update_institution(institution: Institution, values: dict[str, Any], *, acto
     )
     if "country" in before:
         guardians.read_phones_again(institution)
+    if "first_month" in before:
+        wards.start_year(institution)
     if "plan" in before or "is_active" in before:
         members_changed.send(Institution, institution=institution, user_ids=None)
     return institution

@@ -12,14 +12,29 @@ from core.actors import SYSTEM
 from core.errors import Forbidden
 from core.lookups import fetch
 from institutions.errors import InstitutionNotFound, NotOnYourself, NotYours
-from institutions.models import Batch, Institution, MemberRole, Membership, Seat
+from institutions.models import Batch, Duty, Institution, MemberRole, Membership, Seat
 
 #: In a small school the admin teaches too.
 TEACHING_ROLES = [MemberRole.TEACHER, MemberRole.ADMIN]
 
 
+def has_duty(actor: User, institution: Institution, *duties: Duty) -> bool:
+    """Whether someone is an admin there, or has any of these duties."""
+    return actor.is_platform_admin or actor.memberships.with_duty(*duties).filter(institution=institution).exists()
+
+
+def require_duty(actor: Actor, institution: Institution, *duties: Duty) -> None:
+    if actor is not SYSTEM and not has_duty(actor, institution, *duties):
+        raise Forbidden
+
+
+def duties_over(*roles: str) -> list[Duty]:
+    """Students and guests are the office's to manage. Staff are an admin's alone."""
+    return [Duty.STUDENTS] if set(roles) <= {MemberRole.STUDENT, MemberRole.GUEST} else []
+
+
 def is_admin(actor: User, institution: Institution) -> bool:
-    return actor.is_platform_admin or actor.memberships.admins().filter(institution=institution).exists()
+    return has_duty(actor, institution)
 
 
 def is_any_admin(actor: User) -> bool:
@@ -27,8 +42,7 @@ def is_any_admin(actor: User) -> bool:
 
 
 def require_admin(actor: Actor, institution: Institution) -> None:
-    if actor is not SYSTEM and not is_admin(actor, institution):
-        raise Forbidden
+    require_duty(actor, institution)
 
 
 def require_any_admin(actor: User) -> None:
@@ -42,31 +56,33 @@ def require_someone_else(actor: Actor, user: User) -> None:
         raise NotOnYourself
 
 
-def managed_ids(request: HttpRequest) -> list[UUID]:
-    """The institutions that this request's user is an admin of, read once for each request."""
-    if "managed_ids" not in vars(request):
-        admins = Membership.objects.admins().filter(user=request.user.pk or 0)
-        vars(request)["managed_ids"] = list(admins.values_list("institution", flat=True))
-    return vars(request)["managed_ids"]
+def managed_ids(request: HttpRequest, *duties: Duty) -> list[UUID]:
+    """Where this request's user is an admin, or has any of these duties. It is read once for each request."""
+    if "office_posts" not in vars(request):
+        vars(request)["office_posts"] = list(Membership.objects.with_duty(*Duty).filter(user=request.user.pk or 0))
+    posts: list[Membership] = vars(request)["office_posts"]
+    return [each.institution_id for each in posts if each.role == MemberRole.ADMIN or set(each.duties) & set(duties)]
 
 
-def is_admin_somewhere(request: HttpRequest) -> bool:
-    return isinstance(request.user, User) and (request.user.is_platform_admin or bool(managed_ids(request)))
+def is_admin_somewhere(request: HttpRequest, *duties: Duty) -> bool:
+    """Or has any of these duties somewhere."""
+    user = request.user
+    return isinstance(user, User) and (user.is_platform_admin or bool(managed_ids(request, *duties)))
 
 
-def institution_managed_by(actor: User, institution_id: UUID | str | None = None) -> Institution:
+def institution_managed_by(actor: User, institution_id: UUID | str | None = None, *duties: Duty) -> Institution:
     """The institution that an admin acts for: the one named, else their oldest, else a platform admin's home one."""
     if institution_id:
         # Only a platform admin learns whether an institution exists.
         try:
-            return fetch(Institution.objects.managed_by(actor), InstitutionNotFound, pk=institution_id)
+            return fetch(Institution.objects.managed_by(actor, *duties), InstitutionNotFound, pk=institution_id)
         except InstitutionNotFound:
             if actor.is_platform_admin:
                 raise
             raise Forbidden from None
     if actor.is_platform_admin:
         return Institution.objects.home()
-    membership = actor.memberships.admins().select_related("institution").order_by("created_at").first()
+    membership = actor.memberships.with_duty(*duties).select_related("institution").order_by("created_at").first()
     if membership is None:
         raise Forbidden
     return membership.institution
@@ -77,7 +93,7 @@ def controls_account(actor: User, user: User) -> bool:
     if actor.is_platform_admin:
         return True
     owner = _sole_membership(user)
-    return owner is not None and is_admin(actor, owner.institution)
+    return owner is not None and has_duty(actor, owner.institution, *duties_over(owner.role))
 
 
 def is_sole_membership(membership: Membership) -> bool:
@@ -93,7 +109,7 @@ def require_control(actor: User, user: User) -> None:
 def _sole_membership(user: User) -> Membership | None:
     if user.is_platform_admin or user.has_purchased:
         return None
-    memberships = list(Membership.objects.current().filter(user=user).select_related("institution"))
+    memberships = list(Membership.objects.current().filter(user=user, is_accepted=True).select_related("institution"))
     return memberships[0] if len(memberships) == 1 and memberships[0].owns_account else None
 
 
@@ -111,3 +127,13 @@ def batches_attended_by(user: User | int) -> QuerySet[Batch]:
     return Batch.objects.existing().filter(
         pk__in=Seat.objects.filter(student=user).open().values("batch"), institution__in=institutions
     )
+
+
+def keeps_control(membership: Membership) -> bool:
+    """Whether an account that the institution made is still its own when the member comes back.
+
+    One that its owner has proved and gone on using is not, unless it is a ward's.
+    """
+    user = membership.user
+    is_ward = membership.institution.guardianships.filter(ward=user)
+    return membership.owns_account and (not user.is_active or not user.is_verified or is_ward.exists())

@@ -4,6 +4,7 @@ A change of membership holds the same student's lock, so nobody is seated while 
 """
 
 from collections.abc import Collection, Iterable
+from datetime import date
 from typing import NamedTuple
 from uuid import UUID
 
@@ -19,9 +20,12 @@ from core.errors import DomainError, Invalid
 from core.locks import lock, lock_all, lock_query
 from core.models import AuditAction
 from institutions.errors import AlreadySeated, BatchClosed, BatchFull, BatchNotFound, NotSeated
-from institutions.models import Batch, Institution, MemberRole, Seat
-from institutions.permissions import require_admin
+from institutions.models import Batch, Duty, Institution, MemberRole, Seat
+from institutions.permissions import require_duty
 from institutions.signals import members_changed, seat_moved
+
+#: Either duty lets someone seat and move students.
+SEATING = (Duty.STUDENTS, Duty.ACADEMICS)
 
 
 class Place(NamedTuple):
@@ -57,7 +61,7 @@ def take_seats(
     institution: Institution, places: Collection[Place], *, leaving: Collection[Place] = (), actor: Actor
 ) -> list[Seat]:
     """Seat students of an institution, all or none. The seats in `leaving` end first, and so are free to take."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, *SEATING)
     return _seat(institution, places, leaving, actor)
 
 
@@ -68,7 +72,7 @@ def take_seat(batch: Batch, student: User, *, actor: Actor) -> Seat:
 
 @transaction.atomic
 def leave_seat(batch: Batch, student: User, *, actor: User) -> None:
-    require_admin(actor, batch.institution)
+    require_duty(actor, batch.institution, *SEATING)
     if not close_seats(batch.seats.filter(student=student), batch.institution, actor=actor):
         raise NotSeated
 
@@ -77,7 +81,7 @@ def leave_seat(batch: Batch, student: User, *, actor: User) -> None:
 def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_agreed: bool = False) -> Seat:
     """Move a student, all or nothing. It takes an admin, unless the teachers of both batches have agreed."""
     if not is_agreed:
-        require_admin(actor, source.institution)
+        require_duty(actor, source.institution, *SEATING)
     if source == target or source.institution_id != target.institution_id:
         raise Invalid(_("Choose another batch of the same institution."), "batch")
     seat = _seat(source.institution, [Place(target, student)], [Place(source, student)], actor)[0]
@@ -86,9 +90,9 @@ def move_seat(student: User, source: Batch, target: Batch, *, actor: User, is_ag
 
 
 @transaction.atomic
-def close_seats(seats: QuerySet[Seat], institution: Institution, *, actor: Actor) -> int:
-    """End the open ones among these seats today. The caller has checked the actor."""
-    if closed := _close(seats, institution, actor):
+def close_seats(seats: QuerySet[Seat], institution: Institution, *, actor: Actor, day: date | None = None) -> int:
+    """End the open ones among these seats, today unless an earlier day is given. The caller has checked the actor."""
+    if closed := _close(seats, institution, actor, day):
         members_changed.send(Seat, institution=institution, user_ids=[seat.student_id for seat in closed])
     return len(closed)
 
@@ -134,9 +138,9 @@ def _check_places(institution: Institution, places: Collection[Place], held: set
             free[batch.pk] -= 1
 
 
-def _close(seats: QuerySet[Seat], institution: Institution, actor: Actor) -> list[Seat]:
+def _close(seats: QuerySet[Seat], institution: Institution, actor: Actor, day: date | None = None) -> list[Seat]:
     closing = lock_query(seats.filter(ended_on=None).select_related("student", "batch"))
-    Seat.objects.filter(pk__in=[seat.pk for seat in closing]).end_on(institution.today())
+    Seat.objects.filter(pk__in=[seat.pk for seat in closing]).end_on(day or institution.today())
     _record(AuditAction.SEAT_LEFT, "left", closing, institution, actor)
     return closing
 

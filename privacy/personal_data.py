@@ -86,9 +86,21 @@ def _written_or_still_shown(path: str) -> Callable[[User], Q]:
 
 PERSONAL_DATA: list[PersonalData] = [
     Erased(
+        "institutions.StudentRecord.former_member__user",
+        _("Earlier roster entries"),
+        "institution__name name email enrollment_id batch__name",
+    ),
+    Erased(
+        "institutions.StatusChange.membership__user",
+        _("Changes of status"),
+        "membership__institution__name day status note",
+    ),
+    Kept("institutions.StatusChange.actor"),
+    Erased(
         "institutions.Membership.user",
         _("Memberships"),
-        "institution__name role department year honorific specialization created_at ended_at",
+        "institution__name role admission_number roll_number photo department year honorific specialization "
+        "created_at ended_at",
     ),
     Erased(
         "institutions.StudentRecord.claimed_by",

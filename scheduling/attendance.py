@@ -16,7 +16,8 @@ from core.edits import Edit
 from core.errors import Invalid
 from core.locks import lock
 from core.models import AuditAction
-from institutions.models import Batch
+from institutions.models import Batch, StatusChange
+from institutions.models.memberships import LEFT
 from institutions.permissions import is_admin
 from scheduling import classes, schedule
 from scheduling.errors import FutureClass, OnHoliday
@@ -32,8 +33,11 @@ class RegisterResult(NamedTuple):
 
 
 def roll(session: ClassSession) -> QuerySet[User]:
-    """Who a register lists: those who had a seat that day, and anyone else marked in it."""
-    seated = session.batch.seats.held_on(session.day).values("student")
+    """Who a register lists: those who had a seat that day and did not leave the school on it, and anyone marked."""
+    changes = StatusChange.objects.filter(membership__institution=session.batch.institution_id)
+    left = changes.filter(status__in=LEFT, day=session.day).values("membership__user")
+    seats = session.batch.seats.held_on(session.day).exclude(ended_on=session.day, student__in=left)
+    seated = seats.values("student")
     marked = Attendance.objects.filter(session=session.pk).values("student")
     return User.objects.filter(Q(pk__in=seated) | Q(pk__in=marked)).order_by("name", "pk")
 

@@ -33,6 +33,7 @@ class AuditAction(StrEnum):
     USER_CREATED = auto()
     USER_DELETED = auto()
     USER_REGISTERED = auto()
+    USER_RESTORED = auto()
 
     # Institutions
     BATCH_CREATED = auto()
@@ -52,6 +53,7 @@ class AuditAction(StrEnum):
     ROSTER_IMPORTED = auto()
     SEAT_LEFT = auto()
     SEAT_TAKEN = auto()
+    STUDENT_UPDATED = auto()
     STUDENT_RECORD_CLAIMED = auto()
     STUDENT_RECORD_DELETED = auto()
     STUDENT_RECORD_SAVED = auto()

@@ -7,6 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from django.utils.translation import gettext as _
 
 from accounts.models import User, Visitor
 from core.errors import DomainError, NotSignedIn
@@ -16,7 +17,8 @@ from courses.errors import CourseNotPublished, EnrollmentExpired, NotEnrolled
 from courses.models import AccessPass, Course, CourseAssignment, Enrollment, Ground, Lesson
 from courses.outline import OutlineLesson, outline_of
 from courses.progress.lessons import LessonState, lesson_states
-from institutions.models import Membership, Plan, Seat
+from institutions.models import Membership, Plan, Seat, StudentStatus
+from institutions.models.memberships import LEFT
 from institutions.permissions import batches_taught_by
 
 
@@ -57,6 +59,21 @@ class Access:
     marks = property(lambda self: self.lesson_states, doc="Its name in 1.0.")
 
     @cached_property
+    def closed_by_institution(self) -> str:
+        """Why they have lost a course that an institution gave them, if it is for their status there."""
+        if self.is_entitled or not isinstance(self.user, User):
+            return ""
+        given = Enrollment.objects.filter(user=self.user, course=self.course).values("institution")
+        stopped = self.user.memberships.having_status(StudentStatus.SUSPENDED, *LEFT)
+        if (membership := stopped.filter(institution__in=given).select_related("institution").first()) is None:
+            return ""
+        if membership.ended_at:
+            reason = _("You had this course through %(institution)s, which you have left. Your progress is kept.")
+        else:
+            reason = _("%(institution)s has suspended your access to its courses. Ask its office.")
+        return reason % {"institution": membership.institution}
+
+    @cached_property
     def _pace(self) -> Pace:
         return Pace(outline_of(self.course), self.course.lessons_in_order, self.lesson_states, self.enrolled_at)
 
@@ -76,7 +93,7 @@ class Access:
             return self._pace.refusal(lesson.id)
         if not self.user.is_authenticated:
             return NotSignedIn()
-        return EnrollmentExpired() if self.has_lapsed else NotEnrolled()
+        return (EnrollmentExpired if self.has_lapsed else NotEnrolled)(self.closed_by_institution or None)
 
 
 def access_to(user: Visitor, course: Course) -> Access:

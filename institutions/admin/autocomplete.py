@@ -20,7 +20,9 @@ class ScopedAutocomplete(AutocompleteJsonView):
         if not self._is_offered():
             return super().get_queryset()
         page, field = self.model_admin, self.source_field
-        rows = choices_for(self.request, page.model).complex_filter(field.get_limit_choices_to())
+        rows = choices_for(self.request, page.model, self._source_page().duties).complex_filter(
+            field.get_limit_choices_to()
+        )
         rows, has_repeats = page.get_search_results(self.request, rows, self.term)
         rows = rows.order_by(*page.get_ordering(self.request) or page.opts.ordering or [], "pk")
         return rows.distinct() if has_repeats else rows
@@ -31,9 +33,12 @@ class ScopedAutocomplete(AutocompleteJsonView):
             result["text"] = f"{obj} ({known_as})"
         return result
 
-    def _is_offered(self) -> bool:
+    def _source_page(self) -> Any:
         site, source = self.model_admin.admin_site, self.source_field.model
-        page = site.get_model_admin(source) if site.is_registered(source) else None
+        return site.get_model_admin(source) if site.is_registered(source) else None
+
+    def _is_offered(self) -> bool:
+        page = self._source_page()
         return (
             isinstance(page, InstitutionScopedAdmin)
             and self.source_field.name in page.get_autocomplete_fields(self.request)

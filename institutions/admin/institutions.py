@@ -44,6 +44,9 @@ class InstitutionForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if "first_month" in self.fields:
+            # A form from before the field existed does not send it.
+            self.fields["first_month"].required = False
         if "language" not in details():
             del self.fields["language"]
         if self.instance._state.adding:
@@ -51,6 +54,9 @@ class InstitutionForm(forms.ModelForm):
             for name in {"slug", "code"} & set(self.fields):
                 self.fields[name].required = False
                 self.fields[name].widget.attrs["placeholder"] = _("Leave empty to make one from the name")
+
+    def clean_first_month(self) -> int:
+        return self.cleaned_data["first_month"] or self.instance.first_month
 
 
 class PlatformInstitutionForm(InstitutionForm):

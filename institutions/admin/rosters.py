@@ -19,10 +19,12 @@ class JoinedFilter(admin.SimpleListFilter):
     parameter_name = "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("joined", _("Joined")), ("waiting", _("Waiting"))]
+        return [("joined", _("Joined")), ("waiting", _("Waiting")), ("left", _("Left"))]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(claimed_by__isnull=self.value() == "waiting") if self.value() else queryset
+        if self.value() in ("waiting", "left"):
+            return queryset.filter(claimed_by=None, former_member__isnull=self.value() == "waiting")
+        return queryset.exclude(claimed_by=None) if self.value() else queryset
 
 
 @admin.register(StudentRecord)
@@ -61,4 +63,6 @@ class StudentRecordAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     @display(description=_("state"), label={"joined": "success"})
     def state(self, record: StudentRecord) -> tuple[str, Any]:
-        return ("joined", _("Joined")) if record.claimed_by_id else ("waiting", _("Waiting"))
+        if record.claimed_by_id:
+            return "joined", _("Joined")
+        return ("left", _("Left")) if record.former_member_id else ("waiting", _("Waiting"))

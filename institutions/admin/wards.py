@@ -23,7 +23,7 @@ from core.phones import require_number
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardFormImporter
-from institutions.models import Guardianship, Institution, MemberRole, Relation, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, Relation, WardEnrollment, WardStatus
 from institutions.students import guardians, slips, wards
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
@@ -41,7 +41,7 @@ def choice(label: Any, choices: Any, **options: Any) -> forms.ChoiceField:
 
 def _student_link(child: User, institution: Institution) -> str:
     """Django would link to the account, which only a platform admin can open."""
-    membership = institution.memberships.current().filter(user=child, role=MemberRole.STUDENT).first()
+    membership = institution.memberships.students().filter(user=child).first()
     if membership is None:
         return child.name
     address = reverse("admin:institutions_studentmembership_change", args=[membership.pk])
@@ -168,7 +168,9 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
     def change_status(self, request: HttpRequest, rows: QuerySet[WardEnrollment]) -> HttpResponse | None:
         form = StatusForm(request.POST if is_confirmed(request) else None)
         if not form.is_valid():
-            consequence = _("Only active wards can open the institution's courses.")
+            consequence = _(
+                "The current year gives a student's status. Leaving ends their seats and closes the courses."
+            )
             return confirm_action(self, request, rows, _("Change status"), consequence, form)
         actor, done = actor_of(request), str(_("Statuses changed: %(count)d."))
         self.apply_to_each(
@@ -247,7 +249,8 @@ class GuardianAdmin(InstitutionScopedAdmin):
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Guardianship:
         if (enrollment := self._enrollment(request)) is None:
             raise NotFound
-        link = guardians.add_guardian(enrollment, values, actor=actor_of(request))
+        student = fetch(enrollment.institution.memberships, user=enrollment.student)
+        link = guardians.add_guardian(student, values, actor=actor_of(request))
         _tell_of_siblings(request, link)
         return link
 

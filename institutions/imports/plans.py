@@ -15,8 +15,8 @@ from core.locks import lock
 from core.spreadsheets import Column, MissingColumns, Row, Table
 from institutions.imports.resources import SheetResource
 from institutions.imports.sheets import NAMES, open_file, table_of
-from institutions.models import Institution
-from institutions.permissions import require_admin
+from institutions.models import Duty, Institution
+from institutions.permissions import require_duty
 
 CHUNK = 1000
 _FOOTER = re.compile(
@@ -192,7 +192,7 @@ class Importer(Generic[Entry]):
     @transaction.atomic
     def _commit_chunk(self, chunk: list[Step[Entry]], actor: User, then: Callable[[list[Step[Entry]]], None]) -> None:
         # Imports into one institution take turns, so that two cannot both decide that a student is new.
-        require_admin(actor, lock(self.institution))
+        require_duty(actor, lock(self.institution), Duty.STUDENTS)
         self.forget()
         steps = [step.copy() for step in chunk]
         self.plan([step for step in steps if not step.outcome], locking=True)(actor)

@@ -121,8 +121,12 @@ class RosterImporter(Importer[RosterEntry]):
             step.tallies = (CLAIMED,)
         elif student:
             step.tallies = (LINKED,)
-            step.notes.append(_("Has an account, and joins at once."))
+            step.notes.append(
+                _("Had left, and comes back.") if record.former_member_id else _("Has an account, and joins at once.")
+            )
             writes.link(record, student)
+        elif record.former_member_id:
+            step.notes.append(_("Has left, and no account has this address now. Bring them back under Students."))
         elif batch and moves and writes.is_full(batch):
             step.notes.append(_("The batch is full, so this student may get no seat on joining."))
         if student and batch and takes_seat:

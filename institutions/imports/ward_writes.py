@@ -13,8 +13,8 @@ from core import audit
 from core.models import AuditAction
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
-from institutions.members import memberships
-from institutions.models import Guardianship, Institution, MemberRole, Membership, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, Membership, WardEnrollment, WardStatus
+from institutions.signals import members_changed
 from institutions.students import credentials, guardians, ward_mail, wards
 
 _CORRECTABLE: dict[Any, list[str]] = {
@@ -62,7 +62,9 @@ class WardWrites:
         for step, child in self.steps:
             entry, user, contact = step.entry, users[child], step.entry.guardian_contact
             if (link := child.guardians[contact]) is None:
+                is_first = child.user is None and not any(child.guardians.values())
                 link = child.guardians[contact] = self._link(entry, user, people[contact].pk)
+                link.is_payer = is_first
                 links.append(link)
             if step.outcome == Outcome.ADDED:
                 enrolled.append((step, user, self._enrollment(entry, user, link)))
@@ -77,14 +79,12 @@ class WardWrites:
             letters.append(letter)
             self.receipts[step.row.line] = Receipt(enrollment, user.uuid, account.uuid, secret.code if secret else None)
         ward_mail.send(self.institution, letters, sender=actor, event=self.event)
-        if returning:
-            # One who had gone on to be staff, and left, does not get those rights back.
-            left = self.institution.memberships.filter(user__in=returning).exclude(ended_at=None)
-            children = list(User.objects.filter(pk__in=left.values("user")))
-            memberships.add_members(
-                self.institution, children, MemberRole.STUDENT, actor=actor, owns_account=True, is_active=False
-            )
-            wards.align_access(self.institution, returning)
+        self.institution.guardianships.filter(ward__in=returning).update(deleted_at=None)
+        guardians.choose_payers(self.institution, returning)
+        wards.align_access(self.institution, returning, actor=actor)
+        if new:
+            members_changed.send(Membership, institution=self.institution, user_ids=new)
+        Institution.objects.filter(pk=self.institution.pk, is_school=False).update(is_school=True)
         audit.record(
             AuditAction.WARDS_ENROLLED,
             f"Wards of {self.institution}: {len(enrolled)} enrolled, {len(self.steps) - len(enrolled)} changed",
@@ -110,10 +110,9 @@ class WardWrites:
                 users[child] = child.user or _account(step.entry)
         made = User.objects.bulk_create(user for child, user in users.items() if child.user is None)
         # Not by `add_members`, which would slow the import by almost half: a new account has no sign-in, seat or role
-        # to bring in line, and this chunk's audit event lists it. The membership is off until its enrolment is active.
+        # to bring in line, and this chunk's audit event lists it.
         Membership.objects.bulk_create(
-            Membership(institution_id=self.institution.pk, user_id=user.pk, is_active=False, owns_account=True)
-            for user in made
+            Membership(institution_id=self.institution.pk, user_id=user.pk, owns_account=True) for user in made
         )
         return users, [user.pk for user in made]
 

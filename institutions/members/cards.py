@@ -10,7 +10,7 @@ from core import audit
 from core.locks import lock
 from core.models import AuditAction
 from institutions.models import MemberRole, Membership
-from institutions.permissions import require_admin
+from institutions.permissions import duties_over, require_duty
 
 DIGITS = 9
 
@@ -25,7 +25,7 @@ def issue_card_id(membership: Membership, *, actor: User) -> str:
     """Give a member their id, unless they have one. They may ask for it themselves."""
     institution, user = membership.institution, membership.user
     if actor != user:
-        require_admin(actor, institution)
+        require_duty(actor, institution, *duties_over(membership.role))
     if card_id := lock(user).card_id:
         return card_id
     prefix = f"{institution.code}-LEC" if membership.role == MemberRole.TEACHER else institution.code

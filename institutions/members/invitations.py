@@ -18,7 +18,7 @@ from core.mail import Mail, site_link
 from core.models import AuditAction
 from institutions.members import admins, cards, memberships, people
 from institutions.models import Institution, MemberRole, Membership
-from institutions.permissions import controls_account, require_admin
+from institutions.permissions import controls_account, duties_over, require_duty
 from notifications.sending import Direct, send_directly
 
 ACTIVATION_PATH = "/api/auth/verify-email"
@@ -46,7 +46,7 @@ def invite_member(institution: Institution, role: MemberRole, *, actor: User, **
 @transaction.atomic
 def take_in(institution: Institution, role: MemberRole, *, actor: User, email: str, **fields: Any) -> Membership:
     """Invite someone new, or bring back a former member. Only a platform admin adds any other existing account."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, *duties_over(role))
     user = User.objects.existing().with_email(email).first()
     if user is None:
         return invite_member(institution, role, actor=actor, email=email, **fields).membership
@@ -74,7 +74,7 @@ def activate(token: str, email: str = "") -> User:
 @transaction.atomic
 def resend_credentials(membership: Membership, *, actor: User) -> None:
     """Mail a member new first credentials if they never chose a password, and otherwise a reset link."""
-    require_admin(actor, membership.institution)
+    require_duty(actor, membership.institution, *duties_over(membership.role))
     user = lock(membership.user)
     if not user.email:
         raise Invalid(_("They have no email address."))

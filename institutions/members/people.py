@@ -16,7 +16,15 @@ from core.errors import Invalid
 from core.models import AuditAction
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership
-from institutions.permissions import controls_account, require_admin, require_control, require_someone_else
+from institutions.permissions import (
+    controls_account,
+    duties_over,
+    require_admin,
+    require_control,
+    require_duty,
+    require_someone_else,
+)
+from institutions.students.status import follow_account
 
 
 @transaction.atomic
@@ -24,7 +32,7 @@ def create_member(
     institution: Institution, role: MemberRole, *, actor: User, password: str | None, **fields: Any
 ) -> Membership:
     """Make an account that the institution owns, with its membership. `fields` are the user's and the membership's."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, *duties_over(role))
     details = {name: fields.pop(name) for name in memberships.DETAILS if name in fields}
     headline = memberships.HEADLINE_ROLES[role]
     fields.setdefault("unverified_reach", Reach.EVERYTHING)
@@ -106,6 +114,7 @@ def change_status(user: User, status: Status, *, actor: User, membership: Member
     if membership is None or controls_account(actor, user):
         require_control(actor, user)
         administration.set_status(user, status, actor=actor)
+        follow_account(user, actor=actor)
         if membership is None or status != Status.ACTIVE:
             return user
     memberships.update_member(membership, {"is_active": status == Status.ACTIVE}, actor=actor)

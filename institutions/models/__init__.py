@@ -3,9 +3,12 @@ from institutions.models.imports import Import, RefusedRow
 from institutions.models.institutions import EmailDomain, Institution, Plan
 from institutions.models.memberships import (
     AdminMembership,
+    Duty,
     MemberRole,
     Membership,
+    StatusChange,
     StudentMembership,
+    StudentStatus,
     TeacherMembership,
 )
 from institutions.models.rosters import StudentRecord
@@ -14,6 +17,7 @@ from institutions.models.wards import Guardianship, Relation, TemporaryCredentia
 __all__ = [
     "AdminMembership",
     "Batch",
+    "Duty",
     "EmailDomain",
     "Guardianship",
     "Import",
@@ -24,8 +28,10 @@ __all__ = [
     "RefusedRow",
     "Relation",
     "Seat",
+    "StatusChange",
     "StudentMembership",
     "StudentRecord",
+    "StudentStatus",
     "TeacherMembership",
     "TemporaryCredential",
     "WardEnrollment",

@@ -12,6 +12,7 @@ from core.lookups import count_of
 from core.models import UUIDModel
 from core.text import fold, one_line
 from institutions.models.institutions import Institution
+from institutions.models.memberships import Duty
 
 
 def batch_key(name: str) -> str:
@@ -23,8 +24,8 @@ class BatchQuerySet(models.QuerySet["Batch"]):
     def existing(self) -> Self:
         return self.filter(deleted_at=None)
 
-    def managed_by(self, user: User) -> Self:
-        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+    def managed_by(self, user: User, *duties: Duty) -> Self:
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user, *duties))
 
     def with_seats_taken(self) -> Self:
         return self.annotate(seats_taken=count_of(Seat.objects.open(), "batch"))

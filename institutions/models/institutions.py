@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Self
+from typing import TYPE_CHECKING, Self
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -8,12 +8,16 @@ from django.core.validators import DomainNameValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User, normalize_email
 from core import validators
 from core.models import UUIDModel
 from core.prepared import query_time
+
+if TYPE_CHECKING:
+    from institutions.models.memberships import Duty
 
 
 class Plan(models.TextChoices):
@@ -34,10 +38,11 @@ def within_contract(path: str = "") -> Q:
 
 
 class InstitutionQuerySet(models.QuerySet["Institution"]):
-    def managed_by(self, user: User) -> Self:
+    def managed_by(self, user: User, *duties: "Duty") -> Self:
+        """Where someone is an admin, or has any of these duties."""
         if user.is_platform_admin:
             return self.all()
-        return self.filter(pk__in=user.memberships.admins().values("institution"))
+        return self.filter(pk__in=user.memberships.with_duty(*duties).values("institution"))
 
     def known_to(self, user: User) -> Self:
         """Where someone holds a live membership of any role. A platform admin knows them all."""
@@ -76,6 +81,19 @@ class Institution(UUIDModel):
     language = models.CharField(_("language"), max_length=15, blank=True, db_default="")
     #: ISO 3166. A phone number without a country code is read as one of this country.
     country = models.CharField(_("country"), max_length=2, blank=True, db_default="")
+    is_school = models.BooleanField(
+        _("school"),
+        default=False,
+        db_default=False,
+        help_text=_("Shows what a school needs and an academy may not, such as guardians and admissions."),
+    )
+    first_month = models.PositiveSmallIntegerField(
+        _("academic year starts in"),
+        choices=MONTHS,
+        default=8,
+        db_default=8,
+        help_text=_("A ward's enrolment for a new year takes effect on the first of this month."),
+    )
     email = models.EmailField(_("contact email"), blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
     address = models.CharField(_("address"), max_length=500, blank=True)
@@ -117,6 +135,12 @@ class Institution(UUIDModel):
 
     def today(self) -> date:
         return timezone.localdate(timezone=self.zone)
+
+    def academic_year(self) -> str:
+        """The current one, such as "2026-2027"."""
+        today = self.today()
+        first = today.year if today.month >= self.first_month else today.year - 1
+        return f"{first}-{first + 1}"
 
 
 class EmailDomain(models.Model):

@@ -1,11 +1,13 @@
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
-from django.db.models import Case, Q, Value, When
+from django.db.models import Case, F, Q, Value, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Reach, Status, User
+from core.files import RandomName
 from core.models import UUIDModel
+from core.text import fold, one_line
 from institutions.models.institutions import Institution, within_contract
 
 
@@ -14,6 +16,38 @@ class MemberRole(models.TextChoices):
     TEACHER = "teacher", _("Teacher")
     STUDENT = "student", _("Student")
     GUEST = "guest", _("Guest")
+    #: Neither teaches nor administers, and has only their duties.
+    OFFICE = "office", _("Office staff")
+
+
+class Duty(models.TextChoices):
+    """A part of the office's work. An admin has them all. Each value is a field of `Membership`."""
+
+    STUDENTS = "manages_students", _("Students and admissions")
+    MONEY = "manages_money", _("Money")
+    ACADEMICS = "manages_academics", _("Academics")
+
+
+class StudentStatus(models.TextChoices):
+    ENROLLED = "enrolled", _("Enrolled")
+    ON_LEAVE = "on_leave", _("On leave")
+    SUSPENDED = "suspended", _("Suspended")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    TRANSFERRED = "transferred", _("Transferred")
+    GRADUATED = "graduated", _("Graduated")
+
+
+#: These have the institution's courses, and their families its news.
+IN_SCHOOL = [StudentStatus.ENROLLED, StudentStatus.ON_LEAVE]
+LEFT = [StudentStatus.WITHDRAWN, StudentStatus.TRANSFERRED, StudentStatus.GRADUATED]
+#: The roles that can be given a duty.
+DUTY_ROLES = [MemberRole.TEACHER, MemberRole.OFFICE]
+_SWITCHED_OFF = [Status.INACTIVE, Status.SUSPENDED]
+
+
+def enrollment_key(enrollment_id: str) -> str:
+    """What makes two admission numbers or enrolment ids the same, so that a student who types "ab-7" finds "AB-7"."""
+    return fold(one_line(enrollment_id))
 
 
 class MemberState(models.TextChoices):
@@ -44,8 +78,33 @@ class MembershipQuerySet(models.QuerySet["Membership"]):
     def admins(self) -> Self:
         return self.live().filter(role=MemberRole.ADMIN)
 
+    def with_duty(self, *duties: Duty) -> Self:
+        """Admins, and those who have any of these duties. With none named, admins alone."""
+        given = Q(*((duty.value, True) for duty in duties), _connector=Q.OR) & Q(role__in=DUTY_ROLES)
+        return self.live().filter(Q(role=MemberRole.ADMIN) | given) if duties else self.admins()
+
+    def students(self) -> Self:
+        """Whatever their status, so those who have left too."""
+        return self.filter(role=MemberRole.STUDENT)
+
+    def with_status(self) -> Self:
+        """Adds `Membership.status` as `student_status`."""
+        return self.annotate(
+            student_status=Case(
+                When(ended_at__isnull=False, then=F("left_as")),
+                When(Q(is_active=False) | Q(user__status__in=_SWITCHED_OFF), then=Value(StudentStatus.SUSPENDED.value)),
+                When(is_on_leave=True, then=Value(StudentStatus.ON_LEAVE.value)),
+                default=Value(StudentStatus.ENROLLED.value),
+                output_field=models.CharField(),
+            )
+        )
+
+    def having_status(self, *statuses: str) -> Self:
+        rows: Any = self.students().with_status()
+        return rows.filter(student_status__in=statuses)
+
     def with_state(self) -> Self:
-        stopped = Q(is_active=False) | Q(user__status__in=[Status.INACTIVE, Status.SUSPENDED])
+        stopped = Q(is_active=False) | Q(user__status__in=_SWITCHED_OFF)
         unproven = Q(user__email_verified_at=None, user__unverified_reach=Reach.NOTHING)
         waiting = Q(is_confirmed=False) | Q(user__status=Status.PENDING) | unproven
         return self.annotate(
@@ -77,17 +136,91 @@ class Membership(UUIDModel):
     honorific = models.CharField(_("title"), max_length=10, blank=True)
     specialization = models.CharField(_("specialisation"), max_length=200, blank=True)
 
+    manages_students = models.BooleanField(Duty.STUDENTS.label, default=False, db_default=False)
+    manages_money = models.BooleanField(Duty.MONEY.label, default=False, db_default=False)
+    manages_academics = models.BooleanField(Duty.ACADEMICS.label, default=False, db_default=False)
+
+    admission_number = models.CharField(_("admission number"), max_length=100, blank=True, default="", db_default="")
+    admission_key = models.TextField(editable=False, blank=True, default="", db_default="")
+    roll_number = models.CharField(_("roll number"), max_length=20, blank=True, default="", db_default="")
+    photo = models.ImageField(_("photo"), upload_to=RandomName("photos"), blank=True, default="", db_default="")
+    is_on_leave = models.BooleanField(default=False, db_default=False, editable=False)
+    #: The status while `ended_at` is set.
+    left_as = models.CharField(
+        max_length=12,
+        choices=[(each.value, each.label) for each in LEFT],
+        default=StudentStatus.WITHDRAWN.value,
+        db_default=StudentStatus.WITHDRAWN.value,
+        editable=False,
+    )
+
+    #: False while the owner of an account that the institution only named by its address has yet to agree.
+    is_accepted = models.BooleanField(default=True, db_default=True, editable=False)
+    #: What the institution's own file said. Until the person accepts, it is all that the institution sees.
+    listed_name = models.CharField(max_length=255, blank=True, default="", db_default="", editable=False)
+    listed_email = models.CharField(max_length=255, blank=True, default="", db_default="", editable=False)
+
     objects = MembershipQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("member")
         verbose_name_plural = _("members")
         constraints = [
-            models.UniqueConstraint(fields=["institution", "user"], name="one_membership_per_institution_and_person")
+            models.UniqueConstraint(fields=["institution", "user"], name="one_membership_per_institution_and_person"),
+            models.UniqueConstraint(
+                fields=["institution", "admission_key"],
+                condition=~Q(admission_key=""),
+                name="one_student_per_institution_and_admission_number",
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.user} ({self.institution})"
+        return f"{self.person} ({self.institution})"
+
+    def save(self, **kwargs: Any) -> None:
+        self.normalize()
+        super().save(**kwargs)
+
+    def normalize(self) -> None:
+        """`save` does this; call it yourself before a bulk write."""
+        self.admission_key = enrollment_key(self.admission_number)
+
+    @property
+    def status(self) -> StudentStatus:
+        """A student's one status. It is read from the fields that give access, so it cannot differ from them."""
+        if self.ended_at:
+            return StudentStatus(self.left_as)
+        if not self.is_active or self.user.status in _SWITCHED_OFF:
+            return StudentStatus.SUSPENDED
+        return StudentStatus.ON_LEAVE if self.is_on_leave else StudentStatus.ENROLLED
+
+    @property
+    def duties(self) -> list[Duty]:
+        given = [duty for duty in Duty if getattr(self, duty) and self.role in DUTY_ROLES]
+        return list(Duty) if self.role == MemberRole.ADMIN else given
+
+    @property
+    def person(self) -> User:
+        """The member as the institution may see them. It is for showing: operations take `user`."""
+        if self.is_accepted:
+            return self.user
+        return User(pk=self.user_id, uuid=self.user.uuid, name=self.listed_name, email=self.listed_email or None)
+
+
+class StatusChange(UUIDModel):
+    """A student's status from a day on. Before their first change they were enrolled."""
+
+    membership = models.ForeignKey(Membership, models.CASCADE, related_name="status_changes")
+    status = models.CharField(_("status"), max_length=12, choices=StudentStatus)
+    day = models.DateField(_("day"))
+    note = models.CharField(_("note"), max_length=300, blank=True)
+    actor = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return f"{self.get_status_display()} ({self.day})"
 
 
 class StudentMembership(Membership):

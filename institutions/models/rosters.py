@@ -5,14 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User, normalize_email
 from core.models import UUIDModel
-from core.text import fold, matching, one_line, search_text
+from core.text import matching, search_text
 from institutions.models.batches import Batch
 from institutions.models.institutions import Institution
-
-
-def enrollment_key(enrollment_id: str) -> str:
-    """What makes two enrolment ids the same, so that a student who types "ab-7" finds "AB-7"."""
-    return fold(one_line(enrollment_id))
+from institutions.models.memberships import Membership, enrollment_key
 
 
 class StudentRecordQuerySet(models.QuerySet["StudentRecord"]):
@@ -40,6 +36,8 @@ class StudentRecord(UUIDModel):
     claimed_by = models.ForeignKey(
         User, models.SET_NULL, null=True, blank=True, related_name="student_records", verbose_name=_("account")
     )
+    #: Whoever had claimed it, while they are not a member. `claimed_by` is then empty.
+    former_member = models.ForeignKey(Membership, models.SET_NULL, null=True, editable=False, related_name="+")
     search_text = models.TextField(editable=False, blank=True)
 
     objects = StudentRecordQuerySet.as_manager()

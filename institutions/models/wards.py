@@ -3,7 +3,8 @@ from typing import Any, Self
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
-from django.db.models import Exists, ExpressionWrapper, OuterRef, Q, Subquery
+from django.db.models import Case, Exists, ExpressionWrapper, OuterRef, Q, Subquery, When
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, Status, User
@@ -11,7 +12,7 @@ from core.models import UUIDModel
 from core.phones import number_of
 from core.text import name_key
 from institutions.models.institutions import Institution
-from institutions.models.memberships import Membership
+from institutions.models.memberships import IN_SCHOOL, Duty, Membership
 
 
 def child_key(name: str, born: date) -> str:
@@ -40,8 +41,8 @@ ATTENDING = [WardStatus.PENDING, WardStatus.ACTIVE]
 
 class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
     def current(self) -> Self:
-        """Links to children who still have an account and an enrolment."""
-        return self.filter(ward__deleted_at=None, ward__in=WardEnrollment.objects.existing().values("student"))
+        """Links to children who still have an account, whatever their status."""
+        return self.filter(deleted_at=None, ward__deleted_at=None)
 
     def reachable(self) -> Self:
         """Those whose guardian may be told things. One who has never signed in may: the school gave the address."""
@@ -52,19 +53,19 @@ class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
         )
 
     def with_place(self) -> Self:
-        """Adds the `grade_level` and `status` of the child's latest enrolment, and `is_attending`.
+        """Adds the child's `status`, their `grade_level` if they have a yearly enrolment, and `is_attending`.
 
-        A child who has left has a past and perhaps a debt, but no timetable or news. One who has yet to set up their
-        own account does attend: the register lists them.
+        A child who has left or is suspended has a past and perhaps a debt, but no timetable or news.
         """
         theirs = {"institution": OuterRef("institution")}
-        latest = WardEnrollment.objects.existing().filter(student=OuterRef("ward"), **theirs).order_by("-academic_year")
-        is_member = Exists(Membership.objects.current().filter(user=OuterRef("ward"), **theirs))
-        attends = Q(is_member, Exists(latest), institution__is_active=True, status__in=ATTENDING)
-        rows: Any = self.annotate(
-            grade_level=Subquery(latest.values("grade_level")[:1]), status=Subquery(latest.values("status")[:1])
+        years = WardEnrollment.objects.existing().filter(student=OuterRef("ward"), **theirs).governing_first()
+        member: Any = Membership.objects.students().filter(user=OuterRef("ward"), **theirs)
+        attends = Q(Exists(member.having_status(*IN_SCHOOL)), institution__is_active=True)
+        return self.annotate(
+            grade_level=Subquery(years.values("grade_level")[:1]),
+            status=Subquery(member.with_status().values("student_status")[:1]),
+            is_attending=ExpressionWrapper(attends, models.BooleanField()),
         )
-        return rows.annotate(is_attending=ExpressionWrapper(attends, models.BooleanField()))
 
     def attending(self) -> Self:
         rows: Any = self.with_place()
@@ -115,13 +116,22 @@ class Guardianship(UUIDModel):
     #: `phone` in international form, or empty if it cannot be read as a number. Only these are ever texted.
     number = models.CharField(max_length=16, blank=True, db_default="", db_index=True, editable=False)
     age = models.PositiveSmallIntegerField(_("age"), null=True, blank=True)
+    #: A family is the students of one institution who share a paying guardian.
+    is_payer = models.BooleanField(_("pays the fees"), default=False, db_default=False, editable=False)
+    #: Set while the child's last yearly enrolment is deleted.
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects = GuardianshipQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("guardian")
         verbose_name_plural = _("guardians")
-        constraints = [models.UniqueConstraint(fields=["guardian", "ward"], name="one_link_per_guardian_and_ward")]
+        constraints = [
+            models.UniqueConstraint(fields=["guardian", "ward"], name="one_link_per_guardian_and_ward"),
+            models.UniqueConstraint(
+                fields=["ward", "institution"], condition=Q(is_payer=True), name="one_payer_per_ward_and_institution"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -139,8 +149,21 @@ class WardEnrollmentQuerySet(models.QuerySet["WardEnrollment"]):
     def existing(self) -> Self:
         return self.filter(deleted_at=None, student__deleted_at=None)
 
-    def managed_by(self, user: User) -> Self:
-        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+    def managed_by(self, user: User, *duties: Duty) -> Self:
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user, *duties))
+
+    def governing_first(self, institution: Institution | None = None) -> Self:
+        """The current year, then past ones from the latest, then future ones from the earliest.
+
+        Name the institution if the rows are of one. Without it, a year turns by the site's day.
+        """
+        if institution:
+            begun = Q(academic_year__lte=institution.academic_year())
+        else:
+            today = timezone.localdate()
+            turned = Q(academic_year__startswith=str(today.year), institution__first_month__lte=today.month)
+            begun = Q(academic_year__lt=str(today.year)) | turned
+        return self.order_by(Case(When(begun, then="academic_year")).desc(nulls_last=True), "academic_year")
 
 
 class WardEnrollment(UUIDModel):

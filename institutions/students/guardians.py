@@ -1,6 +1,7 @@
 """Guardians: their accounts, and their links to wards."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -12,15 +13,26 @@ from django.utils.translation import gettext as _
 from accounts.authentication import sign_ins
 from accounts.credentials import codes
 from accounts.models import Purpose, Reach, User, normalize_email
+from accounts.permissions import Actor
+from accounts.registration import free_addresses
 from core import audit
 from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
 from core.phones import require_number
+from core.text import name_key
 from institutions.errors import WardNotFound
-from institutions.models import Guardianship, Institution, WardEnrollment, WardStatus
-from institutions.permissions import require_admin
+from institutions.models import (
+    Duty,
+    Guardianship,
+    Institution,
+    MemberRole,
+    Membership,
+    Relation,
+    WardStatus,
+)
+from institutions.permissions import require_duty
 from institutions.students import credentials, wards
 from notifications.sending import withdraw_about
 
@@ -32,8 +44,21 @@ class Account(NamedTuple):
     uuid: UUID
 
 
+class NewGuardian(NamedTuple):
+    """They need an email or a phone."""
+
+    first_name: str
+    last_name: str = ""
+    email: str = ""
+    phone: str = ""
+    relation: str = Relation.GUARDIAN
+    age: int | None = None
+
+
+@transaction.atomic
 def accounts_for(names: Mapping[str, tuple[str, str]]) -> dict[str, Account]:
     """The account at each address. Those that are missing are made with no password, and with the names given."""
+    free_addresses(list(names))
     found = _accounts(names)
     if missing := sorted(names.keys() - found.keys()):
         # Another institution may be adding the same parent at this moment.
@@ -55,30 +80,84 @@ def phone_accounts_for(institution: Institution, names: Mapping[str, tuple[str, 
 
 
 @transaction.atomic
-def add_guardian(enrollment: WardEnrollment, values: dict[str, Any], *, actor: User) -> Guardianship:
-    """Give a ward another guardian, who has an `email`, a `phone` or both."""
-    require_admin(actor, institution := enrollment.institution)
+def link_guardians(
+    institution: Institution, given: Collection[tuple[User, NewGuardian]], *, actor: Actor
+) -> list[Guardianship]:
+    """Give students guardians. One whom the student has already is passed over, and a sibling's keeps one account."""
+    require_duty(actor, institution, Duty.STUDENTS)
+    if not given:
+        return []
     lock(institution)
-    if lock(enrollment).deleted_at:
-        raise WardNotFound
-    values = dict(values)
-    email = normalize_email(values.pop("email", ""))
-    link = Guardianship(institution=institution, ward=enrollment.student)
-    assign(link, values, DETAILS)
-    validate(link)
-    _read_new_phone(link)
-    link.guardian = _account_for(link, email)
-    link.save()
-    description = f"{link} became a guardian of {link.ward}"
-    audit.record(
-        AuditAction.GUARDIAN_ADDED,
-        description,
-        actor=actor,
-        target=link,
-        institution=institution,
-        severity=Severity.WARNING,
+    links = [(_new_link(institution, ward, each), normalize_email(each.email)) for ward, each in given]
+    accounts = _accounts_of(institution, links)
+    held = set(Guardianship.objects.filter(ward__in=[ward for ward, _each in given]).values_list("guardian", "ward"))
+    added = []
+    for (link, _email), account in zip(links, accounts, strict=True):
+        if account == link.ward_id:
+            raise Invalid(_("This is the student's own address."), "email")
+        if (account, link.ward_id) not in held:
+            held.add((account, link.ward_id))
+            link.guardian_id = account
+            added.append(link)
+    Guardianship.objects.bulk_create(added)
+    choose_payers(institution, {link.ward_id for link in added})
+    audit.record_all(
+        audit.event(
+            AuditAction.GUARDIAN_ADDED,
+            f"{link} became a guardian of {link.ward}",
+            actor=actor,
+            target=link,
+            institution=institution,
+            severity=Severity.WARNING,
+        )
+        for link in added
     )
-    return link
+    return added
+
+
+@transaction.atomic
+def add_guardian(student: Membership, values: dict[str, Any], *, actor: User) -> Guardianship:
+    """Give a student another guardian, who has an `email`, a `phone` or both."""
+    require_duty(actor, institution := student.institution, Duty.STUDENTS)
+    lock(institution)
+    if lock(student).role != MemberRole.STUDENT or student.user.deleted_at:
+        raise WardNotFound
+    if not student.is_accepted:
+        raise Conflict(_("They have not accepted the link to their account yet, so they can be given no guardian."))
+    if added := link_guardians(institution, [(student.user, NewGuardian(**values))], actor=actor):
+        added[0].refresh_from_db()
+        return added[0]
+    raise _already_a_guardian(values.get("email", ""))
+
+
+def choose_payers(institution: Institution, ward_ids: Collection[int]) -> None:
+    """Give each ward who has no paying guardian the one who pays for a sibling, or else their first."""
+    links = institution.guardianships
+    unpaid = links.filter(ward__in=ward_ids).exclude(ward__in=links.filter(is_payer=True).values("ward"))
+    by_ward = defaultdict(list)
+    for pk, ward, guardian in unpaid.order_by("created_at").values_list("pk", "ward", "guardian"):
+        by_ward[ward].append((pk, guardian))
+    paying = set(links.filter(is_payer=True, guardian__in=unpaid.values("guardian")).values_list("guardian", flat=True))
+    chosen = []
+    for theirs in by_ward.values():
+        pk, guardian = next((each for each in theirs if each[1] in paying), theirs[0])
+        paying.add(guardian)
+        chosen.append(pk)
+    links.filter(pk__in=chosen).update(is_payer=True)
+
+
+@transaction.atomic
+def make_payer(link: Guardianship, *, actor: User) -> None:
+    """This takes the child out of one family, and into that of this guardian's other children."""
+    require_duty(actor, institution := link.institution, Duty.STUDENTS, Duty.MONEY)
+    lock(institution)
+    if lock(link).is_payer:
+        return
+    institution.guardianships.filter(ward=link.ward_id).update(is_payer=False)
+    link.is_payer = True
+    link.save(update_fields=["is_payer"])
+    description = f"{link} now pays the fees of {link.ward}"
+    audit.record(AuditAction.GUARDIAN_UPDATED, description, actor=actor, target=link, institution=institution)
 
 
 @transaction.atomic
@@ -87,7 +166,7 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
 
     A new `email` moves the link to the account at that address. With no email, a new `phone` moves it likewise.
     """
-    require_admin(actor, link.institution)
+    require_duty(actor, link.institution, Duty.STUDENTS)
     lock(link.institution)
     values = dict(values)
     earlier, earlier_number = lock(link).guardian, link.number
@@ -115,7 +194,8 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
     )
     if is_moved:
         _end_access(earlier, link.ward, link.guardian)
-    if is_moved and (enrollments := link.enrollments.existing()):
+    enrollments = link.enrollments.existing()
+    if is_moved and (enrollments or not link.ward.ward_enrollments.exists()):
         # What was sent to the wrong address must stop working.
         credentials.drop(link.ward)
         if waiting := enrollments.filter(status=WardStatus.PENDING).first():
@@ -126,17 +206,18 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
 @transaction.atomic
 def remove_guardian(link: Guardianship, *, actor: User) -> None:
     """End a link. The ward's enrolments pass to another of their guardians."""
-    require_admin(actor, link.institution)
+    require_duty(actor, link.institution, Duty.STUDENTS)
     lock(link.institution)
     others = link.institution.guardianships.filter(ward=lock(link).ward_id).exclude(pk=link.pk)
     successor = others.order_by("created_at").first()
-    if successor is None:
+    if successor is None and link.enrollments.exists():
         raise Conflict(_("A ward needs a guardian. Change this one's details instead."))
-    if link.enrollments.update(guardianship=successor):
+    if link.enrollments.update(guardianship=successor) or not link.ward.ward_enrollments.exists():
         credentials.drop(link.ward)
     description = f"{link} is no longer a guardian of {link.ward}"
     audit.record(AuditAction.GUARDIAN_REMOVED, description, actor=actor, target=link, institution=link.institution)
     link.delete()
+    choose_payers(link.institution, [link.ward_id])
     _end_access(link.guardian, link.ward)
 
 
@@ -170,15 +251,42 @@ def _account_for(link: Guardianship, email: str) -> User:
         require_number(link.phone, link.institution.country, "phone")
         raise Invalid(_("Give an email address, a phone number or both."), "email")
     guardian = User.objects.get(pk=account.pk)
-    if guardian.deleted_at:
-        raise Invalid(_("The account with this address has been deleted."), "email")
     if guardian == link.ward:
         raise Invalid(_("This is the student's own address."), "email")
     if Guardianship.objects.filter(guardian=guardian, ward=link.ward_id).exists():
-        if email:
-            raise Conflict(_("The ward already has a guardian at this address."), "email")
-        raise Conflict(_("The ward already has a guardian who signs in with this number."), "phone")
+        raise _already_a_guardian(email)
     return guardian
+
+
+def _already_a_guardian(email: str) -> Conflict:
+    if email:
+        return Conflict(_("The ward already has a guardian at this address."), "email")
+    return Conflict(_("The ward already has a guardian who signs in with this number."), "phone")
+
+
+def _new_link(institution: Institution, ward: User, guardian: NewGuardian) -> Guardianship:
+    link = Guardianship(institution=institution, ward=ward, **{name: getattr(guardian, name) for name in DETAILS})
+    validate(link)
+    _read_new_phone(link)
+    if not (guardian.email or link.number):
+        raise Invalid(_("Give an email address, a phone number or both."), "email")
+    return link
+
+
+def _accounts_of(institution: Institution, links: list[tuple[Guardianship, str]]) -> list[int]:
+    """The account of each link and address. With no address, it is that of a guardian of the same name and number."""
+    by_email = accounts_for({email: (link.first_name, link.last_name) for link, email in reversed(links) if email})
+    numbers = {link.number for link, email in links if not email}
+    known = institution.guardianships.filter(number__in=numbers, guardian__deleted_at=None)
+    named = {(link.number, name_key(link.name)): link.guardian_id for link in known}
+    named |= {(link.number, name_key(link.name)): by_email[email].pk for link, email in links if email}
+    unnamed = [link for link, email in links if not email and (link.number, name_key(link.name)) not in named]
+    names = {link.number: (link.first_name, link.last_name) for link in reversed(unnamed)}
+    by_number = phone_accounts_for(institution, names)
+    return [
+        by_email[email].pk if email else named.get((link.number, name_key(link.name))) or by_number[link.number].pk
+        for link, email in links
+    ]
 
 
 def _end_access(guardian: User, ward: User, successor: User | None = None) -> None:

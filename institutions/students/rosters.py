@@ -15,12 +15,12 @@ from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
 from institutions import seats
-from institutions.errors import AlreadyJoined, AlreadySeated, BatchNotFound, NoInstitution, NoSuchEnrollmentId
+from institutions.errors import AlreadyJoined, AlreadySeated, BatchNotFound, HasLeft, NoInstitution, NoSuchEnrollmentId
 from institutions.imports.roster import RosterImporter
 from institutions.members import memberships
-from institutions.models import Batch, Institution, MemberRole, StudentRecord
+from institutions.models import Batch, Duty, Institution, MemberRole, StudentRecord
 from institutions.models.rosters import enrollment_key
-from institutions.permissions import require_admin
+from institutions.permissions import require_duty
 
 EDITABLE = ["name", "email", "enrollment_id", "batch"]
 
@@ -36,7 +36,7 @@ def update_record(record: StudentRecord, values: dict[str, Any], *, actor: User)
 @transaction.atomic
 def delete_record(record: StudentRecord, *, actor: User) -> None:
     """A student who had claimed the record leaves the institution with it."""
-    require_admin(actor, institution := lock(record.institution))
+    require_duty(actor, institution := lock(record.institution), Duty.STUDENTS)
     students = institution.memberships.current().filter(role=MemberRole.STUDENT)
     for membership in students.filter(user=lock(record).claimed_by_id or 0):
         memberships.remove_member(membership, actor=actor)
@@ -74,6 +74,8 @@ def claim(user: User, enrollment_id: str) -> StudentRecord:
     if record is None:
         raise AlreadyJoined if all(has_joined(user, each) for each in candidates) else NoSuchEnrollmentId
     institution = lock(record.institution)
+    if (former := record.former_member) and former.user_id == user.pk:
+        raise HasLeft(institution)
     if not waiting.filter(pk=record.pk).update(claimed_by=user):
         raise NoSuchEnrollmentId
     record.refresh_from_db()
@@ -87,7 +89,7 @@ def claim(user: User, enrollment_id: str) -> StudentRecord:
 
 @transaction.atomic
 def _save(record: StudentRecord, values: dict[str, Any], actor: User) -> StudentRecord:
-    require_admin(actor, institution := lock(record.institution))
+    require_duty(actor, institution := lock(record.institution), Duty.STUDENTS)
     if not record._state.adding and lock(record).claimed_by_id:
         raise Conflict(_("This student has joined. Change their account or their batch instead."))
     before = assign(record, values, EDITABLE)

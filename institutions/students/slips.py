@@ -17,8 +17,8 @@ from core.locks import lock
 from core.mail import site_link
 from core.models import AuditAction, Severity
 from core.qr import QrCode, qr_code
-from institutions.models import Guardianship
-from institutions.permissions import require_admin
+from institutions.models import Duty, Guardianship
+from institutions.permissions import require_duty
 
 LIFETIME = timedelta(days=14)
 PATH = "/family/slip"
@@ -48,7 +48,7 @@ class Slip(NamedTuple):
 @transaction.atomic
 def issue_slip(link: Guardianship, *, actor: User) -> Slip:
     """One slip for all of a guardian's children, in place of any earlier one."""
-    require_admin(actor, link.institution)
+    require_duty(actor, link.institution, Duty.STUDENTS)
     guardian = lock(link.guardian)
     if guardian.email:
         raise Invalid(_("They have an email address, so they sign in by the mailed link."))

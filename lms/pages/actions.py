@@ -52,12 +52,15 @@ def action_for(access: Access, progress: CourseProgress) -> Action:
     if not access.user.is_authenticated:
         sign_in = f"{reverse('account_login')}?{urlencode({'next': course.get_absolute_url()})}"
         return Action(_("Sign in to enrol"), sign_in, shows_price=True)
-    ended = _("Your access has ended. Your progress is kept.") if access.has_lapsed else ""
+    closed = access.closed_by_institution
+    ended = closed or (_("Your access has ended. Your progress is kept.") if access.has_lapsed else "")
     if course.is_free:
         return Action(_("Enrol for free"), enroll, is_post=True, shows_price=True, note=ended)
     if waiting := _waiting(access):
         note = _("The lessons open as soon as we have confirmed your transfer.")
         return Action(_("Payment under review"), waiting.get_absolute_url(), note=note)
+    if closed:
+        return Action(note=closed, aside=(_("Take it on your own account"), checkout))
     return Action(_("Renew") if access.has_lapsed else _("Buy this course"), checkout, shows_price=True, note=ended)
 
 

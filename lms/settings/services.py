@@ -68,6 +68,7 @@ CELERY_BEAT_SCHEDULE = {
         "accounts.tasks.prune_sign_ins": 3600,
         "institutions.tasks.prune_imports": 3600,
         "institutions.tasks.prune_credentials": 3600,
+        "institutions.tasks.start_academic_years": 900,
         "notifications.tasks.prune_notifications": 3600,
         "courses.tasks.poll_videos": 30,
         "lms.tasks.queue_weekly_summaries": 900,

@@ -12,6 +12,7 @@ from unfold.sites import UnfoldAdminSite
 
 from accounts.views.entrance import SignOutView
 from core.errors import Forbidden
+from institutions.models import Duty
 from institutions.permissions import is_admin_somewhere
 
 # Unfold's Alpine expressions need eval, and its templates carry inline styles.
@@ -36,7 +37,7 @@ class StaffSite(UnfoldAdminSite):
     final_catch_all_view = False
 
     def has_permission(self, request: HttpRequest) -> bool:
-        return is_admin_somewhere(request)
+        return is_admin_somewhere(request, *Duty)
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Callable[..., Any]:
         return relaxed_policy(super().admin_view(view, cacheable))

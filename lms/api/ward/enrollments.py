@@ -1,6 +1,5 @@
 """Listing, counting, changing and deleting enrolments."""
 
-from datetime import date
 from typing import Any, Literal, TypedDict
 from uuid import UUID
 
@@ -19,8 +18,6 @@ from lms.api.ward.envelope import Given, Told, WardView
 from lms.api.wire import iso, page_of
 
 STATUSES = {status.name: status for status in WardStatus}
-#: An institution has no term dates, so its year is taken to begin with August.
-FIRST_MONTH = 8
 
 
 class Filters(serializers.Serializer):
@@ -110,7 +107,7 @@ class StatisticsView(EnrollmentsView):
             "totalEnrollments": total,
             "activeEnrollments": statuses.get("ACTIVE", 0),
             "pendingEnrollments": statuses.get("PENDING", 0),
-            "currentAcademicYear": _academic_year(institution.today()),
+            "currentAcademicYear": institution.academic_year(),
         }
         return {"success": True, "data": data}
 
@@ -118,7 +115,7 @@ class StatisticsView(EnrollmentsView):
 class StatusView(EnrollmentsView):
     @operation("Change an enrolment's status", body=NewStatus)
     def put(self, request: Request, enrollment_id: str, body: dict[str, Any]) -> Told:
-        """Only an `ACTIVE` ward has the institution's courses."""
+        """The current year's enrolment gives the student's status. Leaving ends their seats and the courses."""
         wards.update_enrollment(self.enrollment(enrollment_id), body, actor=self.user)
         return {"success": True, "message": "Enrollment status updated successfully"}
 
@@ -157,8 +154,3 @@ def _listed(row: WardEnrollment) -> Listed:
         "status": row.status.upper(),
         "enrollmentDate": iso(row.created_at),
     }
-
-
-def _academic_year(day: date) -> str:
-    first = day.year if day.month >= FIRST_MONTH else day.year - 1
-    return f"{first}-{first + 1}"

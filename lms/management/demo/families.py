@@ -48,7 +48,7 @@ def seed(cast: Cast) -> None:
         seats.take_seat(cast.home.batches.get(name=batch), receipt.enrollment.student, actor=cast.admin)
 
     mother = {"first_name": "Anna", "last_name": "Muster", "relation": Relation.MOTHER, "phone": PHONE}
-    guardians.add_guardian(lio.enrollment, mother, actor=cast.admin)
+    guardians.add_guardian(lio.enrollment.student.memberships.get(), mother, actor=cast.admin)
 
     guardian = User.objects.get(email=GUARDIAN)
     verification.accept_proof(guardian)
