@@ -114,7 +114,9 @@ def take_admission_numbers(institution: Institution, users: Collection[User]) ->
     for membership in students:
         membership.admission_number = ids[membership.user_id]
         membership.normalize()
-    Membership.objects.bulk_update(students, ["admission_number", "admission_key"], batch_size=200)
+    Membership.objects.bulk_create(
+        students, update_conflicts=True, unique_fields=["id"], update_fields=["admission_number", "admission_key"]
+    )
 
 
 def _write(enrollment: WardEnrollment, status: StudentStatus) -> None:

@@ -124,6 +124,7 @@ def replace_credentials(user: User, code_digest: str, username: str, password: s
 @transaction.atomic
 def finish_setting_up(user: User, **_kwargs: Any) -> None:
     """Activate a ward's pending enrolment, once they have replaced the temporary credentials or verified an address."""
+    lock_query(User.objects.filter(pk=user.pk))
     credentials.drop(user)
     for enrollment in user.ward_enrollments.existing().filter(status=WardStatus.PENDING).select_related("institution"):
         # An admin may be withdrawing the child at this moment.
@@ -166,9 +167,9 @@ def start_year(institution: Institution) -> None:
     rows: Any = institution.ward_enrollments.existing()
     governing = rows.filter(student=OuterRef("user")).governing_first(institution)
     members: Any = institution.memberships.students().with_status()
-    states = members.annotate(year=Subquery(governing.values("status")[:1])).exclude(year=None)
-    in_step = Q(student_status=F("year")) | Q(student_status__in=IN_SCHOOL, year__in=ATTENDING)
-    in_step |= Q(student_status=StudentStatus.SUSPENDED, year=WardStatus.INACTIVE)
+    states = members.annotate(enrolled=Subquery(governing.values("status")[:1])).exclude(enrolled=None)
+    in_step = Q(student_status=F("enrolled")) | Q(student_status__in=IN_SCHOOL, enrolled__in=ATTENDING)
+    in_step |= Q(student_status=StudentStatus.SUSPENDED, enrolled=WardStatus.INACTIVE)
     user_ids = list(states.exclude(in_step).values_list("user", flat=True))
     for start in range(0, len(user_ids), WARDS_AT_A_TIME):
         align_access(institution, user_ids[start : start + WARDS_AT_A_TIME])

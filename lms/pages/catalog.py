@@ -10,7 +10,7 @@ from accounts.models import User, Visitor
 from core.prepared import prepared
 from courses.access.passes import pass_of
 from courses.views.cards import cards_of
-from courses.views.listing import Filters, Listing
+from lms.pages.listing import Filters, Listing
 from payments.models import PassPlan
 
 PAGE_SIZE = 12
@@ -27,7 +27,7 @@ def catalog(request: HttpRequest) -> HttpResponse:
         "page_obj": page,
         "cards": cards_of(page),
     }
-    return render(request, "courses/catalog.html", context | _pass_offer(request.user))
+    return render(request, "courses/catalog.html", context | (_pass_offer(request.user) if found.offers_passes else {}))
 
 
 def _pass_offer(visitor: Visitor) -> dict[str, Any]:

@@ -115,9 +115,9 @@ def test_a_move_by_import_is_audited_and_frees_its_seat_for_a_later_row(office):
 
 
 def test_a_ward_who_is_enrolled_again_stays_the_institutions(office):
-    membership = office.ward().student.memberships.get()
+    membership = office.ward(year="2001-2002").student.memberships.get()
     memberships.remove_member(membership, actor=office.admin)
-    office.ward(year="2027-2028")
+    office.ward(year="2002-2003")
     assert membership.user.memberships.current().get().owns_account
     assert memberships.history_of(membership).filter(action=AuditAction.MEMBER_ADDED).count() == 1
 

@@ -21,10 +21,10 @@ def test_correcting_a_grade_does_not_lift_a_suspension(office):
 
 
 def test_a_ward_file_does_not_bring_back_a_former_admins_rights(office):
-    membership = office.ward().student.memberships.get()
+    membership = office.ward(year="2001-2002").student.memberships.get()
     memberships.update_member(membership, {"role": MemberRole.ADMIN}, actor=office.admin)
     memberships.remove_member(membership, actor=office.admin)
-    office.ward(year="2027-2028")
+    office.ward(year="2002-2003")
     assert membership.user.memberships.current().get().role == MemberRole.STUDENT
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 from urllib.parse import urlencode
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, Q, QuerySet
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
@@ -14,6 +14,7 @@ from core.prepared import Plan
 from courses.models import LEVELS, Course
 from courses.models.catalog import category_key
 from courses.views.cards import card_rows
+from payments.models import PassPlan
 
 SEARCH_MAX_LENGTH = 200
 DEFAULT_SORT = "newest"
@@ -62,9 +63,18 @@ class Listing:
     filters: Filters
 
     @cached_property
+    def _counted(self) -> list[Any]:
+        return _counting(self.filters).run()
+
+    @property
     def shelves(self) -> list[tuple[str | None, str | None, int]]:
         """The key and name of each category that has a published course, or None for no category, with its matches."""
-        return _counting(self.filters).run()
+        return [row[:3] for row in self._counted]
+
+    @property
+    def offers_passes(self) -> bool:
+        """It is read with the counts, so that a site which sells no pass spends no query on them."""
+        return any(row[3] for row in self._counted)
 
     def __len__(self) -> int:
         return sum(matches for _key, _name, matches in self.shelves)
@@ -78,7 +88,8 @@ def _counting(filters: Filters) -> Plan:
     is_narrowed = filters.search or filters.category or filters.level
     matches = Count("pk", filter=Q(pk__in=filters.courses().values("pk")) if is_narrowed else None)
     shelves = Course.objects.published().values_list("category__key", "category__name")
-    return Plan(shelves.annotate(matches=matches).order_by("category__name"))
+    counted = shelves.annotate(matches=matches).annotate(offers_passes=Exists(PassPlan.objects.on_sale()))
+    return Plan(counted.order_by("category__name"))
 
 
 @cache_in_memory(megabytes=2)
