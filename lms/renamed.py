@@ -23,6 +23,8 @@ RENAMED = {
     "accounts.two_factor": "accounts.credentials.two_factor",
     "accounts.verification": "accounts.credentials.verification",
     # institutions
+    "institutions.admin.members:BatchFilter": "students.admin.students:BatchFilter",
+    "institutions.admin.members:StudentAdmin": "students.admin.students:StudentAdmin",
     "institutions.admins": "institutions.members.admins",
     "institutions.authority": "institutions.permissions",
     "institutions.authority:is_only_tie": "institutions.permissions:is_sole_membership",

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
-from uuid import UUID
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.formats import date_format
@@ -22,17 +21,12 @@ from core import jobs
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
-from institutions import seats
-from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
-from institutions.admin.seats import BatchChoiceForm
+from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.members import admins, invitations, memberships, people, suspension
 from institutions.models import (
     AdminMembership,
-    Batch,
     MemberRole,
     Membership,
-    Seat,
-    StudentMembership,
     TeacherMembership,
 )
 from institutions.models.memberships import HONORIFICS, MemberState
@@ -98,21 +92,6 @@ class StateFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return queryset.filter(state=self.value()) if self.value() in MemberState.values else queryset
-
-
-class BatchFilter(admin.SimpleListFilter):
-    title = _("batch")
-    parameter_name = "batch"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [(str(batch.pk), batch.name) for batch in choices_for(request, Batch)]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        if not (batch := self.value()):
-            return queryset
-        if batch not in dict(self.lookup_choices):
-            return queryset.none()
-        return queryset.filter(user__in=Seat.objects.open().filter(batch=UUID(batch)).values("student"))
 
 
 class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
@@ -227,34 +206,6 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     def _each(self, request: HttpRequest, rows: QuerySet[Any], act: Callable[..., Any], done: StrOrPromise) -> None:
         self.apply_to_each(request, rows, partial(act, actor=actor_of(request)), str(done))
-
-
-@admin.register(StudentMembership)
-class StudentAdmin(MemberAdmin):
-    empty_hint = _("Add students one by one, or bring a spreadsheet of them under Imports.")
-    role, details = MemberRole.STUDENT, ["department", "year"]
-    list_display = ["full_name", "address", "card_id", "batches", "institution", "badge"]
-    list_filter = [StateFilter, BatchFilter, ("institution", ScopedFilter)]
-    actions = ["add_to_batch", *ACTIONS]
-    resource_classes = [columns({**EXPORT, "department": _("Department"), "year": _("Year")})]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        held = Prefetch("user__seats", Seat.objects.open().select_related("batch"), to_attr="open_seats")
-        return super().get_queryset(request).prefetch_related(held)
-
-    @display(description=_("batches"))
-    def batches(self, member: Any) -> str:
-        here = (seat.batch for seat in member.user.open_seats if seat.batch.institution_id == member.institution_id)
-        return ", ".join(sorted(batch.name for batch in here)) or "-"
-
-    @admin.action(description=_("Add to a batch"))
-    def add_to_batch(self, request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse | None:
-        form = BatchChoiceForm(request, rows.values("institution"))
-        if not form.is_valid():
-            return confirm_action(self, request, rows, _("Add to a batch"), _("They keep their other batches."), form)
-        batch, actor, done = form.cleaned_data["batch"], actor_of(request), _("Seats taken: %(count)d.")
-        self.apply_to_each(request, rows, lambda member: seats.take_seat(batch, member.user, actor=actor), str(done))
-        return None
 
 
 @admin.register(TeacherMembership)

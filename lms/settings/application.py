@@ -14,6 +14,7 @@ FIRST_BANK_DETAILS = {
 
 INSTALLED_APPS = [
     "lms",
+    "students",
     "messaging",
     "families",
     "attention",

@@ -1,0 +1,1 @@
+from students.admin import students  # noqa: F401
