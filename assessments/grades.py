@@ -16,6 +16,7 @@ from accounts.models import User
 from assessments.models import Assignment, Attempt, Quiz, Submission, Work
 from assessments.permissions import enrollments_overseen_by
 from core.numbers import round_half_up
+from core.sorting import alphabetical, sort_key
 from courses.models import Course, Enrollment
 from institutions.models import Batch
 
@@ -100,7 +101,9 @@ def grades_of(student: User) -> list[Report]:
     by_course = defaultdict(list)
     for grade in grades_in(work_in(courses), [student])[student.pk]:
         by_course[grade.work.lesson.course].append(grade)
-    return sorted((Report(student, *pair) for pair in by_course.items()), key=lambda report: report.course.title)
+    return sorted(
+        (Report(student, *pair) for pair in by_course.items()), key=lambda report: sort_key(report.course.title)
+    )
 
 
 def work_in(courses: QuerySet[Course] | Collection[Course]) -> list[Work]:
@@ -147,7 +150,7 @@ def _first_enrolled(works: Sequence[Work], students: Sequence[User]) -> dict[tup
 def students_in(course: Course, batch: Batch | None = None, *, viewer: User) -> QuerySet[User]:
     """The rows of a gradebook, as far as the viewer may see them."""
     enrolled = enrollments_overseen_by(viewer).filter(course=course, withdrawn_at=None)
-    students = User.objects.filter(pk__in=enrolled.values("user")).order_by("name", "pk")
+    students = User.objects.filter(pk__in=enrolled.values("user")).order_by(alphabetical("name"), "pk")
     return students.filter(pk__in=batch.seats.open().values("student")) if batch else students
 
 

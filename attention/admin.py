@@ -13,6 +13,7 @@ from attention.views import listing
 from core.admin import ReadOnlyMixin, actor_of
 from core.admin.pages import admin_page
 from core.lookups import fetch
+from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin
 from institutions.errors import BatchNotFound
 from institutions.models import Institution
@@ -60,7 +61,7 @@ class ThresholdsAdmin(InstitutionScopedAdmin):
 
     list_display = ["__str__", *thresholds.LIMITS]
     list_select_related = ["institution"]
-    ordering = ["institution__name"]
+    ordering = [alphabetical("institution__name")]
     fieldsets = [
         (
             _("A student needs attention at"),

@@ -38,6 +38,7 @@ from assessments.models import Attempt, Submission
 from attention.absences import last_absences
 from attention.models import Thresholds
 from attention.thresholds import thresholds_of
+from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
 from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentStatus
@@ -105,7 +106,7 @@ def _concerns(found: list[tuple[int, Reason]]) -> list[Concern]:
     for student, reason in found:
         reasons[student].append(reason)
     students = User.objects.existing().filter(pk__in=reasons).only("name", "family_name", "avatar", "uuid")
-    concerns = [Concern(student, reasons[student.pk]) for student in students.order_by("name", "pk")]
+    concerns = [Concern(student, reasons[student.pk]) for student in students.order_by(alphabetical("name"), "pk")]
     return sorted(concerns, key=lambda concern: -len(concern.kinds))
 
 
@@ -167,7 +168,7 @@ class _Search:
             .with_progress()
             .annotate(since=Greatest(Coalesce("last_active_at", "created_at"), "created_at"))
             .filter(_has_had_a_lesson_to_do(cutoff), ~_has_worked(cutoff), since__lte=cutoff)
-            .order_by("course__title")
+            .order_by(alphabetical("course__title"))
             .values_list(
                 "user", "course__title", "lessons_completed", "course__lesson_count", "last_active_at", "since"
             )
@@ -233,7 +234,7 @@ class _Search:
             .values_list("student", "session__batch", "session__batch__name")
             .annotate(held=Count("pk"), present=Count("pk", filter=present))
             .annotate(came=Max("session__day", filter=present), missed=Max("session__day", filter=absent))
-            .order_by("session__batch__name")
+            .order_by(alphabetical("session__batch__name"))
         )
         # Joined to the seats, the query would read every mark that each student has ever had.
         seated = set(self._seats().values_list("student", "batch"))

@@ -1,6 +1,9 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
+
+from core import sqlite
 
 
 class CoreConfig(AppConfig):
@@ -8,5 +11,6 @@ class CoreConfig(AppConfig):
     verbose_name = _("System")
 
     def ready(self) -> None:
+        connection_created.connect(sqlite.add_functions)
         # A process must know every kind of job before it runs one, whichever process queued it.
         autodiscover_modules("tasks")

@@ -7,7 +7,7 @@ import phonenumbers
 from django.utils.translation import gettext as _
 
 from core.errors import Invalid
-from core.text import fold
+from core.sorting import sort_key
 
 #: A plus sign and 15 digits (E.164).
 LONGEST = 16
@@ -48,4 +48,4 @@ def countries() -> list[tuple[str, str]]:
     rows = (line.partition("\t") for line in table.splitlines())
     names = {code: name for code, _tab, name in rows} | OTHER_NAMES
     named = [(code, name) for code, name in names.items() if code in phonenumbers.SUPPORTED_REGIONS]
-    return sorted(named, key=lambda country: fold(country[1]))
+    return sorted(named, key=lambda country: sort_key(country[1]))

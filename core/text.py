@@ -1,5 +1,6 @@
 """Plain text as it is compared and searched."""
 
+import re
 import unicodedata
 
 from django.db.models import Q
@@ -9,10 +10,47 @@ MOST_WORDS, MOST_CHARACTERS = 20, 500
 
 _PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u02bc\u2010\u2013", "'''--")
 
+#: Marks that people leave out as they type: Latin, Greek and Cyrillic accents, Hebrew points, Arabic vowels and the
+#: tatweel, and invisible joiners. Those of other scripts, such as Hindi and Thai, are part of the spelling.
+OPTIONAL_MARKS = (
+    "[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670\u06d6-\u06ed"
+    "\u00ad\u200b-\u200f]"
+)
+#: What is typed for characters that Unicode does not take apart. Arabic and Urdu keyboards differ in kaf and yeh.
+PLAIN_SPELLINGS = {
+    "ø": "o",
+    "ł": "l",
+    "đ": "d",
+    "ð": "d",
+    "ħ": "h",
+    "\u0131": "i",
+    "ß": "ss",
+    "æ": "ae",
+    "œ": "oe",
+    "þ": "th",
+    "ς": "\u03c3",
+    "\u0643": "\u06a9",
+    "\u064a": "\u06cc",
+    "\u0649": "\u06cc",
+    "\u0671": "\u0627",
+    **dict.fromkeys("\u2018\u2019\u02bb\u02bc", "'"),
+    **dict.fromkeys("\u201c\u201d", '"'),
+    **dict.fromkeys("\u2010\u2013\u2014", "-"),
+}
+_OPTIONAL_MARKS, _PLAIN_SPELLINGS = re.compile(OPTIONAL_MARKS), str.maketrans(PLAIN_SPELLINGS)
+
 
 def fold(text: str) -> str:
     """The form in which text is compared without regard to case, in any script."""
     return unicodedata.normalize("NFKC", text).casefold()
+
+
+def unaccented(text: str) -> str:
+    """The form in which text is searched and sorted. It is too loose for identifiers, which use `fold`."""
+    if text.isascii():
+        return text.lower()
+    bare = _OPTIONAL_MARKS.sub("", unicodedata.normalize("NFKD", text).lower())
+    return unicodedata.normalize("NFC", bare.translate(_PLAIN_SPELLINGS))
 
 
 def name_key(name: str) -> str:

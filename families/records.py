@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from accounts.models import User
 from assessments.grades import Report, grades_of
 from core.lookups import fetch
+from core.sorting import alphabetical, sort_key
 from courses.models import Enrollment
 from courses.progress.summaries import Study, studies_of
 from institutions.models import Batch, Guardianship, Seat
@@ -18,7 +19,12 @@ from scheduling.models import Announcement, Attendance, Holiday, Timetable
 
 
 def in_full(links: QuerySet[Guardianship]) -> QuerySet[Any]:
-    return cast(Any, links).with_place().select_related("ward", "guardian", "institution").order_by("ward__name", "pk")
+    return (
+        cast(Any, links)
+        .with_place()
+        .select_related("ward", "guardian", "institution")
+        .order_by(alphabetical("ward__name"), "pk")
+    )
 
 
 def wards_of(guardian: User) -> QuerySet[Any]:
@@ -70,7 +76,7 @@ def coursework(link: Guardianship) -> list[tuple[Study, Report | None]]:
     shown = set(Enrollment.objects.live().filter(here, user=link.ward_id).values_list("course", flat=True))
     reports = {report.course.pk: report for report in grades_of(link.ward)}
     studies = [study for study in studies_of(link.ward) if study.course.pk in shown]
-    studies.sort(key=lambda study: (study.progress.last_active_at is None, study.course.title))
+    studies.sort(key=lambda study: (study.progress.last_active_at is None, sort_key(study.course.title)))
     return [(study, reports.get(study.course.pk)) for study in studies]
 
 

@@ -17,6 +17,7 @@ from assessments.grades import Grade
 from assessments.models import Attempt
 from core.jobs import job
 from core.models import Job
+from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from courses.models.progress import lessons_completed
 from families import records, subscriptions
@@ -103,7 +104,7 @@ def _facts(link: Guardianship, week: Period) -> Facts:
     news = records.announcements(link).filter(created_at__gte=span[0], created_at__lt=span[1])
     for announcement in news[:MOST_ANNOUNCEMENTS]:
         yield _("Announcement"), announcement.title
-    for due in records.dues(link).unpaid().filter(is_under_review=False).order_by("due_on", "title"):
+    for due in records.dues(link).unpaid().filter(is_under_review=False).order_by("due_on", alphabetical("title")):
         text = _("%(title)s: %(amount)s, due %(day)s")
         facts = {"title": due.title, "amount": money(due.amount, due.currency), "day": date_format(due.due_on, "j M Y")}
         yield _("Fee overdue") if due.is_overdue else _("Fee to pay"), text % facts

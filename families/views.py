@@ -16,6 +16,7 @@ from accounts.middleware import SignedInRequest
 from core.edit_forms import EditForm
 from core.files import serve_file
 from core.lookups import fetch
+from core.sorting import alphabetical
 from families import records, subscriptions
 from families.models import FamilyMail, Topic
 from families.permissions import signed_in, ward_page
@@ -43,7 +44,7 @@ def family(request: SignedInRequest) -> HttpResponse:
     seats = set(records.seats(*links).values_list("student", "batch"))
     coming = schedule.upcoming_classes(records.timetables(*links), LOOK_AHEAD)
     tallies = records.attendance(*links).tally_by("student")
-    dues = list(records.dues(*links).unpaid().order_by("due_on", "title"))
+    dues = list(records.dues(*links).unpaid().order_by("due_on", alphabetical("title")))
     wards = [
         {
             "link": link,

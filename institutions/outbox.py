@@ -14,6 +14,7 @@ from accounts.models import User
 from core import audit
 from core.errors import Forbidden
 from core.models import AuditAction
+from core.sorting import alphabetical
 from institutions.models import Guardianship, Institution
 from institutions.permissions import require_admin, teaching_memberships
 from notifications import deliveries
@@ -105,7 +106,7 @@ def unreached_families(institution: Institution, *, actor: User) -> list[Unreach
         has_push=Exists(PushSubscription.objects.live().filter(user=OuterRef("guardian"))),
     )
     families: dict[int, Unreached] = {}
-    for link in rows.order_by("ward__name", "ward", "created_at"):
+    for link in rows.order_by(alphabetical("ward__name"), "ward", "created_at"):
         families.setdefault(link.ward_id, Unreached(link.ward, [])).guardians.append((link, _obstacles(link)))
     return [family for family in families.values() if all(reasons for _link, reasons in family.guardians)]
 

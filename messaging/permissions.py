@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core.errors import Conflict, Forbidden
+from core.sorting import alphabetical
 from institutions.models import Guardianship, Institution, MemberRole, Membership, Seat
 from institutions.models.wards import GuardianshipQuerySet
 from institutions.permissions import TEACHING_ROLES, batches_taught_by, is_admin
@@ -86,7 +87,7 @@ def teachers_of(student: User, institution: Institution) -> QuerySet[User]:
     staff = institution.memberships.live().filter(role__in=TEACHING_ROLES, user__in=User.objects.active())
     return User.objects.filter(
         pk__in=staff.filter(user__in=seats.values("batch__timetable__teacher")).values("user")
-    ).order_by("name", "pk")
+    ).order_by(alphabetical("name"), "pk")
 
 
 def students_for(user: User) -> QuerySet[User]:

@@ -16,6 +16,7 @@ from core.errors import TooManyRequests, Unavailable
 from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
+from core.sorting import alphabetical
 from core.text import matching
 from families.permissions import signed_in as signed_in_as_guardian
 from institutions.models import Batch, Seat
@@ -99,7 +100,12 @@ def choose_student(request: SignedInRequest) -> HttpResponse:
     user, query = request.user, request.GET.get("q", "")
     theirs = Q(batch__in=batches_taught_by(user)) | Q(batch__in=Batch.objects.managed_by(user))
     seats = Prefetch("seats", Seat.objects.open().filter(theirs).select_related("batch"), to_attr="known_seats")
-    rows = permissions.students_for(user).filter(matching(query)).order_by("name", "pk").prefetch_related(seats)
+    rows = (
+        permissions.students_for(user)
+        .filter(matching(query))
+        .order_by(alphabetical("name"), "pk")
+        .prefetch_related(seats)
+    )
     page = Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))
     if page.paginator.count == 1 and not query:
         return redirect("message_new", page[0].uuid)

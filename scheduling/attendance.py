@@ -16,6 +16,7 @@ from core.edits import Edit
 from core.errors import Invalid
 from core.locks import lock
 from core.models import AuditAction
+from core.sorting import alphabetical
 from institutions.models import Batch, StatusChange
 from institutions.models.memberships import LEFT
 from institutions.permissions import is_admin
@@ -39,7 +40,7 @@ def roll(session: ClassSession) -> QuerySet[User]:
     seats = session.batch.seats.held_on(session.day).exclude(ended_on=session.day, student__in=left)
     seated = seats.values("student")
     marked = Attendance.objects.filter(session=session.pk).values("student")
-    return User.objects.filter(Q(pk__in=seated) | Q(pk__in=marked)).order_by("name", "pk")
+    return User.objects.filter(Q(pk__in=seated) | Q(pk__in=marked)).order_by(alphabetical("name"), "pk")
 
 
 @transaction.atomic

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Count, QuerySet
 
 from core import chunks
+from core.sorting import alphabetical
 from scheduling.models import ClassSession
 
 
@@ -40,16 +41,21 @@ class AttendanceList:
         held = 0
         for day, count in self._days:
             if days and held + count >= chunks.CHUNK_SIZE:
-                yield from chunks.in_chunks(self._on(days))
+                yield from self._chunks_on(days)
                 days, held = [], 0
             days.append(day)
             held += count
         if days:
-            yield from chunks.in_chunks(self._on(days))
+            yield from self._chunks_on(days)
 
     @cached_property
     def _days(self) -> list[tuple[date, int]]:
         return list(self.rows.values_list("session__day").annotate(count=Count("*")).order_by("-session__day"))
+
+    def _chunks_on(self, days: list[date]) -> Iterator[list[Any]]:
+        """In the model's order. A chunk starts after the last row's values, so the name's key needs a column."""
+        rows = self._on(days).annotate(by_name=alphabetical("student__name"))
+        return chunks.in_chunks(rows.order_by("-session__day", "-session__starts", "by_name", "id"))
 
     def _on(self, days: list[date]) -> QuerySet[Any, Any]:
         # Given a condition on the joined day instead, SQLite reads every mark.

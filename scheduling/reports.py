@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from core.sorting import alphabetical
 from courses.models import Course
 from courses.progress.summaries import CourseProgress, progress_of_each
 from institutions.models import Batch
@@ -21,9 +22,11 @@ class StudentReport(NamedTuple):
 
 
 def student_reports(batch: Batch) -> list[StudentReport]:
-    students = list(User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk"))
+    students = list(
+        User.objects.filter(pk__in=batch.seats.open().values("student")).order_by(alphabetical("name"), "pk")
+    )
     given = batch.institution.assignments.reaching([batch])
-    courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by("title"))
+    courses = list(Course.objects.published().filter(pk__in=given.values("course")).order_by(alphabetical("title")))
     progress = progress_of_each(students, courses)
     tallies = Attendance.objects.filter(session__batch=batch).tally_by("student")
     return [
@@ -44,7 +47,9 @@ def month_register(timetable: Timetable, month: Period) -> tuple[list[str], list
     statuses = {(record.student_id, record.session_id): record.get_status_display() for record in records}
     tallies = records.tally_by("student")
     seats = batch.seats.filter(Q(ended_on=None) | Q(ended_on__gte=month.first), started_on__lte=month.last)
-    students = User.objects.filter(Q(pk__in=seats.values("student")) | Q(pk__in=tallies)).order_by("name", "pk")
+    students = User.objects.filter(Q(pk__in=seats.values("student")) | Q(pk__in=tallies)).order_by(
+        alphabetical("name"), "pk"
+    )
     times = [f"{each.day} {each.starts:%H:%M} {batch.institution.time_zone}" for each in classes]
     rows: list[list[object]] = []
     for student in students:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from core.lookups import fetch
+from core.sorting import sort_key
 from institutions.models import Batch
 from scheduling.errors import ClassNotFound
 from scheduling.models import Attendance, ClassSession, Holiday, Timetable
@@ -49,7 +50,7 @@ def classes_between(timetables: Iterable[Timetable], first: date, last: date) ->
         session.holiday = next((each for each in holidays if each.covers(session.batch, session.day)), None)
     # An inactive batch keeps only the classes whose register was taken.
     kept = (session for session in classes if session.batch.is_active or session.is_marked)
-    return sorted(kept, key=lambda session: (session.starts_at, session.batch.name, session.key))
+    return sorted(kept, key=lambda session: (session.starts_at, sort_key(session.batch.name), session.key))
 
 
 def classes_on(timetable: Timetable, day: date) -> list[ClassSession]:

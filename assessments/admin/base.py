@@ -13,6 +13,7 @@ from core.admin import actor_of
 from core.admin.filters import InUseFilter
 from core.admin.pages import admin_page
 from core.lookups import fetch
+from core.sorting import alphabetical
 from courses.admin.base import AuthoringAdmin
 from courses.admin.forms import connect_editors
 from courses.errors import LessonNotFound
@@ -37,7 +38,7 @@ class WorkAdmin(OnLessonAdmin):
     list_filter = [("lesson__course", InUseFilter), "is_required"]
     list_select_related = ["lesson__course"]
     search_fields = ["title", "lesson__title", "lesson__course__title"]
-    ordering = ["lesson__course__title", "lesson__module__order", "lesson__order"]
+    ordering = [alphabetical("lesson__course__title"), "lesson__module__order", "lesson__order"]
     change_form_outer_before_template = "admin/assessments/work_header.html"
 
     def lesson_of(self, request: HttpRequest, row: Work | None) -> Lesson:

@@ -10,6 +10,7 @@ from assessments.importing.reading import MAX_BYTES
 from assessments.models import Assignment, Kind, Question, Quiz
 from assessments.models.questions import LONGEST_ANSWER, MAX_CHOICES
 from core.forms import LinesField
+from core.sorting import alphabetical
 from courses.admin.fields import MarkdownField, lines
 from courses.admin.forms import MARKDOWN_HELP
 from courses.models import Lesson
@@ -26,7 +27,7 @@ class LessonPicker(forms.Form):
     lesson = LessonField(
         Lesson.objects.select_related("course")
         .only("title", "course__title")
-        .order_by("course__title", "module__order", "order"),
+        .order_by(alphabetical("course__title"), "module__order", "order"),
         label=_("Lesson"),
         widget=UnfoldAdminSelect2Widget,
     )

@@ -19,6 +19,7 @@ from core import audit, spreadsheets
 from core.errors import Conflict
 from core.lookups import fetch
 from core.models import AuditAction
+from core.sorting import alphabetical
 from courses.models import Course
 from courses.permissions import teachers_only
 from institutions.models import Batch
@@ -36,7 +37,8 @@ def courses(request: SignedInRequest) -> HttpResponse:
     counts = dict(enrolled.values_list("course").annotate(Count("user", distinct=True)))
     sets_work = Q(pk__in=Quiz.objects.shown().values("lesson__course"))
     sets_work |= Q(pk__in=Assignment.objects.shown().values("lesson__course"))
-    rows = [(each, counts[each.pk]) for each in Course.objects.filter(sets_work, pk__in=counts).order_by("title")]
+    courses = Course.objects.filter(sets_work, pk__in=counts).order_by(alphabetical("title"))
+    rows = [(each, counts[each.pk]) for each in courses]
     context = {"courses": rows, "batch": batch, "batches": batches_overseen_by(request.user)}
     return render(request, "assessments/gradebooks.html", context)
 

@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from core.admin import OperationAdmin, actor_of
+from core.sorting import alphabetical
 from courses.authoring import categories
 from courses.models import Category
 
@@ -16,7 +17,7 @@ class CategoryAdmin(OperationAdmin):
     list_display = ["name", "course_count"]
     search_fields = ["name"]
     fields = ["name"]
-    ordering = ["name"]
+    ordering = [alphabetical("name")]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Category]:
         return super().get_queryset(request).annotate(course_count=Count("courses"))

@@ -8,6 +8,7 @@ from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, 
 
 from accounts.models import User
 from core.forms import LinesField
+from core.sorting import alphabetical
 from courses.admin.bunny import UploadPanel
 from courses.admin.fields import LengthField, MarkdownField, ResourcesField, Uploading, lines
 from courses.authoring.drafts import free_slug
@@ -52,7 +53,9 @@ class NewCourseForm(forms.ModelForm):
         self.fields["slug"].required = False
         if "currency" not in self.fields:
             self.fields["price"].label = _("Price in %(currency)s") % {"currency": self.instance.currency}
-        choices = User.objects.filter(Q(pk__in=possible_authors()) | Q(pk=self.instance.instructor_id)).order_by("name")
+        choices = User.objects.filter(Q(pk__in=possible_authors()) | Q(pk=self.instance.instructor_id)).order_by(
+            alphabetical("name")
+        )
         cast("forms.ModelChoiceField[User]", self.fields["instructor"]).queryset = choices
 
     def clean_slug(self) -> str:

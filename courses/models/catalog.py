@@ -16,6 +16,7 @@ from core import validators
 from core.files import RandomName
 from core.markup import MarkdownField
 from core.models import MoneyField, NumberedModel, UUIDModel
+from core.sorting import alphabetical
 from core.text import fold, matching, search_text
 
 LEVELS = {"Beginner": _("Beginner"), "Intermediate": _("Intermediate"), "Advanced": _("Advanced")}
@@ -39,7 +40,7 @@ class Category(NumberedModel):
     class Meta:
         verbose_name = _("category")
         verbose_name_plural = _("categories")
-        ordering = ["name"]
+        ordering = [alphabetical("name")]
 
     def __str__(self) -> str:
         return self.name

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from accounts.models import User
 from core.numbers import percent
+from core.sorting import alphabetical
 from courses.models import Course, CourseAssignment, Enrollment
 from courses.progress.summaries import CourseProgress, progress_of_each
 from institutions.models import Batch
@@ -34,7 +35,8 @@ def progress_of(batch: Batch) -> list[BatchProgress]:
     assigned = CourseAssignment.objects.reaching([batch]).filter(institution=batch.institution_id)
     enrolled = Enrollment.objects.kept().filter(institution=batch.institution_id, user__in=seated)
     given = Course.objects.filter(Q(pk__in=assigned.values("course")) | Q(pk__in=enrolled.values("course")))
-    students, courses = list(User.objects.filter(pk__in=seated).order_by("name", "pk")), list(given.order_by("title"))
+    students = list(User.objects.filter(pk__in=seated).order_by(alphabetical("name"), "pk"))
+    courses = list(given.order_by(alphabetical("title")))
     progress = progress_of_each(students, courses)
     rows = [BatchProgress(course, [(student, progress[student, course]) for student in students]) for course in courses]
     # A whole catalogue must not bury the few courses that the batch is studying.

@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from accounts.models import User
 from core.numbers import percent
 from core.prepared import prepared
+from core.sorting import alphabetical
 from courses.models import Course, Enrollment, Ground, LessonProgress
 from courses.outline import Outline, OutlineLesson
 from courses.progress.lessons import LessonState, lesson_states
@@ -98,7 +99,9 @@ def _progress(course: Course, totals: tuple[int, datetime] | None) -> CourseProg
 @prepared
 def _live_enrollments(user_id: int) -> QuerySet[Enrollment]:
     rows = Enrollment.objects.live().filter(user=user_id, course__is_published=True).select_related("course__category")
-    return rows.defer(*(f"course__{name}" for name in Course.LONG_FIELDS)).order_by("-created_at", "course__title")
+    return rows.defer(*(f"course__{name}" for name in Course.LONG_FIELDS)).order_by(
+        "-created_at", alphabetical("course__title")
+    )
 
 
 @prepared

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from core.errors import Invalid
+from core.sorting import alphabetical
 from core.spreadsheets import DateOrder, DateReader
 from institutions.imports.plans import Importer
 from institutions.imports.sheets import is_secret
@@ -38,7 +39,7 @@ class UploadForm(forms.Form):
         super().__init__(*args, **kwargs)
         field: Any = self.fields["institution"]
         field.queryset = institutions
-        field.initial = institutions.order_by("-is_home", "name").first()
+        field.initial = institutions.order_by("-is_home", alphabetical("name")).first()
 
 
 class ColumnsForm(forms.Form):

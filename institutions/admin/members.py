@@ -21,6 +21,7 @@ from core import jobs
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
+from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.members import admins, invitations, memberships, people, suspension
 from institutions.models import (
@@ -103,7 +104,7 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     list_filter: Any = [StateFilter, ("institution", ScopedFilter)]
     search_fields = ["user__search_text"]
     search_help_text = _("Name, email or id")
-    ordering = ["user__name"]
+    ordering = [alphabetical("user__name")]
     actions = ACTIONS
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminTextInputWidget
 
 from core.admin import actor_of
+from core.sorting import alphabetical
 from institutions import notification_settings
 from institutions.admin.scope import InstitutionScopedAdmin
 from notifications import allowance
@@ -42,7 +43,7 @@ class PolicyAdmin(InstitutionScopedAdmin):
     form = PolicyForm
     list_display = ["__str__", "quiet_from", "quiet_until", "monthly_cap", "used"]
     list_select_related = ["institution"]
-    ordering = ["institution__name"]
+    ordering = [alphabetical("institution__name")]
     readonly_fields = ["used"]
     fieldsets = [
         (

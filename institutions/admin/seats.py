@@ -15,6 +15,7 @@ from accounts.models import User
 from core.admin import actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
+from core.sorting import alphabetical
 from institutions import seats
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
 from institutions.errors import NotSeated
@@ -63,7 +64,7 @@ class SeatAdmin(ListExportMixin, InstitutionScopedAdmin):
     list_filter = [OpenFilter, ("batch", ScopedFilter)]
     search_fields = ["student__search_text"]
     search_help_text = _("Name, email or id")
-    ordering = ["batch__name", "student__name", "-started_on"]
+    ordering = [alphabetical("batch__name"), alphabetical("student__name"), "-started_on"]
     fields = ["batch", "student"]
     autocomplete_fields = ["student"]
     actions = ["move", "take_out"]

@@ -20,6 +20,7 @@ from core.admin.pages import confirm_action, is_confirmed
 from core.errors import DomainError, Invalid, NotFound
 from core.lookups import fetch
 from core.phones import require_number
+from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardFormImporter
@@ -62,7 +63,8 @@ def _tell_of_siblings(request: HttpRequest, link: Guardianship) -> None:
 
 def _other_wards(link: Guardianship, guardian: User) -> str:
     links = Guardianship.objects.current().filter(institution=link.institution_id, guardian=guardian)
-    return ", ".join(links.exclude(pk=link.pk).order_by("ward__name").values_list("ward__name", flat=True))
+    others = links.exclude(pk=link.pk).order_by(alphabetical("ward__name"))
+    return ", ".join(others.values_list("ward__name", flat=True))
 
 
 class NewWardForm(forms.ModelForm):

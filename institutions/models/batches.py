@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core.lookups import count_of
 from core.models import UUIDModel
+from core.sorting import alphabetical
 from core.text import fold, one_line
 from institutions.models.institutions import Institution
 from institutions.models.memberships import Duty
@@ -48,7 +49,7 @@ class Batch(UUIDModel):
     class Meta:
         verbose_name = _("batch")
         verbose_name_plural = _("batches")
-        ordering = ["name"]
+        ordering = [alphabetical("name")]
         indexes = [models.Index(fields=["name"], name="batch_by_name")]
         constraints = [
             models.UniqueConstraint(

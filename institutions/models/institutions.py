@@ -15,6 +15,7 @@ from accounts.models import User, normalize_email
 from core import validators
 from core.models import UUIDModel
 from core.prepared import query_time
+from core.sorting import alphabetical
 
 if TYPE_CHECKING:
     from institutions.models.memberships import Duty
@@ -113,7 +114,7 @@ class Institution(UUIDModel):
     class Meta:
         verbose_name = _("institution")
         verbose_name_plural = _("institutions")
-        ordering = ["name"]
+        ordering = [alphabetical("name")]
         constraints = [
             models.UniqueConstraint(fields=["is_home"], condition=Q(is_home=True), name="one_home_institution")
         ]

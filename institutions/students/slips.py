@@ -17,6 +17,7 @@ from core.locks import lock
 from core.mail import site_link
 from core.models import AuditAction, Severity
 from core.qr import QrCode, qr_code
+from core.sorting import alphabetical
 from institutions.models import Duty, Guardianship
 from institutions.permissions import require_duty
 
@@ -53,7 +54,7 @@ def issue_slip(link: Guardianship, *, actor: User) -> Slip:
     if guardian.email:
         raise Invalid(_("They have an email address, so they sign in by the mailed link."))
     links = Guardianship.objects.reachable().by_phone().filter(guardian=guardian, institution=link.institution_id)
-    if not (children := list(links.order_by("ward__name").values_list("ward__name", flat=True))):
+    if not (children := list(links.order_by(alphabetical("ward__name")).values_list("ward__name", flat=True))):
         raise Invalid(_("Their account cannot be opened by a slip. It is suspended, or has other rights."))
     if guardian.has_purchased:
         raise Invalid(_("They have bought a course, so only a code texted to them opens their account."))

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.memory import cache_in_memory
 from core.prepared import Plan
+from core.sorting import alphabetical
 from courses.models import LEVELS, Course
 from courses.models.catalog import category_key
 from courses.views.cards import card_rows
@@ -89,7 +90,7 @@ def _counting(filters: Filters) -> Plan:
     matches = Count("pk", filter=Q(pk__in=filters.courses().values("pk")) if is_narrowed else None)
     shelves = Course.objects.published().values_list("category__key", "category__name")
     counted = shelves.annotate(matches=matches).annotate(offers_passes=Exists(PassPlan.objects.on_sale()))
-    return Plan(counted.order_by("category__name"))
+    return Plan(counted.order_by(alphabetical("category__name")))
 
 
 @cache_in_memory(megabytes=2)

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.middleware import SignedInRequest
 from core.lookups import fetch
+from core.sorting import alphabetical
 from courses.permissions import teachers_only
 from institutions import outbox
 from institutions.models import Guardianship, Institution
@@ -58,7 +59,11 @@ def sent_event(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
     visible: Any = outbox.sent_by_or_for(request.user)
     sample = fetch(visible.in_full(), pk=notification_id)
     everyone, shown = visible.filter(event=sample.event), request.GET.get("show", "")
-    rows = outbox.with_outcome(everyone.in_full()).prefetch_related("deliveries").order_by("recipient__name", "pk")
+    rows = (
+        outbox.with_outcome(everyone.in_full())
+        .prefetch_related("deliveries")
+        .order_by(alphabetical("recipient__name"), "pk")
+    )
     page = Paginator(rows.filter(outcome=shown) if shown in LABELS else rows, PER_PAGE).get_page(
         request.GET.get("page")
     )

@@ -1,10 +1,10 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 
 from core.admin import actor_of
+from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin
 from payments import banks
 from payments.models import BankAccount
@@ -16,7 +16,7 @@ class BankAccountAdmin(InstitutionScopedAdmin):
 
     list_display = ["__str__", "bank_name", "account_title", "account_number"]
     list_select_related = ["institution"]
-    ordering = [F("institution__name").asc(nulls_first=True)]
+    ordering = [alphabetical("institution__name").asc(nulls_first=True)]
     fields = banks.EDITABLE
 
     def has_add_permission(self, request: HttpRequest) -> bool:

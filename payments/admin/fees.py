@@ -13,6 +13,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 from core.admin import ReadOnlyMixin, actor_of
 from core.admin.exports import ListExportMixin, columns
 from core.admin.pages import confirm_action, is_confirmed
+from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from payments import fees
@@ -45,7 +46,7 @@ class BatchFeeAdmin(InstitutionScopedAdmin):
     list_filter = [("batch__institution", ScopedFilter), "is_active"]
     list_select_related = ["batch"]
     search_fields = ["name", "batch__name"]
-    ordering = ["batch__name", "name"]
+    ordering = [alphabetical("batch__name"), alphabetical("name")]
     fields = ["batch", "name", ("amount", "currency"), "schedule", "first_due_on", "ends_on", "is_active"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BatchFee]:
@@ -83,7 +84,7 @@ class DueAdmin(ListExportMixin, ReadOnlyMixin, InstitutionScopedAdmin):
     list_filter = ["status", ("fee__batch", ScopedFilter), ("institution", ScopedFilter)]
     list_before_template = "admin/payments/outstanding.html"
     search_fields = ["student__search_text"]
-    ordering = ["-due_on", "student__name"]
+    ordering = ["-due_on", alphabetical("student__name")]
     fields = ["student", "title", "owed", "due_on", "status", "waiver_reason"]
     actions = ["take_cash", "waive"]
     resource_classes = [columns(EXPORT)]

@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from core.models import MoneyField, UUIDModel
+from core.sorting import alphabetical
 from courses.models import Course
 from payments.models.currency import currency_field
 
@@ -36,7 +37,7 @@ class PassPlan(UUIDModel):
     class Meta:
         verbose_name = _("pass plan")
         verbose_name_plural = _("pass plans")
-        ordering = ["price", "name"]
+        ordering = ["price", alphabetical("name")]
 
     def __str__(self) -> str:
         return self.name

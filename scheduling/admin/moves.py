@@ -12,6 +12,7 @@ from unfold.widgets import UnfoldAdminSelect2Widget
 
 from core.admin import ReadOnlyMixin, actor_of
 from core.forms import errors_on
+from core.sorting import alphabetical
 from institutions.admin.scope import ScopedFilter, choices_for
 from institutions.models import Batch, Seat
 from scheduling import changes
@@ -28,7 +29,9 @@ class ReassignForm(forms.Form):
         super().__init__(*args)
         fields: dict[str, Any] = self.fields
         seats = Seat.objects.open().filter(batch__in=batches)
-        fields["seat"].queryset = seats.select_related("student", "batch").order_by("student__name", "batch__name")
+        fields["seat"].queryset = seats.select_related("student", "batch").order_by(
+            alphabetical("student__name"), alphabetical("batch__name")
+        )
         fields["target"].queryset = batches.filter(is_active=True)
 
 

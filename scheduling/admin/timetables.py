@@ -13,6 +13,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget, UnfoldAdminT
 
 from accounts.models import User
 from core.admin import actor_of
+from core.sorting import alphabetical
 from institutions.admin.scope import ScopedFilter, choices_for
 from institutions.models import Batch, Institution, Membership
 from institutions.permissions import TEACHING_ROLES
@@ -91,7 +92,9 @@ class TimetableAdmin(SchoolAdmin):
             staff = Membership.objects.live().filter(
                 role__in=TEACHING_ROLES, institution__in=choices_for(request, Institution)
             )
-            kwargs["queryset"] = User.objects.existing().filter(pk__in=staff.values("user")).order_by("name")
+            kwargs["queryset"] = (
+                User.objects.existing().filter(pk__in=staff.values("user")).order_by(alphabetical("name"))
+            )
         return super().formfield_for_foreignkey(db_field, request, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -112,7 +115,7 @@ class TimetableAdmin(SchoolAdmin):
         return [self.route("week/", self.week, "week", "GET", "HEAD"), *super().get_urls()]
 
     def week(self, request: HttpRequest) -> HttpResponse:
-        institutions = list(choices_for(request, Institution).order_by("-is_home", "name"))
+        institutions = list(choices_for(request, Institution).order_by("-is_home", alphabetical("name")))
         chosen = next(
             (each for each in institutions if str(each.pk) == request.GET.get("institution")), institutions[0]
         )

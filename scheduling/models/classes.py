@@ -11,6 +11,7 @@ from accounts.models import User
 from core import validators
 from core.models import UUIDModel
 from core.numbers import percent
+from core.sorting import alphabetical
 from institutions.models import Batch
 from institutions.permissions import batches_taught_by
 from scheduling.models.holidays import Holiday
@@ -145,7 +146,7 @@ class Attendance(UUIDModel):
     class Meta:
         verbose_name = _("attendance mark")
         verbose_name_plural = _("attendance")
-        ordering = ["-session__day", "-session__starts", "student__name", "id"]
+        ordering = ["-session__day", "-session__starts", alphabetical("student__name"), "id"]
         constraints = [models.UniqueConstraint(fields=["session", "student"], name="one_mark_per_class_and_student")]
 
     def __str__(self) -> str:

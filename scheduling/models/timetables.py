@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from core import validators
 from core.models import UUIDModel
+from core.sorting import alphabetical
 from institutions.models import Batch, Institution
 from institutions.permissions import batches_attended_by, batches_taught_by
 
@@ -56,7 +57,7 @@ class WorkingDays(UUIDModel):
     class Meta:
         verbose_name = _("set of days")
         verbose_name_plural = _("sets of days")
-        ordering = ["name", "codes"]
+        ordering = [alphabetical("name"), "codes"]
         constraints = [
             models.UniqueConstraint(fields=["institution", "name", "codes"], name="one_row_per_named_set_of_days")
         ]
@@ -143,7 +144,7 @@ class Timetable(UUIDModel):
     class Meta:
         verbose_name = _("timetable")
         verbose_name_plural = _("timetables")
-        ordering = ["batch__name", "id"]
+        ordering = [alphabetical("batch__name"), "id"]
         constraints = [
             models.CheckConstraint(
                 condition=Q(last_day=None) | Q(last_day__gte=F("first_day")), name="timetable_ends_after_it_starts"

@@ -10,6 +10,7 @@ from accounts.models import User
 from core import validators
 from core.errors import Conflict
 from core.lookups import fetch
+from core.sorting import alphabetical
 from courses.permissions import require_teacher_or_admin
 from institutions.errors import BatchNotFound, NotYours
 from lms.api import fields
@@ -147,7 +148,7 @@ class TaughtBatchView(TeacherView):
     @operation("Get a batch with its students", raises=[NotYours])
     def get(self, request: Request, batch_id: str) -> Success[TaughtBatch]:
         require_teacher(self.user, batch := self.batch(batch_id))
-        seated = User.objects.filter(pk__in=batch.seats.open().values("student")).order_by("name", "pk")
+        seated = User.objects.filter(pk__in=batch.seats.open().values("student")).order_by(alphabetical("name"), "pk")
         reply: TaughtBatch = {
             **full_batch(fetch(listed(Timetable.objects.filter(batch=batch)), BatchNotFound)),
             "students": [{**contact(student), "mobile": student.phone} for student in seated],

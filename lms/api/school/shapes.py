@@ -6,6 +6,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from accounts.models import User
+from core.sorting import alphabetical
 from institutions.models import Batch, Seat
 from lms.api.school.vocabulary import Days, Instrument, Timing, instrument, working_days, working_time
 from lms.api.wire import iso
@@ -51,7 +52,7 @@ def listed(timetables: QuerySet[Timetable]) -> QuerySet[Any]:
     """The batches of these timetables, with all that `full_batch` reads."""
     parts = (f"timetable__{part}" for part in ("subject", "teacher", "days", "times"))
     batches = Batch.objects.filter(pk__in=timetables.values("batch")).with_seats_taken()
-    return batches.select_related("institution", *parts).order_by("name", "pk")
+    return batches.select_related("institution", *parts).order_by(alphabetical("name"), "pk")
 
 
 def batch_name(batch: Batch) -> BatchName:

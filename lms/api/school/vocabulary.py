@@ -5,6 +5,7 @@ from uuid import UUID
 
 from rest_framework.request import Request
 
+from core.sorting import alphabetical
 from institutions.permissions import require_any_admin
 from lms.api import fields
 from lms.api.school.envelope import AdminQuery, ForInstitution, Paged, SchoolView, Success, matching, paged, success
@@ -77,7 +78,7 @@ class WorkingDaysView(VocabularyView):
     @operation("List the sets of days", query=AdminQuery)
     def get(self, request: Request, query: dict[str, Any]) -> Paged[Days]:
         rows = WorkingDays.objects.filter(institution__in=self.managed(query))
-        return paged(rows.order_by("name", "codes", "pk"), query, working_days, size=None)
+        return paged(rows.order_by(alphabetical("name"), "codes", "pk"), query, working_days, size=None)
 
     @operation("Add a set of days", body=NewWorkingDays, status=201)
     def post(self, request: Request, body: dict[str, Any]) -> Success[Days]:

@@ -1,0 +1,50 @@
+"""Names in the order that a person expects: Álvaro, bilal, Chloe, and 9-A before 10-A.
+
+PostgreSQL sorts with an ICU collation. SQLite has no ICU, so it calls `sort_key`, which follows the same rules.
+Nothing in SQLite's schema may use that function, or other programs could no longer open the file.
+"""
+
+import re
+from typing import Any
+
+from django.db.models import Func, TextField
+
+from core.text import unaccented
+
+#: Made by a migration.
+COLLATION = "alphabetical"
+
+_PUNCTUATION = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$"
+#: Letters that Unicode does not number in their alphabet's order.
+_CYRILLIC = "абвгґдђеєжзѕиіјклљмнњопрстћуфхцчџшщъыьэюя"
+_ARABIC = "ءابپةتثٹجچحخدذڈرزڑژسشصضطظعغفقکگلمنںهھہویے"
+
+_IN_ORDER = {ord(mark): chr(place) for place, mark in enumerate(_PUNCTUATION, 2)} | {
+    ord(letter): placed
+    for alphabet in (_CYRILLIC, _ARABIC)
+    for letter, placed in zip(alphabet, sorted(alphabet), strict=True)
+}
+_NUMBER = re.compile(r"\d+")
+
+
+def sort_key(text: str) -> str:
+    """Case and accents decide only between names that are otherwise the same."""
+    return _NUMBER.sub(_padded, unaccented(text).translate(_IN_ORDER)) + "\x01" + text
+
+
+def _padded(number: re.Match[str]) -> str:
+    return number[0].zfill(20)
+
+
+class Alphabetical(Func):
+    arity = 1
+    function = "sort_key"
+    output_field = TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        return self.as_sql(compiler, connection, template=f'(%(expressions)s COLLATE "{COLLATION}")', **extra)
+
+
+def alphabetical(field: Any) -> Alphabetical:
+    """For `order_by` and admin's `ordering`. Add `.desc()` to reverse it."""
+    return Alphabetical(field)

@@ -1,0 +1,15 @@
+"""The Python functions that queries call on SQLite, which knows the case and order of ASCII letters only."""
+
+from collections.abc import Callable
+from typing import Any
+
+from core.sorting import sort_key
+
+
+def add_functions(connection: Any, **kwargs: Any) -> None:
+    if connection.vendor == "sqlite":
+        connection.connection.create_function("sort_key", 1, _passing_null(sort_key), deterministic=True)
+
+
+def _passing_null(function: Callable[[str], str]) -> Callable[[str | None], str | None]:
+    return lambda text: None if text is None else function(text)
