@@ -55,6 +55,7 @@ class AttendanceList:
     def _chunks_on(self, days: list[date]) -> Iterator[list[Any]]:
         """In the model's order. A chunk starts after the last row's values, so the name's key needs a column."""
         rows = self._on(days).annotate(by_name=alphabetical("student__name"))
+        rows = rows.values_list(*self.columns, "by_name", named=True) if self.columns else rows
         return chunks.in_chunks(rows.order_by("-session__day", "-session__starts", "by_name", "id"))
 
     def _on(self, days: list[date]) -> QuerySet[Any, Any]:
