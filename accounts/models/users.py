@@ -23,6 +23,7 @@ class Role(models.TextChoices):
     PLATFORM_ADMIN = "platform_admin", _("Platform admin")
     INSTITUTION_ADMIN = "institution_admin", _("Institution admin")
     TEACHER = "teacher", _("Teacher")
+    OFFICE = "office", _("Office staff")
     STUDENT = "student", _("Student")
     GUEST = "guest", _("Guest")
 
@@ -196,7 +197,7 @@ class User(NumberedModel, AbstractBaseUser):
 
     @property
     def is_staff(self) -> bool:
-        return self.role in (Role.PLATFORM_ADMIN, Role.INSTITUTION_ADMIN)
+        return self.role in (Role.PLATFORM_ADMIN, Role.INSTITUTION_ADMIN, Role.OFFICE)
 
     def has_perm(self, perm: str, obj: Any = None) -> bool:
         return self.is_platform_admin

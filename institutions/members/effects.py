@@ -21,6 +21,7 @@ from institutions.students import agreement
 HEADLINE_ROLES = {
     MemberRole.ADMIN: Role.INSTITUTION_ADMIN,
     MemberRole.TEACHER: Role.TEACHER,
+    MemberRole.OFFICE: Role.OFFICE,
     MemberRole.STUDENT: Role.STUDENT,
     MemberRole.GUEST: Role.GUEST,
 }

@@ -19,7 +19,7 @@ from core.admin import actor_of
 from core.cache import compute_once
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
-from institutions.models import Guardianship, Institution
+from institutions.models import Institution
 from institutions.permissions import institution_managed_by
 from lms.staff.sidebar import list_url, page_of
 from notifications.channels import sms, whatsapp
@@ -109,8 +109,7 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
 def _texts_are_unsent(request: HttpRequest) -> bool:
     if sms.is_configured() or whatsapp.is_configured():
         return False
-    actor, links = actor_of(request), Guardianship.objects.exclude(number="")
-    return (links if actor.is_platform_admin else links.filter(institution=institution_managed_by(actor))).exists()
+    return _rows(request, "institutions.Guardianship").exclude(number="").exists()
 
 
 def _queues(request: HttpRequest) -> list[dict[str, Any]]:
@@ -124,6 +123,8 @@ def _queues(request: HttpRequest) -> list[dict[str, Any]]:
 def _attention(request: HttpRequest) -> list[dict[str, Any]]:
     """The needs-attention figure, for the institution that its list shows by default."""
     actor = actor_of(request)
+    if not page_of("attention.Attention").allows(request):
+        return []
     if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
         return []
     institution = institution_managed_by(actor)

@@ -113,7 +113,7 @@ def sections(request: HttpRequest) -> list[dict[str, Any]]:
     return groups
 
 
-def page_of(model: str) -> admin.ModelAdmin:
+def page_of(model: str) -> Any:
     return admin.site.get_model_admin(apps.get_model(model))
 
 

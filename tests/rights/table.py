@@ -8,7 +8,9 @@ import yaml
 
 FOLDER = Path(__file__).parent / "table"
 
-OURS = {"student", "classmate", "guest", "guardian", "teacher", "colleague", "admin"}
+#: Office staff with one duty each, by the initial that `models.txt` gives them.
+CLERKS = {"r": "receptionist", "a": "accountant", "c": "coordinator"}
+OURS = {"student", "classmate", "guest", "guardian", "teacher", "colleague", "admin", *CLERKS.values()}
 OUTSIDERS = {"visitor", "stranger", "their-student", "their-guardian", "their-teacher", "their-admin"}
 ROLES = OURS | OUTSIDERS | {"root"}
 GROUPS = {
@@ -21,6 +23,7 @@ GROUPS = {
     "teachers": {"teacher", "colleague", "their-teacher"},
     "admins": {"admin", "their-admin", "root"},
     "office": {"admin", "root"},
+    "clerks": set(CLERKS.values()),
     **{role: {role} for role in ROLES},
 }
 FLAGS = {"+public", "+token", "+session"}
@@ -79,23 +82,31 @@ def parse(text):
 
 def model_rows(model, key, view, add, change, delete, export):
     """The pages that Django admin gives a model. On a list or an empty form, each admin has their own rows."""
-    on_a_row = {"own": "office", "root": "root", "-": "nobody"}
-    on_a_list = {**on_a_row, "own": "admins"}
     rows, one = f"/staff/{model}/", f"/staff/{model}/{key}"
-    yield make_row("GET", rows, on_a_list[view])
-    yield make_row("GET", f"{rows}add/", on_a_list[add])
-    yield make_row("POST", f"{rows}add/", on_a_list[add] + "?")
-    yield make_row("GET", f"{one}/", "admins")  # Only a redirect to the next.
-    yield make_row("GET", f"{one}/change/", on_a_row[view])
-    yield make_row("POST", f"{one}/change/", on_a_row[change], {"as_shown": True})
-    yield make_row("GET", f"{one}/history/", on_a_row[view])
-    yield make_row("GET", f"{one}/delete/", on_a_row[delete])
-    yield make_row("POST", f"{one}/delete/", on_a_row[delete], {"post": "yes"})
+    yield make_row("GET", rows, on_a_list(view))
+    yield make_row("GET", f"{rows}add/", on_a_list(add))
+    yield make_row("POST", f"{rows}add/", " ".join(f"{who}?" for who in on_a_list(add).split()))
+    yield make_row("GET", f"{one}/", "admins clerks")  # Only a redirect to the next.
+    yield make_row("GET", f"{one}/change/", on_a_row(view))
+    yield make_row("POST", f"{one}/change/", on_a_row(change), {"as_shown": True})
+    yield make_row("GET", f"{one}/history/", on_a_row(view))
+    yield make_row("GET", f"{one}/delete/", on_a_row(delete))
+    yield make_row("POST", f"{one}/delete/", on_a_row(delete), {"post": "yes"})
     if delete != "-" and model not in PARTS:
-        yield make_row("delete_selected", one, on_a_row[delete])
+        yield make_row("delete_selected", one, on_a_row(delete))
     if export != "-":
-        yield make_row("GET", f"{rows}export/", on_a_list[export])
-        yield make_row("POST", f"{rows}export/", on_a_list[export], {"format": 0, "resource": 0})
+        yield make_row("GET", f"{rows}export/", on_a_list(export))
+        yield make_row("POST", f"{rows}export/", on_a_list(export), {"format": 0, "resource": 0})
+
+
+def on_a_row(cell, own="office"):
+    """Who a cell of `models.txt`, such as `own+rc`, names."""
+    admins, _plus, initials = cell.partition("+")
+    return " ".join([{"own": own, "root": "root", "-": "nobody"}[admins], *(CLERKS[each] for each in initials)])
+
+
+def on_a_list(cell):
+    return on_a_row(cell, own="admins")
 
 
 def _lines(text):

@@ -6,7 +6,7 @@ import pytest
 from django.apps import apps
 from django.contrib import admin
 
-from tests.rights.asking import ask
+from tests.rights.asking import ask, route_of
 from tests.rights.table import GROUPS, OUTSIDERS, ROLES, SECTIONS, make_row
 from tests.rights.world import SCHOOL_MARKER, STUDENT_MARKER
 
@@ -14,24 +14,35 @@ pytestmark = pytest.mark.postgresql_pass
 
 #: The text that each role must never be shown.
 SECRETS = dict.fromkeys(OUTSIDERS, SCHOOL_MARKER) | dict.fromkeys(["guest", "classmate", "colleague"], STUDENT_MARKER)
+CLERKS = GROUPS["clerks"]
 THEIRS = {role for role in ROLES if role.startswith("their-")}
 
 
-def roles_for(row, turn):
+def roles_for(world, row, turn):
     """All who must be refused. Roles that the same code lets in, or that admin's one gate turns away, take turns."""
 
     def one_of(roles):
-        return {sorted(roles)[turn % len(roles)]}
+        return {sorted(roles)[turn % len(roles)]} if roles else set()
 
     let_in = row.through | row.stopped
     if os.environ.get("ASK_EVERY_ROLE") or row.path == "/staff/":
         return ROLES
     if row.path.startswith("/staff/"):
-        return admins_for(row, let_in) | one_of(ROLES - GROUPS["admins"])
+        # A list is asked for by every clerk. Elsewhere, one who is let in and one who is not take turns.
+        clerks = CLERKS if is_list(row) else one_of(CLERKS & let_in) | one_of(CLERKS - let_in)
+        return admins_for(row, let_in) | clerks | one_of(ROLES - GROUPS["admins"] - CLERKS)
     if let_in >= GROUPS["users"]:
         reads_own = row.method == "GET" and "visitor" not in let_in
         return {"visitor"} | one_of(GROUPS["users"]) | (THEIRS if reads_own else set())
-    return ROLES - {role for role in ("teacher", "admin") if "$" not in row.path and f"their-{role}" in let_in}
+    alike = {role for role in ("teacher", "admin") if "$" not in row.path and f"their-{role}" in let_in}
+    if route_of(world.fill(row.path))[1]:
+        # No duty opens a contract's route.
+        alike |= CLERKS - one_of(CLERKS)
+    return ROLES - alike
+
+
+def is_list(row):
+    return row.path.count("/") == 4 and not row.action
 
 
 def admins_for(row, let_in):
@@ -39,7 +50,8 @@ def admins_for(row, let_in):
     if "their-admin" in let_in:
         return {"their-admin", "root"} if row.path.count("/") == 4 else {"their-admin"}
     if "admin" in let_in:
-        return {"admin", "their-admin"} | (row.stopped and {"root"})
+        # An admin has every duty, so a clerk who gets through answers for them too.
+        return {"their-admin"} | (set() if CLERKS & row.through else {"admin"}) | (row.stopped and {"root"})
     return {"admin", "root"} | ({"their-admin"} if "their_" in str(row.body) else set())
 
 
@@ -57,7 +69,7 @@ def test_who_gets_through_and_what_they_see(world, bunny, section):
     faults = [
         f"{row}: {role} {fault}"
         for turn, row in enumerate(SECTIONS[section])
-        for role in sorted(roles_for(row, turn))
+        for role in sorted(roles_for(world, row, turn))
         for fault in faults_in(row, role, ask(world, row, role))
     ]
     assert not faults, "\n".join(faults)

@@ -28,7 +28,7 @@ from families import subscriptions
 from families.models import Topic
 from institutions.imports import runs
 from institutions.members import suspension
-from institutions.models import Guardianship, Import, MemberRole, WardEnrollment
+from institutions.models import Duty, Guardianship, Import, MemberRole, WardEnrollment
 from institutions.students import credentials, rosters
 from lms.management.first_run import ensure_home_institution
 from messaging import writing
@@ -56,6 +56,7 @@ from tests.support.school import make_timetabled_batch
 
 #: Words to search replies for. All of our school's text has the first; text about `student` has the second too.
 SCHOOL_MARKER, STUDENT_MARKER = "quince", "sorrel"
+DUTIES = {"receptionist": Duty.STUDENTS, "accountant": Duty.MONEY, "coordinator": Duty.ACADEMICS}
 FILES = {
     "photo.png": ("photo.png", picture().read()),
     "roster.csv": ("roster.csv", as_csv(ROSTER, ("New Student", "new@example.org", "900", "")).encode()),
@@ -73,6 +74,7 @@ class World:
         self.quiz, self.assignment = make_quiz(self.graded.lessons.first()), make_assignment(self.graded.lessons.last())
         self.ours, self.theirs = self.school(SCHOOL_MARKER, STUDENT_MARKER), self.school("walnut", "yarrow")
         self.people = {
+            **{role: self.clerk(role, duty) for role, duty in DUTIES.items()},
             "root": self.root,
             "stranger": self.stranger,
             **self.ours.people,
@@ -103,6 +105,12 @@ class World:
         browser.force_login(user)
         session = browser.cookies[settings.SESSION_COOKIE_NAME].value
         self.sessions[role] = {"Cookie": f"{settings.SESSION_COOKIE_NAME}={session}"}
+
+    def clerk(self, role, duty):
+        email = f"{role}@{SCHOOL_MARKER}.example.org"
+        user = make_member(self.ours.institution, MemberRole.OFFICE, name=f"{SCHOOL_MARKER} {role}", email=email)
+        user.memberships.update(**{duty.value: True})
+        return user
 
     def school(self, word, own_word):
         institution = make_institution(f"{word} school", domains=[f"{word}.example.org"])

@@ -20,7 +20,7 @@ from lms.api.learning.envelope import RawView
 from lms.api.views import operation
 from lms.api.wire import iso, page_of
 
-ROLES = {word: Role(role) for role, word in ROLE_WORDS.items() if role != Role.GUEST}
+ROLES = {word: Role(role) for role, word in ROLE_WORDS.items() if role not in (Role.GUEST, Role.OFFICE)}
 
 
 class Account(TypedDict):

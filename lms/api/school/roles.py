@@ -12,7 +12,7 @@ from institutions.models import MemberRole
 
 RoleName = Literal["ADMIN", "TEACHER", "STUDENT", "GUEST"]
 
-MEMBER_ROLES = {role.name: role for role in MemberRole}
+MEMBER_ROLES = {role.name: role for role in MemberRole if role != MemberRole.OFFICE}
 #: For both `Role` and `MemberRole`, whose values are the same except for admins.
 ROLE_NAMES: dict[str, RoleName] = {
     MemberRole.ADMIN: "ADMIN",
@@ -21,6 +21,8 @@ ROLE_NAMES: dict[str, RoleName] = {
     Role.TEACHER: "TEACHER",
     Role.STUDENT: "STUDENT",
     Role.GUEST: "GUEST",
+    # The contract has no duties, so office staff can do there what a guest can.
+    Role.OFFICE: "GUEST",
 }
 
 _OWN_PROFILE = ["PROFILE:READ:OWN", "PROFILE:UPDATE:OWN"]
