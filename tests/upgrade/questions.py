@@ -26,7 +26,9 @@ from django.utils import timezone
 from icalendar import Calendar
 from openpyxl import load_workbook
 
+from accounts.models import User
 from core.models import Job
+from courses.access import access_to
 from courses.models import Course, Lesson
 from lms import models
 from tests.support.accounts import App
@@ -418,6 +420,17 @@ def attempts(site):
     yield site.read("root", "/teach/grades/motion/", rows, PERSON, SHARE)
     yield site.read("omar", "/grades/files/$submission/", fingerprint)
     yield "an open attempt runs out of time", run_out_of_time
+
+
+@topic
+def access(site):
+    def open_courses():
+        people, courses = User.objects.active().order_by("pk"), Course.objects.order_by("slug")
+        return [
+            f"{who.name} | {course.slug}" for who in people for course in courses if access_to(who, course).is_entitled
+        ]
+
+    yield "who may open which course", open_courses
 
 
 @topic
