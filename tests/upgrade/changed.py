@@ -71,6 +71,12 @@ SINCE_1_0 = {
     # This year's enrolment governs, though next year's has been imported.
     "families: noor opens /family/": this_years_grade,
     "families: idris opens /family/": this_years_grade,
+    # Next year's row gave Pia a course though she was withdrawn. Tariq, who has no sign-in yet, is a full student.
+    "access: who may open which course": lambda lines: [
+        *without("Pia Exemplo")(lines),
+        "Tariq Example | motion",
+        "Tariq Example | writing",
+    ],
     # A student who has left is no member, has no seat, is not billed again and is in no weekly summary.
     "people: root gets /admin/users?limit=100": memberships_of_users,
     "people: root gets /admin/organizations": members_counted,
