@@ -9,6 +9,7 @@ from core.errors import Forbidden
 from courses.models import Course, Enrollment
 from courses.permissions import in_batch_of
 from institutions.models import Batch
+from institutions.models.memberships import unaccepted
 from institutions.permissions import batches_taught_by
 
 
@@ -19,7 +20,7 @@ def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
         return enrollments
     managed = Q(institution__in=user.memberships.admins().values("institution"))
     scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
-    return enrollments.filter(scope | Q(course__in=Course.objects.authored_by(user)))
+    return enrollments.filter(~unaccepted(), scope | Q(course__in=Course.objects.authored_by(user)))
 
 
 def overseen_by(user: User, student: str, course: str) -> Q:

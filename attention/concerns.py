@@ -41,7 +41,7 @@ from attention.thresholds import thresholds_of
 from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
-from institutions.models import Batch, Institution, MemberRole, Membership, Seat, StudentStatus
+from institutions.models import Batch, Institution, Membership, Seat, StudentStatus
 from institutions.models.memberships import LEFT
 from institutions.permissions import batches_taught_by, require_admin
 from payments.models import Due, Payment
@@ -164,7 +164,7 @@ class _Search:
         idle = (
             Enrollment.objects.live()
             .filter(Exists(given), self._among("user"), institution=self.institution, course__is_published=True)
-            .filter(user__in=self.institution.memberships.filter(role=MemberRole.STUDENT).values("user"))
+            .filter(user__in=self.institution.memberships.current().students().values("user"))
             .with_progress()
             .annotate(since=Greatest(Coalesce("last_active_at", "created_at"), "created_at"))
             .filter(_has_had_a_lesson_to_do(cutoff), ~_has_worked(cutoff), since__lte=cutoff)

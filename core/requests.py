@@ -3,7 +3,8 @@
 import ipaddress
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -25,6 +26,16 @@ ARRIVED_AT = "lectern.arrived_at"
 NOBODY = Caller()
 caller: ContextVar[Caller] = ContextVar("caller", default=NOBODY)
 _arrival: ContextVar[float | None] = ContextVar("arrival", default=None)
+
+
+@contextmanager
+def anonymously() -> Iterator[None]:
+    """Audit events written inside do not say where the request came from."""
+    token = caller.set(Caller(caller.get().request_id))
+    try:
+        yield
+    finally:
+        caller.reset(token)
 
 
 def arrived_at() -> datetime:

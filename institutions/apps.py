@@ -7,5 +7,5 @@ class InstitutionsConfig(AppConfig):
     verbose_name = _("Institutions")
 
     def ready(self) -> None:
-        from institutions.members import admins  # noqa: F401  (declares a kind of notification)
+        from institutions.members import admins, link_notices  # noqa: F401  (these declare kinds of notification)
         from institutions.students import telling, wards  # noqa: F401  (these connect receivers)

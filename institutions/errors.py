@@ -52,6 +52,14 @@ class AdminLimitReached(Invalid):
     default_message = _("This institution already has as many admins as it may.")
 
 
+class NotAccepted(Conflict):
+    default_message = _("They have not accepted the link to their account yet.")
+
+
+class HasDeclined(Conflict):
+    default_message = _("They declined the link to their account. They can still join by entering their id.")
+
+
 class RecordNotFound(NotFound):
     default_message = _("There is no such student record.")
 

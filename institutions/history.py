@@ -11,7 +11,7 @@ from institutions.models import Institution, Membership
 def events_of(institutions: QuerySet[Institution]) -> AuditQuerySet:
     """These institutions' events, and the sign-ins and changes of the accounts that only they control."""
     # Deleting an account ends its membership, and the deletion must still show.
-    held = Membership.objects.filter(Q(ended_at=None) | Q(user__deleted_at__isnull=False))
+    held = Membership.objects.filter(Q(ended_at=None) | Q(user__deleted_at__isnull=False), is_accepted=True)
     owned = held.filter(institution__in=institutions, owns_account=True)
     elsewhere = held.exclude(institution__in=institutions)
     accounts = User.objects.filter(pk__in=owned.values("user"), has_purchased=False).exclude(

@@ -16,6 +16,7 @@ from core.errors import Forbidden
 from core.models import AuditAction
 from core.sorting import alphabetical
 from institutions.models import Guardianship, Institution
+from institutions.models.memberships import unaccepted
 from institutions.permissions import require_admin, teaching_memberships
 from notifications import deliveries
 from notifications.channels import sms, whatsapp
@@ -40,7 +41,9 @@ def sent_by_or_for(user: User) -> QuerySet[Notification]:
     if user.is_platform_admin:
         return Notification.objects.all()
     own = Q(sender=user) & (Q(institution=None) | Q(institution__in=teaching_memberships(user).values("institution")))
-    return Notification.objects.filter(own | Q(institution__in=Institution.objects.managed_by(user)))
+    return Notification.objects.filter(
+        ~unaccepted("recipient"), own | Q(institution__in=Institution.objects.managed_by(user))
+    )
 
 
 def recent_events(user: User) -> QuerySet[Any]:

@@ -1,15 +1,17 @@
-"""Pages to join an institution with an enrolment id, and to set up a ward's account with temporary credentials."""
+"""Pages to join an institution or answer its link, and to set up a ward's account with temporary credentials."""
+
+from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core import signing
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_POST
 
 from accounts import limits
 from accounts.allauth_internals import perform_login
@@ -18,9 +20,11 @@ from accounts.errors import NotAdmitted
 from accounts.middleware import SignedInRequest
 from accounts.permissions import admit
 from core import ratelimits
+from core.errors import Conflict
 from core.forms import errors_on
 from institutions.errors import NoInstitution
 from institutions.forms import JoinForm, TemporaryCredentialsForm, UsernameForm
+from institutions.members import links
 from institutions.students import credentials, rosters, wards
 from institutions.students.credentials import BadTemporaryCredentials
 
@@ -47,7 +51,30 @@ def join(request: SignedInRequest) -> HttpResponse:
     open_to = rosters.institutions_open_to(user)
     joined = [institution for institution in open_to if rosters.has_joined(user, institution)]
     waiting = [institution for institution in open_to if institution not in joined]
-    return render(request, "institutions/join.html", {"form": form, "joined": joined, "waiting": waiting})
+    asking = list(user.memberships.awaiting_answer().select_related("institution").order_by("created_at"))
+    joined = [institution for institution in joined if all(each.institution != institution for each in asking)]
+    context = {"form": form, "joined": joined, "waiting": waiting, "asking": asking}
+    return render(request, "institutions/join.html", context)
+
+
+@login_required
+@require_POST
+def answer_link(request: SignedInRequest, pk: UUID, *, is_yes: bool) -> HttpResponse:
+    membership = get_object_or_404(request.user.memberships, pk=pk)
+    names = {"institution": membership.institution}
+    try:
+        if not is_yes:
+            links.decline(membership, actor=request.user)
+            messages.success(request, _("You have left %(institution)s.") % names)
+        elif membership.has_declined:
+            messages.error(request, _("You have left %(institution)s. To come back, enter your id.") % names)
+        else:
+            links.accept(membership, actor=request.user)
+            messages.success(request, _("You have joined %(institution)s.") % names)
+            return redirect(settings.LOGIN_REDIRECT_URL)
+    except Conflict as refusal:
+        messages.error(request, refusal.message)
+    return redirect("join_institution")
 
 
 @never_cache

@@ -100,7 +100,7 @@ PERSONAL_DATA: list[PersonalData] = [
         "institutions.Membership.user",
         _("Memberships"),
         "institution__name role admission_number roll_number photo department year honorific specialization "
-        "created_at ended_at",
+        "listed_name listed_email created_at ended_at",
     ),
     Erased(
         "institutions.StudentRecord.claimed_by",

@@ -50,6 +50,7 @@ class AuditAction(StrEnum):
     MEMBER_ADDED = auto()
     MEMBER_REMOVED = auto()
     MEMBER_UPDATED = auto()
+    LINK_ACCEPTED = auto()
     ROSTER_IMPORTED = auto()
     SEAT_LEFT = auto()
     SEAT_TAKEN = auto()

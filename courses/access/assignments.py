@@ -18,6 +18,7 @@ from courses.permissions import require_assignable
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution, MemberRole, Plan, Seat
 from institutions.permissions import require_admin
+from institutions.seats import Reservation
 from institutions.signals import members_changed
 
 MEMBERS_AT_A_TIME = 500
@@ -50,7 +51,7 @@ def unassign_course(institution: Institution, course: Course, batch: Batch | Non
 
 @receiver(members_changed)
 def align_enrollments(institution: Institution, user_ids: Collection[int] | None, **_kwargs: Any) -> None:
-    """Enrol students with a live membership in their assigned courses, and withdraw those who have left."""
+    """Enrol students whose membership is in force in their assigned courses, and withdraw those who have left."""
     members = institution.memberships.all() if user_ids is None else institution.memberships.filter(user__in=user_ids)
     gone = members.exclude(ended_at=None).values("user")
     institution.enrollments.kept().filter(user__in=gone).update(withdrawn_at=timezone.now())
@@ -60,7 +61,7 @@ def align_enrollments(institution: Institution, user_ids: Collection[int] | None
     if institution.plan == Plan.CATALOGUE:
         given[None].update(Course.objects.published().values_list("pk", flat=True))
     if any(given.values()):
-        students = list(members.live().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
+        students = list(members.in_force().filter(role=MemberRole.STUDENT).values_list("user", flat=True))
         for start in range(0, len(students), MEMBERS_AT_A_TIME):
             _enroll(institution, students[start : start + MEMBERS_AT_A_TIME], given)
 
@@ -68,9 +69,9 @@ def align_enrollments(institution: Institution, user_ids: Collection[int] | None
 def _enroll(institution: Institution, students: list[int], given: dict[UUID | None, set[UUID]]) -> None:
     wanted = {(student, course) for student in students for course in given[None]}
     seats = Seat.objects.open().filter(student__in=students, batch__in=[batch for batch in given if batch])
-    wanted.update(
-        (student, course) for student, batch in seats.values_list("student", "batch") for course in given[batch]
-    )
+    kept = Reservation.objects.filter(membership__user__in=students, batch__in=[batch for batch in given if batch])
+    places = seats.values_list("student", "batch").union(kept.values_list("membership__user", "batch"))
+    wanted.update((student, course) for student, batch in places for course in given[batch])
     known, here, returning = set(), set(), []
     rows = Enrollment.objects.filter(user__in=students).values_list(
         "pk", "user", "course", "institution", "withdrawn_at"

@@ -19,6 +19,7 @@ from core.numbers import percent
 from courses.access import enrollment
 from courses.models import Enrollment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models.memberships import unaccepted
 
 EXPORT = {
     "user__name": _("Student"),
@@ -111,6 +112,8 @@ class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Enrollment]:
         rows: Any = super().get_queryset(request)
+        if not actor_of(request).is_platform_admin:
+            rows = rows.filter(~unaccepted())
         return rows.select_related("course", "institution").with_progress()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:

@@ -24,6 +24,7 @@ from courses.errors import CertificateNotFound, CertificateRevoked
 from courses.models import Certificate, Course, Enrollment
 from courses.models.certificates import normal_code
 from courses.permissions import require_certificate_manager
+from institutions.models.memberships import unaccepted
 from institutions.students.telling import with_guardians
 from notifications.sending import notify
 
@@ -118,13 +119,16 @@ def _owed(**scope: Any) -> QuerySet[Enrollment]:
         .filter(~Exists(Certificate.objects.filter(**same)), user__deleted_at=None)
         .with_progress()
         .filter(lessons_completed__gte=F("course__lesson_count"))
+        .annotate(is_unaccepted=unaccepted())
         .select_related("user", "institution", "course__instructor")
         .order_by(F("institution").asc(nulls_last=True))
     )
 
 
-def _issue(enrollment: Enrollment) -> None:
-    user, course, institution = enrollment.user, enrollment.course, enrollment.institution
+def _issue(enrollment: Any) -> None:
+    user, course = enrollment.user, enrollment.course
+    # An institution's admins read its certificates, and so the name on them.
+    institution = None if enrollment.is_unaccepted else enrollment.institution
     finished_at = user.progress.filter(course=course).aggregate(last=Max("completed_at"))["last"]
     # A parallel completion, or another of this student's enrolments, may get there first.
     with contextlib.suppress(IntegrityError), transaction.atomic():

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from accounts.models import User
 from core.text import name_key
+from institutions.errors import HasDeclined
 from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
 from institutions.imports.resources import RosterResource
 from institutions.imports.roster_writes import RosterWrites
@@ -125,6 +126,8 @@ class RosterImporter(Importer[RosterEntry]):
                 _("Had left, and comes back.") if record.former_member_id else _("Has an account, and joins at once.")
             )
             writes.link(record, student)
+        elif entry.email in writes.declined:
+            step.notes.append(HasDeclined().message)
         elif record.former_member_id:
             step.notes.append(_("Has left, and no account has this address now. Bring them back under Students."))
         elif batch and moves and writes.is_full(batch):

@@ -31,7 +31,7 @@ class RosterWrites:
         self.joining: list[int] = []
         self.taken: dict[tuple[int, UUID], Batch] = {}
         #: The student and the batch of each seat that ends.
-        self.left: dict[UUID, tuple[int, Batch]] = {}
+        self.left: dict[UUID | int, tuple[int, Batch]] = {}
 
     def load(self, emails: Collection[str], records: Iterable[StudentRecord], *, locking: bool) -> None:
         claimants = {record.claimed_by_id for record in records if record.claimed_by_id}
@@ -40,16 +40,21 @@ class RosterWrites:
         users = User.objects.filter(owners | Q(pk__in=claimants)).only("pk")
         people = [user.pk for user in (lock_query(users) if locking else users)]
         self.accounts: dict[str, int] = dict(User.objects.filter(owners, pk__in=people).values_list("email", "pk"))
+        known = list(self.institution.memberships.filter(user__in=people))
+        refusing = {each.user_id for each in known if each.has_declined}
+        #: The addresses of those who have said no. They are not linked again.
+        self.declined = {email for email, pk in self.accounts.items() if pk in refusing}
+        self.accounts = {email: pk for email, pk in self.accounts.items() if pk not in refusing}
         existing = self.institution.batches.existing()
         batches = lock_query(existing) if locking and people else list(existing)
         self.batches = {batch.key: batch for batch in batches}
         self.batches_by_id: dict[UUID | None, Batch] = {batch.pk: batch for batch in batches}
         self.free.update(seats.free_seats(batch for batch in batches if batch.pk not in self.free))
-        self.memberships = {
-            each.user_id: each for each in self.institution.memberships.current().filter(user__in=people)
-        }
+        self.memberships = {each.user_id: each for each in known if not each.ended_at}
         held = Seat.objects.open().filter(student__in=people).values_list("student", "batch", "pk")
-        self.seats = {(student, batch): pk for student, batch, pk in held}
+        self.seats: dict[tuple[int, UUID], UUID | int] = {(student, batch): pk for student, batch, pk in held}
+        reserved = seats.reservations_of([each.user_id for each in known if not each.is_accepted], self.institution)
+        self.seats |= {(student, batch): pk for (batch, student), pk in reserved.items()}
 
     def batch_named(self, name: str) -> Batch:
         key = _key_of(name)

@@ -9,6 +9,7 @@ from accounts.models import User
 from core import audit
 from core.locks import lock
 from core.models import AuditAction
+from institutions.errors import NotAccepted
 from institutions.models import MemberRole, Membership
 from institutions.permissions import duties_over, require_duty
 
@@ -26,6 +27,8 @@ def issue_card_id(membership: Membership, *, actor: User) -> str:
     institution, user = membership.institution, membership.user
     if actor != user:
         require_duty(actor, institution, *duties_over(membership.role))
+    if not membership.is_accepted:
+        raise NotAccepted
     if card_id := lock(user).card_id:
         return card_id
     prefix = f"{institution.code}-LEC" if membership.role == MemberRole.TEACHER else institution.code

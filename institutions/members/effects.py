@@ -51,6 +51,7 @@ def apply(
     if unseated:
         theirs = Seat.objects.filter(student__in=unseated, batch__institution=institution)
         seats.close_seats(theirs, institution, actor=actor, day=day)
+        seats.cancel_reservations(institution, unseated)
     students = [each.membership for each in changes if MemberRole.STUDENT in (each.membership.role, each.earlier_role)]
     agreement.follow_status(institution, students, actor=actor, day=day, note=note)
     agreement.follow_membership(institution, [each.membership for each in changes])
@@ -75,8 +76,8 @@ def _headline_roles(changes: list[Change]) -> dict[User, Role]:
         held[user_id].append((role, is_confirmed and is_active))
     return {
         user: _headline_role(user, held[user.pk], was_teacher_here=earlier_role == MemberRole.TEACHER)
-        for _membership, user, earlier_role in changes
-        if not user.is_platform_admin
+        for membership, user, earlier_role in changes
+        if membership.is_accepted and not user.is_platform_admin
     }
 
 

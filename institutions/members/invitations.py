@@ -16,6 +16,7 @@ from core.languages import speaking
 from core.locks import lock
 from core.mail import Mail, site_link
 from core.models import AuditAction
+from institutions.errors import NotAccepted
 from institutions.members import admins, cards, memberships, people
 from institutions.models import Institution, MemberRole, Membership
 from institutions.permissions import controls_account, duties_over, require_duty
@@ -45,7 +46,10 @@ def invite_member(institution: Institution, role: MemberRole, *, actor: User, **
 
 @transaction.atomic
 def take_in(institution: Institution, role: MemberRole, *, actor: User, email: str, **fields: Any) -> Membership:
-    """Invite someone new, or bring back a former member. Only a platform admin adds any other existing account."""
+    """Invite someone new, bring back a former member, or link a student's verified account as a roster does.
+
+    Only a platform admin adds any other existing account.
+    """
     require_duty(actor, institution, *duties_over(role))
     user = User.objects.existing().with_email(email).first()
     if user is None:
@@ -57,10 +61,12 @@ def take_in(institution: Institution, role: MemberRole, *, actor: User, email: s
         return admins.appoint_admin(institution, name=user.name, email=email, actor=actor)
     # Someone who only asked to join was never a member.
     is_returning = earlier is not None and earlier.is_confirmed and earlier.role == role
-    if not (is_returning or (actor.is_platform_admin and user.is_verified)):
+    is_listed = role == MemberRole.STUDENT and not actor.is_platform_admin
+    if not (is_returning or (user.is_verified and (is_listed or actor.is_platform_admin))):
         raise EmailTaken(_("This address has an account already. Add it as a student record, for its owner to claim."))
+    listed = {user.pk: fields.get("name") or email} if is_listed else {}
     details = {name: fields[name] for name in memberships.DETAILS if fields.get(name)}
-    return memberships.add_member(institution, user, role, actor=actor, **details)
+    return memberships.add_members(institution, [user], role, actor=actor, listed=listed, **details)[0]
 
 
 def activate(token: str, email: str = "") -> User:
@@ -76,6 +82,8 @@ def resend_credentials(membership: Membership, *, actor: User) -> None:
     """Mail a member new first credentials if they never chose a password, and otherwise a reset link."""
     require_duty(actor, membership.institution, *duties_over(membership.role))
     user = lock(membership.user)
+    if not membership.is_accepted:
+        raise NotAccepted
     if not user.email:
         raise Invalid(_("They have no email address."))
     if not user.is_active:

@@ -1,6 +1,7 @@
 """Joining and leaving an institution."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from types import MappingProxyType
 from typing import Any
 
 from django.db import transaction
@@ -8,13 +9,15 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import User
-from accounts.permissions import Actor
+from accounts.permissions import Actor, require_platform_admin
 from core import audit
-from core.actors import none_means_system, person_of
+from core.actors import SYSTEM, none_means_system, person_of
 from core.locks import lock, lock_all
 from core.lookups import assign, validate
 from core.models import AuditAction, AuditEvent, Severity
-from institutions.members import effects
+from institutions import seats
+from institutions.errors import HasDeclined, NotAccepted
+from institutions.members import effects, link_notices
 from institutions.members.effects import HEADLINE_ROLES as HEADLINE_ROLES
 from institutions.models import Duty, Institution, MemberRole, Membership, StudentStatus
 from institutions.permissions import (
@@ -29,6 +32,8 @@ DETAILS = ["department", "year", "honorific", "specialization"]
 OWN_TO_EDIT = ["department", "year"]
 RIGHTS = ["role", "is_confirmed", "is_active", *Duty.values]
 EDITABLE = [*RIGHTS, *DETAILS]
+_LINK = ["is_accepted", "has_declined", "listed_name", "listed_email"]
+_NOBODY: Mapping[int, str] = MappingProxyType({})
 
 
 @transaction.atomic
@@ -39,11 +44,14 @@ def add_members(
     *,
     actor: Actor,
     owns_account: bool = False,
+    listed: Mapping[int, str] = _NOBODY,
     **values: Any,
 ) -> list[Membership]:
     """Make people members, or bring back those who left. One who is a member in another role is signed out.
 
     The actor is SYSTEM when people join by their own verified claim. The audit log then names them as the actor.
+    `listed` has the institution's name for each student whose account it only knows by address. Outside its own
+    domains, such a newcomer is told, and their membership is not accepted until they say so.
     """
     require_duty(actor, institution, *duties_over(role))
     if not users:
@@ -53,11 +61,14 @@ def add_members(
     known = {each.user_id: each for each in institution.memberships.filter(user__in=users)}
     if staff := {each.role for each in known.values() if _is_current(each)} - {role}:
         require_duty(actor, institution, *duties_over(*staff))
+    domains = institution.domain_names if listed else []
+    waiting = [each for each in known.values() if not each.is_accepted]
     changes = []
     for user in dict.fromkeys(users):
         membership = known.get(user.pk) or Membership(institution=institution, owns_account=owns_account)
         changes.append(effects.Change(membership, user, membership.role if _is_current(known.get(user.pk)) else None))
         membership.user = user
+        _set_link(membership, listed.get(user.pk), domains, actor)
         if membership.ended_at:
             membership.owns_account = keeps_control(membership) or (owns_account and membership.owns_account)
             membership.ended_at, membership.is_on_leave = None, False
@@ -65,13 +76,13 @@ def add_members(
         assign(membership, values, EDITABLE)
     added = [change.membership for change in changes]
     validate(added[0], values)
-    fields = list({*values, *Duty.values, "ended_at", "is_on_leave", "owns_account"})
+    fields = list({*values, *Duty.values, *_LINK, "ended_at", "is_on_leave", "owns_account"})
     Membership.objects.bulk_create(added, update_conflicts=True, unique_fields=["id"], update_fields=fields)
     verb = "joined" if values["is_confirmed"] else "asked to join"
     audit.record_all(
         audit.event(
             AuditAction.MEMBER_ADDED,
-            f"{change.user} {verb} {institution} as {role}",
+            f"{change.membership.person} {verb} {institution} as {role}",
             actor=person_of(actor) or change.user,
             target=change.user,
             institution=institution,
@@ -80,6 +91,10 @@ def add_members(
         for change in changes
     )
     effects.apply(institution, changes, actor)
+    link_notices.tell(institution, [each.user for each in added if not each.is_accepted])
+    for membership in waiting:
+        if membership.is_accepted:
+            seats.take_reserved_seats(membership)
     return added
 
 
@@ -91,11 +106,24 @@ def add_member(
 
 
 @transaction.atomic
-def admit_students(institution: Institution, users: Collection[User], *, actor: Actor) -> None:
-    """Bring in people who are on the roster. Staff keep their role, and a member who is switched off stays so."""
+def admit_students(
+    institution: Institution, users: Collection[User], *, actor: Actor, names: Mapping[int, str] = _NOBODY
+) -> None:
+    """Bring in the accounts at addresses that the institution has listed, or with SYSTEM, people who ask to join.
+
+    Staff keep their role, a member who is switched off stays so, and whoever has declined is passed over.
+    `names` has what the list called each account. It is not needed for those who have a roster record.
+    """
     require_duty(actor, institution, Duty.STUDENTS)
     lock_all(users)
-    members = {each.user_id: each for each in institution.memberships.current().filter(user__in=users)}
+    known = list(institution.memberships.filter(user__in=users))
+    members = {each.user_id: each for each in known if not each.ended_at}
+    listed: dict[int, str] = {}
+    if actor is not SYSTEM:
+        declined = {each.user_id for each in known if each.has_declined}
+        users = [user for user in users if user.pk not in declined]
+        recorded = dict(institution.student_records.filter(claimed_by__in=users).values_list("claimed_by", "name"))
+        listed = {user.pk: names.get(user.pk) or recorded.get(user.pk) or str(user.email) for user in users}
     joining: dict[bool, list[User]] = {True: [], False: []}
     for user in users:
         held = members.get(user.pk)
@@ -103,7 +131,7 @@ def admit_students(institution: Institution, users: Collection[User], *, actor: 
             joining[held is None or held.is_active].append(user)
     for is_active, group in joining.items():
         if group:
-            add_members(institution, group, MemberRole.STUDENT, actor=actor, is_active=is_active)
+            add_members(institution, group, MemberRole.STUDENT, actor=actor, listed=listed, is_active=is_active)
     agreement.take_admission_numbers(institution, users)
 
 
@@ -121,6 +149,8 @@ def update_member(membership: Membership, values: dict[str, Any], *, actor: Acto
     if not (actor == user and set(values) <= set(OWN_TO_EDIT)):
         needed = duties_over(membership.role, values.get("role", membership.role))
         require_duty(actor, membership.institution, *([] if values.keys() & Duty.values else needed))
+    if not membership.is_accepted and values.get("role", membership.role) != membership.role:
+        raise NotAccepted
     if "is_active" in values and membership.role == values.get("role", membership.role) == MemberRole.STUDENT:
         values = dict(values)
         if (is_active := values.pop("is_active")) != membership.is_active and not membership.ended_at:
@@ -178,6 +208,20 @@ def history_of(membership: Membership) -> QuerySet[AuditEvent]:
     """What this institution's audit log says of the person and their seats, newest first."""
     about = Q(target_id=membership.user.uuid) | Q(target_id__in=membership.user.seats.values("pk"))
     return AuditEvent.objects.filter(about, institution_id=membership.institution_id)
+
+
+def _set_link(membership: Membership, listed_name: str | None, domains: list[str], actor: Actor) -> None:
+    if membership.is_accepted and not (membership._state.adding and listed_name):
+        return
+    email = membership.user.email or ""
+    if not listed_name:
+        # The person has asked to join, or a platform admin vouches for them.
+        require_platform_admin(actor)
+    elif membership.has_declined:
+        raise HasDeclined
+    membership.is_accepted = not listed_name or email.rpartition("@")[2] in domains
+    membership.has_declined = False
+    membership.listed_name, membership.listed_email = ("", "") if membership.is_accepted else (listed_name or "", email)
 
 
 def _is_current(membership: Membership | None) -> bool:

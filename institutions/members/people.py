@@ -12,6 +12,7 @@ from accounts.models import Reach, Role, Status, User
 from accounts.permissions import require_platform_admin
 from accounts.registration import create_account
 from core import audit
+from core.actors import SYSTEM
 from core.errors import Invalid
 from core.models import AuditAction
 from institutions.members import memberships
@@ -128,6 +129,7 @@ def delete_account(user: User, *, actor: User, membership: Membership | None = N
         memberships.remove_member(membership, actor=actor)
         return
     require_control(actor, user)
-    for held in user.memberships.current():
-        memberships.remove_member(held, actor=actor)
+    for held in user.memberships.not_ended():
+        # A link that was never accepted gives its institution no say.
+        memberships.remove_member(held, actor=actor if held.is_accepted else SYSTEM)
     administration.soft_delete(user, actor=actor)

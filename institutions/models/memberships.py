@@ -1,7 +1,7 @@
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Case, F, Q, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Reach, Status, User
@@ -62,18 +62,29 @@ HONORIFICS = ["Prof", "Dr", "Mr", "Mrs", "Ms"]
 
 
 class MembershipQuerySet(models.QuerySet["Membership"]):
-    def current(self) -> Self:
-        """Not ended, whatever its state: what an institution lists."""
+    def not_ended(self) -> Self:
+        """Those that their person has yet to accept too, so show an institution `person`, and never `user`."""
         return self.filter(ended_at=None)
 
-    def live(self) -> Self:
-        """Confirmed, active and not a guest's, at an active institution: what gives a member their role's rights."""
+    def current(self) -> Self:
+        """Accepted and not ended, whatever its state: those whose accounts an institution may see."""
+        return self.filter(ended_at=None, is_accepted=True)
+
+    def in_force(self) -> Self:
+        """Confirmed, active and not a guest's, at an active institution, accepted or not: what is given courses."""
         rows = self.filter(ended_at=None, is_confirmed=True, is_active=True, institution__is_active=True)
         return rows.exclude(role=MemberRole.GUEST)
 
+    def live(self) -> Self:
+        """In force and accepted: what gives a member their role's rights."""
+        return self.in_force().filter(is_accepted=True)
+
     def entitling(self) -> Self:
-        """Live, and within the institution's contract dates: what opens courses."""
-        return self.live().filter(within_contract("institution__"))
+        """In force, and within the institution's contract dates: what opens courses."""
+        return self.in_force().filter(within_contract("institution__"))
+
+    def awaiting_answer(self) -> Self:
+        return self.not_ended().filter(is_accepted=False)
 
     def admins(self) -> Self:
         return self.live().filter(role=MemberRole.ADMIN)
@@ -159,6 +170,10 @@ class Membership(UUIDModel):
     #: What the institution's own file said. Until the person accepts, it is all that the institution sees.
     listed_name = models.CharField(max_length=255, blank=True, default="", db_default="", editable=False)
     listed_email = models.CharField(max_length=255, blank=True, default="", db_default="", editable=False)
+    #: They said no. Only they, by their id, or a platform admin can undo that.
+    has_declined = models.BooleanField(default=False, db_default=False, editable=False)
+    #: A seat puts an account on registers and bills, so until they accept it is only kept for them.
+    reserved_batches = models.ManyToManyField("Batch", related_name="reserved_for", editable=False)
 
     objects = MembershipQuerySet.as_manager()
 
@@ -205,6 +220,11 @@ class Membership(UUIDModel):
         if self.is_accepted:
             return self.user
         return User(pk=self.user_id, uuid=self.user.uuid, name=self.listed_name, email=self.listed_email or None)
+
+
+def unaccepted(user: str = "user", institution: str = "institution") -> Exists:
+    """A filter for rows whose person has not accepted their institution's link. Leave them out of what it sees."""
+    return Exists(Membership.objects.filter(is_accepted=False, user=OuterRef(user), institution=OuterRef(institution)))
 
 
 class StatusChange(UUIDModel):

@@ -83,8 +83,14 @@ def phone_accounts_for(institution: Institution, names: Mapping[str, tuple[str, 
 def link_guardians(
     institution: Institution, given: Collection[tuple[User, NewGuardian]], *, actor: Actor
 ) -> list[Guardianship]:
-    """Give students guardians. One whom the student has already is passed over, and a sibling's keeps one account."""
+    """Give students guardians. One whom the student has already is passed over, and a sibling's keeps one account.
+
+    A student who has not accepted the link to their account is passed over too, since a guardian would see it.
+    """
     require_duty(actor, institution, Duty.STUDENTS)
+    waiting = institution.memberships.filter(is_accepted=False, user__in=[ward for ward, _each in given])
+    passed_over = set(waiting.values_list("user", flat=True))
+    given = [(ward, each) for ward, each in given if ward.pk not in passed_over]
     if not given:
         return []
     lock(institution)

@@ -15,7 +15,7 @@ from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.lookups import validate
 from core.models import AuditAction, Severity
-from institutions.errors import NotYours
+from institutions.errors import HasDeclined, NotYours
 from institutions.members import effects
 from institutions.models import Duty, MemberRole, Membership, StatusChange, StudentStatus
 from institutions.models.memberships import IN_SCHOOL, LEFT
@@ -54,6 +54,8 @@ def set_status(
     lock(membership).user = user
     if membership.role != MemberRole.STUDENT:
         raise Conflict(_("%(name)s is no longer a student.") % {"name": membership.person})
+    if membership.has_declined and status not in LEFT:
+        raise HasDeclined
     earlier, account = membership.status, user.status
     if status != earlier:
         validate(StatusChange(note=note), ["note"])
@@ -73,7 +75,7 @@ def set_status(
 
 def follow_account(user: User, *, actor: Actor) -> None:
     """A student whose account is switched off is suspended at each institution. The caller has locked the user."""
-    for membership in user.memberships.current().students().select_related("institution"):
+    for membership in user.memberships.not_ended().students().select_related("institution"):
         agreement.follow_status(membership.institution, [membership], actor=actor)
 
 

@@ -5,10 +5,12 @@ from datetime import timedelta
 from typing import Any, Literal, TypedDict
 
 from django.db.models import OuterRef, Subquery, UUIDField
+from django.db.models.functions import Coalesce
 
 from accounts.authentication import tokens
 from accounts.models import Role, SignIn, User
 from institutions.models import MemberRole, Seat
+from institutions.seats import Reservation
 
 ACCESS_LIFETIME = timedelta(minutes=15)
 MEMBERSHIP_BYTES = 2200
@@ -39,8 +41,11 @@ def role_word(user: User) -> RoleWord:
 def memberships_of(user: User) -> list[MembershipInfo]:
     """Current memberships, oldest first. Of several open seats in one institution, the oldest gives the batch."""
     seats = Seat.objects.open().filter(student=user, batch__institution=OuterRef("institution")).order_by("created_at")
-    first_batch = Subquery(seats.values("batch")[:1], output_field=UUIDField())
-    rows = user.memberships.current().annotate(batch=first_batch).order_by("created_at")
+    reserved = Reservation.objects.filter(membership=OuterRef("pk")).order_by("pk")
+    first_batch = Coalesce(
+        *(Subquery(each.values("batch")[:1]) for each in (seats, reserved)), output_field=UUIDField()
+    )
+    rows = user.memberships.not_ended().annotate(batch=first_batch).order_by("created_at")
     return [
         {
             "organizationId": str(institution_id),

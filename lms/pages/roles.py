@@ -36,7 +36,7 @@ def _roles(user_id: int) -> QuerySet[User, Any]:
     memberships = Membership.objects.filter(user=OuterRef("pk"))
     unread = Notification.objects.unread().filter(recipient=OuterRef("pk")).order_by()
     return User.objects.filter(pk=user_id).values_list(
-        Exists(memberships.current()),
+        Exists(memberships.not_ended()),
         Exists(memberships.live()),
         ExpressionWrapper(is_teacher(), BooleanField()),
         Exists(Guardianship.objects.current().filter(guardian=OuterRef("pk"))),

@@ -35,7 +35,7 @@ POSTS = """
     account_photo account_sign_out_all account_sign_out_device class_change_withdraw enroll family_mail
     lesson_complete lesson_question_act lesson_watch quiz_autosave quiz_start review_delete teach_allow_attempt
     teach_announcement_delete teach_holiday_delete teach_move_approve teach_move_reject
-    inbox_read_all notification_read sent_again
+    inbox_read_all notification_read sent_again accept_link decline_link
 """
 REDIRECTS = "family_inbox family_notification family_thread google_callback google_login learn notification"
 FRAGMENTS = "latest_reviews teach_announcement_reach"

@@ -78,7 +78,9 @@ class UsersView(PeopleView):
     def get(self, request: Request, query: dict[str, Any]) -> Accounts:
         rows = User.objects.existing().search(query["search"]).order_by("-created_at", "-pk")
         page = page_of(rows, query["page"], query["limit"])
-        counts = dict(Membership.objects.current().filter(user__in=page.rows).values_list("user").annotate(Count("pk")))
+        counts = dict(
+            Membership.objects.not_ended().filter(user__in=page.rows).values_list("user").annotate(Count("pk"))
+        )
         return {
             "users": [
                 {

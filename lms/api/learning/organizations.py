@@ -158,7 +158,7 @@ class AdminsView(PlatformView):
 
 def _counted() -> QuerySet[Any]:
     return Institution.objects.prefetch_related("domains").annotate(
-        member_count=count_of(Membership.objects.current(), "institution"),
+        member_count=count_of(Membership.objects.not_ended(), "institution"),
         record_count=count_of(StudentRecord.objects.all(), "institution"),
     )
 

@@ -16,7 +16,8 @@ from institutions.errors import AlreadyJoined, InstitutionNotFound, NoInstitutio
 from institutions.imports import runs
 from institutions.imports.plans import Fault, Outcome
 from institutions.imports.roster import CLAIMED, LINKED
-from institutions.models import Import, StudentRecord
+from institutions.models import Import
+from institutions.models.memberships import unaccepted
 from institutions.permissions import institution_managed_by, require_any_admin
 from institutions.students import rosters
 from lms.api import fields
@@ -135,6 +136,7 @@ class RecordsView(RosterView):
         if "claimed" in query:
             rows = rows.filter(claimed_by__isnull=not query["claimed"])
         rows = rows.select_related("batch", "claimed_by").order_by("-created_at", "pk")
+        rows = rows.annotate(is_unaccepted=unaccepted("claimed_by"))
         page = page_of(rows, query["page"], query["limit"])
         return {
             "students": [_record(row) for row in page.rows],
@@ -230,8 +232,9 @@ def _message(fault: Fault) -> str:
     return f"Missing {_WIRE_NAMES.get(fault.key, fault.key)} field" if fault.kind == "empty" else str(fault)
 
 
-def _record(row: StudentRecord) -> Record:
+def _record(row: Any) -> Record:
     user, batch = row.claimed_by, row.batch if row.batch and not row.batch.deleted_at else None
+    shown = row if row.is_unaccepted else user
     return {
         "id": row.pk,
         "organizationId": row.institution_id,
@@ -243,5 +246,5 @@ def _record(row: StudentRecord) -> Record:
         "claimedByUserId": user.uuid if user else None,
         "createdAt": iso(row.created_at),
         "batch": {"id": batch.pk, "name": batch.name} if batch else None,
-        "claimedBy": {"id": user.uuid, "name": user.name, "email": user.email} if user else None,
+        "claimedBy": {"id": user.uuid, "name": shown.name, "email": shown.email} if user else None,
     }
