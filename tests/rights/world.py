@@ -60,7 +60,7 @@ DUTIES = {"receptionist": Duty.STUDENTS, "accountant": Duty.MONEY, "coordinator"
 FILES = {
     "photo.png": ("photo.png", picture().read()),
     "roster.csv": ("roster.csv", as_csv(ROSTER, ("New Student", "new@example.org", "900", "")).encode()),
-    "seating.csv": ("seating.csv", as_csv(ROSTER, ("Unlinked", "unlinked@example.org", "12", "quince spare")).encode()),
+    "seating.csv": ("seating.csv", as_csv(ROSTER, ("U", "u@quince.example.org", "12", "quince spare")).encode()),
     "statement.csv": ("statement.csv", b"Date,Description,Amount\n2026-01-20,Transfer,40.00\n"),
     "questions.txt": ("questions.txt", b"Snow is white. {TRUE}\n"),
 }
@@ -315,10 +315,16 @@ class World:
             "device_limit": devices.limit_setting(),
         }
 
+    def link(self, user):
+        """A third school lists someone's address, and waits for their answer."""
+        record = {"name": "Listed", "email": user.email, "enrollment_id": "1"}
+        rosters.add_record(make_institution("Third school"), record, actor=self.root)
+        return user.memberships.awaiting_answer().get()
+
     def secrets(self):
         """What a mail or a link would have carried."""
         stranger, hour = self.stranger, timedelta(hours=1)
-        make_user("Unlinked", email="unlinked@example.org")
+        make_user("Unlinked", email="u@quince.example.org")
         newcomer, student = make_user("Newcomer", verified=False), self.ours.student
         profiles.set_avatar(newcomer, picture())
         with_two_factor(careful := make_user("Careful"))
@@ -326,6 +332,7 @@ class World:
         temporary = credentials.issue([ward.pk])[ward.pk]
         return {
             "email": stranger.email,
+            "link": self.link(self.ours.classmate),
             "student_email": student.email,
             "student_refresh_token": sign_ins.first_refresh_token(sign_ins.start(student, SignIn.Kind.CLIENT)),
             "family_token": codes.issue_link(self.ours.guardian, Purpose.SIGN_IN, hour),

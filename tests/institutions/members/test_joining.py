@@ -1,5 +1,7 @@
 """A roster's import, a student's claim and the single operations leave a person in the same state."""
 
+from uuid import uuid4
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -19,7 +21,7 @@ from tests.support.rosters import refusals
 
 
 def stranger(office):
-    return make_user()
+    return make_user(email=f"{uuid4()}@north.example")
 
 
 def guest(office):
@@ -106,7 +108,8 @@ def test_a_guest_promoted_by_import_is_signed_out_and_audited(office):
 
 
 def test_a_move_by_import_is_audited_and_frees_its_seat_for_a_later_row(office):
-    small, mover, newcomer = make_batch(office.institution, "Small", capacity=1), make_user("Mo"), make_user("Nia")
+    small = make_batch(office.institution, "Small", capacity=1)
+    mover, newcomer = make_user("Mo", email="mo@north.example"), make_user("Nia", email="nia@north.example")
     office.roster(("Mo", mover.email, "1", "Small"))
     assert refusals(office.roster(("Mo", mover.email, "1", "Large"), ("Nia", newcomer.email, "2", "Small"))) == {}
     assert small.seats.open().get().student == newcomer
