@@ -15,14 +15,15 @@ from core.models import AuditAction
 from institutions import seats
 from institutions.errors import BatchNotFound
 from institutions.models import Batch, Institution
-from institutions.permissions import require_admin
+from institutions.permissions import require_duty
+from institutions.signals import batch_updated
 
-EDITABLE = ["name", "capacity", "is_active"]
+EDITABLE = ["name", "capacity", "is_active", "listing"]
 
 
 @transaction.atomic
 def create_batch(institution: Institution, values: dict[str, Any], *, actor: User) -> Batch:
-    require_admin(actor, institution)
+    require_duty(actor, institution, *seats.SEATING)
     batch = Batch(institution=institution)
     assign(batch, values, EDITABLE)
     _save(batch)
@@ -34,7 +35,7 @@ def create_batch(institution: Institution, values: dict[str, Any], *, actor: Use
 
 @transaction.atomic
 def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
-    require_admin(actor, batch.institution)
+    require_duty(actor, batch.institution, *seats.SEATING)
     if before := assign(_lock_existing(batch), values, EDITABLE):
         if batch.capacity is not None and batch.capacity < (taken := batch.seats.open().count()):
             raise Invalid(
@@ -50,13 +51,14 @@ def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
             institution=batch.institution,
             before=before,
         )
+        batch_updated.send(Batch, institution=batch.institution)
     return batch
 
 
 @transaction.atomic
 def delete_batch(batch: Batch, *, actor: User) -> None:
     """Close a batch and its seats, and keep its history."""
-    require_admin(actor, batch.institution)
+    require_duty(actor, batch.institution, *seats.SEATING)
     _lock_existing(batch).deleted_at = timezone.now()
     batch.is_active = False
     batch.save()

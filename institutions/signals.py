@@ -8,3 +8,6 @@ members_changed = Signal()
 #: Sent with the new `seat`, the `source` batch and the `actor` when one student is moved.
 #: `scheduling` tells the family.
 seat_moved = Signal()
+
+#: Sent with `institution` when one of its batches is edited. `admissions` looks for seats that have come free.
+batch_updated = Signal()

@@ -70,6 +70,7 @@ class Kept(PersonalData):
 
 _PAYMENT = "created_at title price amount currency method status paid_at refunded_at receipt_number"
 _PAYER = "payer_name payer_phone reference notes proof reason"
+_APPLICATION = "created_at institution__name reference status first_name last_name batch__name message"
 _MESSAGE, _FILE = "created_at thread__subject text", "created_at filename file"
 
 
@@ -84,7 +85,57 @@ def _written_or_still_shown(path: str) -> Callable[[User], Q]:
     return lambda user: Q(**{f"{path}author": user}) | Q(Exists(Guardianship.objects.held_by(user).filter(**links)))
 
 
+def _made_by_them(path: str = "", *, is_accepted: bool) -> Callable[[User], Q]:
+    """An application is its first guardian's until it is accepted, and then the student's. `path` leads to it."""
+    return lambda _user: Q(**{f"{path}contacts__position": 1, f"{path}student__isnull": not is_accepted})
+
+
+def _sent_for_their_ward(user: User) -> Q:
+    wards = Guardianship.objects.held_by(user).values("ward")
+    return Q(application__contacts__position=1, application__student__user__in=wards)
+
+
 PERSONAL_DATA: list[PersonalData] = [
+    # Admissions. These come first, while the membership and the contact still lead to them.
+    Erased("admissions.Document.application__student__user", _("Documents of your admission"), _FILE),
+    Erased("admissions.Step.application__student__user", _("Steps of your admission"), "created_at status message"),
+    Erased("admissions.Application.student__user", _("Your admission"), f"{_APPLICATION} date_of_birth gender address"),
+    Kept(
+        "admissions.Document.application__contacts__user",
+        _("Documents sent for a child"),
+        _FILE,
+        only=_sent_for_their_ward,
+    ),
+    # Until the office has checked the address, it may be a slip of the finger. Its owner gets no child's papers.
+    Erased(
+        "admissions.Document.application__contacts__user",
+        _("Documents sent with an application"),
+        "created_at filename",
+        address="application__contacts__email",
+        only=_made_by_them("application__", is_accepted=False),
+    ),
+    Erased(
+        "admissions.Application.contacts__user",
+        _("Applications for a child"),
+        _APPLICATION,
+        address="contacts__email",
+        only=_made_by_them(is_accepted=False),
+    ),
+    Anonymised(
+        "admissions.Application.contacts__user",
+        _("Accepted applications for a child"),
+        _APPLICATION,
+        address="contacts__email",
+        only=_made_by_them(is_accepted=True),
+        cleared="message",
+    ),
+    Erased(
+        "admissions.Contact.user",
+        _("As a guardian on an application"),
+        "application__reference relation first_name last_name email phone",
+        address="email",
+    ),
+    Kept("admissions.Step.actor"),
     Erased(
         "institutions.StudentRecord.former_member__user",
         _("Earlier roster entries"),

@@ -19,7 +19,7 @@ from core.lookups import save_unique, validate
 from core.models import AuditAction
 from institutions import seats
 from institutions.errors import AlreadySeated, BatchFull, NotSeated
-from institutions.models import Batch, Institution, Seat
+from institutions.models import Batch, Institution, Listing, Seat
 from institutions.signals import members_changed
 from scheduling import notices
 from scheduling.errors import ChangeAlreadyDecided, ChangeAlreadyRequested, InvalidBatchChange
@@ -37,7 +37,8 @@ ENDINGS = {
 def destinations(student: User, source: Batch) -> QuerySet[Batch]:
     """Where a student may ask to go. A full batch is among them: the seat is checked when the move is decided."""
     running = Batch.objects.existing().filter(institution=source.institution_id, is_active=True)
-    return running.exclude(timetable=None).exclude(pk__in=student.seats.open().values("batch"))
+    offered = running.exclude(listing=Listing.PRIVATE)
+    return offered.exclude(timetable=None).exclude(pk__in=student.seats.open().values("batch"))
 
 
 @transaction.atomic

@@ -1,7 +1,8 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -11,20 +12,37 @@ from core.admin import actor_of
 from institutions import batches
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.admin.seats import seats_link
-from institutions.models import Batch
+from institutions.models import Batch, Duty, Institution, Listing
+from institutions.seats import SEATING
+
+
+class BatchForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance._state.adding:
+            self.initial["listing"] = Listing.PRIVATE
+        # A page that was open during an upgrade does not send it.
+        self.fields["listing"].required = False
+
+    def clean_listing(self) -> str:
+        return self.cleaned_data["listing"] or self.initial["listing"]
 
 
 @admin.register(Batch)
 class BatchAdmin(InstitutionScopedAdmin):
+    duties = SEATING
+    form = BatchForm
     empty_hint = _("A batch is a group of students who share a timetable, courses and a fee.")
-    list_display = ["name", "institution", "students", "is_active", "links"]
-    list_filter = [("institution", ScopedFilter), "is_active"]
+    list_display = ["name", "institution", "students", "is_active", "offered_to", "links"]
+    list_filter = [("institution", ScopedFilter), "is_active", "listing"]
     list_select_related = ["institution"]
     search_fields = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
         rows: Any = super().get_queryset(request)
-        return rows.existing().with_seats_taken()
+        academic = Institution.objects.managed_by(actor_of(request), Duty.ACADEMICS)
+        shows_progress = Exists(academic.filter(pk=OuterRef("institution")))
+        return rows.existing().with_seats_taken().annotate(shows_progress=shows_progress)
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["institution", *batches.EDITABLE, *(["students", "links"] if obj else [])]
@@ -52,12 +70,17 @@ class BatchAdmin(InstitutionScopedAdmin):
             return str(batch.seats_taken)
         return _("%(taken)d of %(capacity)d") % {"taken": batch.seats_taken, "capacity": batch.capacity}
 
+    @admin.display(description=_("offered to"), ordering="listing")
+    def offered_to(self, batch: Batch) -> str:
+        return {Listing.PUBLIC.value: _("The public"), Listing.STUDENTS.value: _("Students")}.get(batch.listing, "–")
+
     @admin.display(description=_("go to"))
-    def links(self, batch: Batch) -> str:
+    def links(self, batch: Any) -> str:
         links = {
             _("Seats"): seats_link(batch),
             _("Add a student"): reverse("admin:institutions_seat_add", query={"batch": str(batch.pk)}),
-            _("Progress"): reverse("admin:batch_progress", args=[batch.pk]),
         }
+        if batch.shows_progress:
+            links[_("Progress")] = reverse("admin:batch_progress", args=[batch.pk])
         anchors = format_html_join(" · ", '<a class="staff-link" href="{1}">{0}</a>', links.items())
         return format_html("<span>{}</span>", anchors)

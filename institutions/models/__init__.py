@@ -1,4 +1,4 @@
-from institutions.models.batches import Batch, Seat
+from institutions.models.batches import Batch, Listing, Seat
 from institutions.models.imports import Import, RefusedRow
 from institutions.models.institutions import EmailDomain, Institution, Plan
 from institutions.models.memberships import (
@@ -22,6 +22,7 @@ __all__ = [
     "Guardianship",
     "Import",
     "Institution",
+    "Listing",
     "MemberRole",
     "Membership",
     "Plan",

@@ -21,6 +21,14 @@ def batch_key(name: str) -> str:
     return fold(one_line(name))
 
 
+class Listing(models.TextChoices):
+    """To whom a batch is offered. The office can seat a student in any."""
+
+    PRIVATE = "private", _("Nobody: only the office seats students in it")
+    STUDENTS = "students", _("Our students, under “Change batch”")
+    PUBLIC = "public", _("Our students and the public, with its times and free seats")
+
+
 class BatchQuerySet(models.QuerySet["Batch"]):
     def existing(self) -> Self:
         return self.filter(deleted_at=None)
@@ -40,6 +48,9 @@ class Batch(UUIDModel):
         _("seats"), null=True, blank=True, validators=[MinValueValidator(1)], help_text=_("Leave empty for no limit.")
     )
     is_active = models.BooleanField(_("active"), default=True)
+    listing = models.CharField(
+        _("offered to"), max_length=10, choices=Listing, default=Listing.STUDENTS, db_default=Listing.STUDENTS.value
+    )
     deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects = BatchQuerySet.as_manager()

@@ -15,6 +15,7 @@ FIRST_BANK_DETAILS = {
 INSTALLED_APPS = [
     "lms",
     "students",
+    "admissions",
     "messaging",
     "families",
     "attention",

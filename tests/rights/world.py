@@ -15,6 +15,7 @@ from accounts import profiles
 from accounts.authentication import devices, sign_ins, tokens
 from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
+from admissions.models import Application
 from assessments import attempts, submissions
 from attention import thresholds
 from core import jobs
@@ -149,7 +150,7 @@ class World:
             **{f"{role}_pk": user for role, user in members.items()},
             **{f"{role}_member": memberships.get(user) for role, user in members.items()},
         }
-        for part in (self.rosters, self.classes, self.money, self.messages, self.studies):
+        for part in (self.rosters, self.classes, self.money, self.messages, self.admissions, self.studies):
             school.names |= part(school)
         return school
 
@@ -243,6 +244,9 @@ class World:
             names |= {f"{name}_thread": thread, f"{name}_pair": key_of(thread)}
             names[f"{name}_thread_file"] = message.attachments.get()
         return names
+
+    def admissions(self, school):
+        return {"application": Application.objects.create(institution=school.institution, first_name=school.word)}
 
     def studies(self, school):
         """`course` is the batch's alone, and its teacher's own. `graded` is given to a batch in each school."""

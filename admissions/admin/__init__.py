@@ -1,0 +1,1 @@
+from admissions.admin import applications  # noqa: F401
