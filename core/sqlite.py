@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from core.sorting import sort_key
+from core.text import unaccented
 
 
 def add_functions(connection: Any, **kwargs: Any) -> None:
     if connection.vendor == "sqlite":
-        connection.connection.create_function("sort_key", 1, _passing_null(sort_key), deterministic=True)
+        for function in (sort_key, unaccented):
+            connection.connection.create_function(function.__name__, 1, _passing_null(function), deterministic=True)
 
 
 def _passing_null(function: Callable[[str], str]) -> Callable[[str | None], str | None]:

@@ -59,8 +59,8 @@ def name_key(name: str) -> str:
 
 
 def search_text(*parts: str | None) -> str:
-    """The value of a `search_text` column. SQLite folds only ASCII, so the folded text is stored."""
-    return fold("\n".join(part for part in parts if part))
+    """The value of a `search_text` column. SQLite folds only ASCII, so the unaccented text is stored."""
+    return unaccented("\n".join(part for part in parts if part))
 
 
 def search_words(query: str) -> list[str]:
@@ -69,8 +69,8 @@ def search_words(query: str) -> list[str]:
 
 
 def matching(query: str, field: str = "search_text") -> Q:
-    """Rows whose folded column holds every word of the query."""
-    return Q(*((f"{field}__contains", word) for word in search_words(fold(query))))
+    """Rows whose `search_text` column holds every word of the query."""
+    return Q(*((f"{field}__contains", word) for word in search_words(unaccented(query))))
 
 
 def one_line(text: str) -> str:

@@ -10,7 +10,7 @@ from django.db.models.functions import Cast
 
 from accounts.models import User
 from core.models import AuditAction, AuditEvent
-from core.text import fold, one_line
+from core.text import one_line, unaccented
 from institutions.models import StudentRecord
 
 PLACEHOLDER = "[erased]"
@@ -65,6 +65,7 @@ def traces_of(user: User) -> Traces:
     unmistakable = [
         name
         for name in names
-        if " " in name.strip() and not any(rows.filter(search_text__contains=fold(name)).exists() for rows in others)
+        if " " in name.strip()
+        and not any(rows.filter(search_text__contains=unaccented(name)).exists() for rows in others)
     ]
     return Traces([*addresses, user.card_id, *unmistakable])

@@ -16,12 +16,14 @@ from django.views.decorators.http import require_http_methods
 from django_stubs_ext import StrOrPromise
 from unfold.admin import ModelAdmin
 
+from core.admin.changelist import AlphabeticalChangeList
 from core.admin.moments import zoned_columns
 from core.edit_forms import EditForm
 from core.errors import DomainError, Forbidden
 from core.forms import show_error
 from core.locks import lock_name
-from core.text import matching, search_words
+from core.searching import searchable, words_of
+from core.text import matching
 
 
 def actor_of(request: HttpRequest) -> Any:
@@ -152,11 +154,17 @@ class OperationAdmin(ModelAdmin):
             rows.full_result_count = rows.result_count
         return rows
 
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> Any:
+        return AlphabeticalChangeList
+
+    def get_search_fields(self, request: HttpRequest) -> Any:
+        return [searchable(field) for field in super().get_search_fields(request)]
+
     def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> tuple[Any, bool]:
         fields = self.get_search_fields(request)
         if len(fields) == 1 and fields[0].endswith("search_text"):
             return queryset.filter(matching(search_term, fields[0])), False
-        return super().get_search_results(request, queryset, " ".join(search_words(search_term)))
+        return super().get_search_results(request, queryset, " ".join(words_of(search_term)))
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if request.method != "POST":

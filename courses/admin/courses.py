@@ -26,7 +26,7 @@ class CourseAdmin(OutlinePages, ArchivePages):
     list_display_links = None
     list_filter = ["is_published", "is_featured", "category"]
     list_select_related = ["category", "instructor"]
-    search_fields = ["search_text"]
+    search_fields = ["search_text", "instructor__name"]
     ordering = ["-created_at"]
     actions = ["publish_selected", "unpublish_selected"]
 

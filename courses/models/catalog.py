@@ -16,8 +16,9 @@ from core import validators
 from core.files import RandomName
 from core.markup import MarkdownField
 from core.models import MoneyField, NumberedModel, UUIDModel
+from core.searching import matching_any
 from core.sorting import alphabetical
-from core.text import fold, matching, search_text
+from core.text import fold, search_text
 
 LEVELS = {"Beginner": _("Beginner"), "Intermediate": _("Intermediate"), "Advanced": _("Advanced")}
 # Other routes use these words in the position of a course's slug.
@@ -77,7 +78,7 @@ class CourseQuerySet(models.QuerySet["Course"]):
 
     def browse(self, *, search: str = "", category: str = "", level: str = "", order: str = "newest") -> Self:
         """The catalogue's filters. A category is given by its name or its number."""
-        rows = self.filter(matching(search)) if search else self
+        rows = self.filter(matching_any(search, "search_text", "instructor__name")) if search else self
         if category:
             named = Q(category__key=category_key(category))
             is_number = category.isascii() and category.isdigit() and len(category) < 10
@@ -169,7 +170,8 @@ class Course(UUIDModel):
         return self.title
 
     def save(self, **kwargs: Any) -> None:
-        self.search_text = search_text(self.title, self.short_description, self.description, *self.tags)
+        described = [self.title, self.short_description, self.description]
+        self.search_text = search_text(*described, *self.tags, *(self.outcomes or []))
         self.revision = uuid4()
         super().save(**kwargs)
 

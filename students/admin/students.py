@@ -22,6 +22,7 @@ from institutions.models import (
     Seat,
     StudentMembership,
 )
+from institutions.students.search import matching_students
 
 
 class BatchFilter(admin.SimpleListFilter):
@@ -51,6 +52,9 @@ class StudentAdmin(MemberAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         held = Prefetch("user__seats", Seat.objects.open().select_related("batch"), to_attr="open_seats")
         return super().get_queryset(request).prefetch_related(held)
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> tuple[Any, bool]:
+        return matching_students(queryset, search_term), False
 
     @display(description=_("batches"))
     def batches(self, member: Any) -> str:
