@@ -42,7 +42,9 @@ class Alphabetical(Func):
     output_field = TextField()
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        return self.as_sql(compiler, connection, template=f'(%(expressions)s COLLATE "{COLLATION}")', **extra)
+        # ICU alone would put every O'Neil before every O’Brien.
+        template = f"(replace(%(expressions)s, '’', chr(39)) COLLATE {COLLATION})"
+        return self.as_sql(compiler, connection, template=template, **extra)
 
 
 def alphabetical(field: Any) -> Alphabetical:
