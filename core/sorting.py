@@ -42,7 +42,7 @@ class Alphabetical(Func):
     output_field = TextField()
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
-        # ICU alone would put every O'Neil before every O’Brien.
+        # ICU sorts a curly apostrophe after a straight one, which would part names that read the same.
         template = f"(replace(%(expressions)s, '’', chr(39)) COLLATE {COLLATION})"
         return self.as_sql(compiler, connection, template=template, **extra)
 
