@@ -8,7 +8,7 @@ from accounts.models import User
 from core.errors import Forbidden
 from courses.models import Course, Enrollment
 from courses.permissions import in_batch_of
-from institutions.models import Batch
+from institutions.models import Batch, Duty
 from institutions.models.memberships import unaccepted
 from institutions.permissions import batches_taught_by
 
@@ -18,7 +18,7 @@ def enrollments_overseen_by(user: User) -> QuerySet[Enrollment]:
     enrollments = Enrollment.objects.filter(user__deleted_at=None)
     if user.is_platform_admin:
         return enrollments
-    managed = Q(institution__in=user.memberships.admins().values("institution"))
+    managed = Q(institution__in=user.memberships.with_duty(Duty.ACADEMICS).values("institution"))
     scope = (managed | in_batch_of(user)) & Q(withdrawn_at=None) & ~Q(user=user)
     return enrollments.filter(~unaccepted(), scope | Q(course__in=Course.objects.authored_by(user)))
 
@@ -29,9 +29,8 @@ def overseen_by(user: User, student: str, course: str) -> Q:
 
 
 def batches_overseen_by(user: User) -> QuerySet[Batch]:
-    return Batch.objects.filter(
-        Q(pk__in=batches_taught_by(user).values("pk")) | Q(pk__in=Batch.objects.managed_by(user).values("pk"))
-    )
+    managed = Batch.objects.managed_by(user, Duty.ACADEMICS)
+    return Batch.objects.filter(Q(pk__in=batches_taught_by(user).values("pk")) | Q(pk__in=managed.values("pk")))
 
 
 def require_overseer(actor: User, student: User | int, course_id: UUID) -> None:

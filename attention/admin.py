@@ -16,14 +16,15 @@ from core.lookups import fetch
 from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin
 from institutions.errors import BatchNotFound
-from institutions.models import Institution
-from institutions.permissions import institution_managed_by
+from institutions.models import Duty, Institution
+from institutions.permissions import has_duty, institution_managed_by
 
 
 @admin.register(Attention)
 class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
     """One institution at a time, since each has its own thresholds."""
 
+    duties = [Duty.ACADEMICS]
     institution_path = "pk"
 
     def get_urls(self) -> list[URLPattern]:
@@ -31,7 +32,7 @@ class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
 
     def students(self, request: HttpRequest) -> HttpResponse:
         actor = actor_of(request)
-        institution = institution_managed_by(actor, request.GET.get("institution"))
+        institution = institution_managed_by(actor, request.GET.get("institution"), *self.duties)
         batches = institution.batches.existing().filter(is_active=True)
         batch = fetch(batches, BatchNotFound, pk=request.GET["batch"]) if request.GET.get("batch") else None
         context = listing(request, concerns.for_admin(institution, batch, actor=actor))
@@ -47,7 +48,8 @@ class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             _("Needs attention"),
             rows=[(each, members.get(each.student.pk), guardians[each.student.pk]) for each in context["page_obj"]],
             institution=institution,
-            institutions=Institution.objects.managed_by(actor),
+            institutions=Institution.objects.managed_by(actor, *self.duties),
+            sees_guardians=has_duty(actor, institution, Duty.STUDENTS),
             batch=batch,
             batches=batches,
             thresholds=thresholds.thresholds_of(institution),
@@ -59,6 +61,7 @@ class AttentionAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
 class ThresholdsAdmin(InstitutionScopedAdmin):
     """Linked from the needs-attention list, which creates the `Thresholds` row."""
 
+    duties = [Duty.ACADEMICS]
     list_display = ["__str__", *thresholds.LIMITS]
     list_select_related = ["institution"]
     ordering = [alphabetical("institution__name")]

@@ -41,9 +41,9 @@ from attention.thresholds import thresholds_of
 from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from courses.models import CourseAssignment, Enrollment, Lesson, LessonProgress
-from institutions.models import Batch, Institution, Membership, Seat, StudentStatus
+from institutions.models import Batch, Duty, Institution, Membership, Seat, StudentStatus
 from institutions.models.memberships import LEFT
-from institutions.permissions import batches_taught_by, require_admin
+from institutions.permissions import batches_taught_by, has_duty, require_duty
 from payments.models import Due, Payment
 from scheduling.models import Attendance, AttendanceStatus, Tally
 
@@ -95,9 +95,10 @@ def for_teacher(teacher: User) -> list[Concern]:
 
 
 def for_admin(institution: Institution, batch: Batch | None = None, *, actor: User) -> list[Concern]:
-    require_admin(actor, institution)
+    """Overdue fees are left out for someone who does not handle money."""
+    require_duty(actor, institution, Duty.ACADEMICS)
     search = _Search(institution, thresholds_of(institution), Batch.objects.filter(pk=batch.pk) if batch else None)
-    return _concerns([*search.studies(), *search.overdue()])
+    return _concerns([*search.studies(), *(search.overdue() if has_duty(actor, institution, Duty.MONEY) else [])])
 
 
 def _concerns(found: list[tuple[int, Reason]]) -> list[Concern]:

@@ -9,8 +9,8 @@ from core.disk import best_effort
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction
-from institutions.models import Institution
-from institutions.permissions import require_admin
+from institutions.models import Duty, Institution
+from institutions.permissions import require_duty
 
 LIMITS = ["attendance_below", "absences_in_a_row", "stalled_days", "overdue_days"]
 COUNTING = ["recent_days", "fewest_classes"]
@@ -24,7 +24,7 @@ def thresholds_of(institution: Institution) -> Thresholds:
 
 @transaction.atomic
 def set_thresholds(institution: Institution, values: dict[str, Any], *, actor: User) -> Thresholds:
-    require_admin(actor, institution)
+    require_duty(actor, institution, Duty.ACADEMICS)
     row = lock(thresholds_of(institution))
     if before := assign(row, values, LIMITS + COUNTING):
         validate(row)

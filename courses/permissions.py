@@ -3,7 +3,7 @@
 Which lessons a person may open is `courses.access`. The models import this, so it names their modules one by one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
 
@@ -18,8 +18,8 @@ from courses.errors import CourseNotPublished
 from courses.models.catalog import Course
 from courses.models.certificates import Certificate
 from courses.models.enrollments import CourseAssignment, Enrollment
-from institutions.models import Institution, MemberRole, Membership, Plan, Seat
-from institutions.permissions import batches_taught_by, teaching_memberships
+from institutions.models import Duty, Institution, MemberRole, Membership, Plan, Seat
+from institutions.permissions import batches_taught_by
 
 
 def is_teacher() -> Q:
@@ -30,9 +30,9 @@ def is_teacher() -> Q:
     return Q(role=Role.TEACHER) | Exists(posts) | has_course
 
 
-def may_teach(user: User) -> bool:
-    """Admins may use the teaching pages too, and act for any teacher of their institution."""
-    teaches = is_teacher() | Exists(teaching_memberships(user))
+def may_teach(user: User, *duties: Duty) -> bool:
+    """Admins, and those with any of these duties, may act for any teacher of their institution."""
+    teaches = is_teacher() | Exists(user.memberships.with_duty(*duties))
     return user.is_platform_admin or User.objects.filter(teaches, pk=user.pk).exists()
 
 
@@ -41,16 +41,23 @@ def require_teacher_or_admin(user: User) -> None:
         raise Forbidden
 
 
-def teachers_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+def teachers_only(
+    view: Callable[..., HttpResponse], duties: Sequence[Duty] = (Duty.ACADEMICS,)
+) -> Callable[..., HttpResponse]:
     """For the teaching pages. What a teacher then sees or does depends on their batches and courses."""
 
     @wraps(view)
     def guarded(request: Any, **kwargs: Any) -> HttpResponse:
-        if not may_teach(request.user):
+        if not may_teach(request.user, *duties):
             raise Forbidden(_("This part of the site is for teachers."))
         return view(request, **kwargs)
 
     return login_required(guarded)
+
+
+def staff_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """For teachers, and for anyone with a duty."""
+    return teachers_only(view, list(Duty))
 
 
 def possible_authors() -> QuerySet[User]:

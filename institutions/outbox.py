@@ -15,16 +15,18 @@ from core import audit
 from core.errors import Forbidden
 from core.models import AuditAction
 from core.sorting import alphabetical
-from institutions.models import Guardianship, Institution
-from institutions.models.memberships import unaccepted
-from institutions.permissions import require_admin, teaching_memberships
+from institutions.models import Duty, Guardianship, Institution, Membership
+from institutions.models.memberships import STAFF_ROLES, unaccepted
+from institutions.permissions import require_duty, teaching_memberships
 from notifications import deliveries
 from notifications.channels import sms, whatsapp
-from notifications.kinds import for_recipient, word_in_full
+from notifications.kinds import KINDS, for_recipient, word_in_full
 from notifications.messages import as_text
-from notifications.models import Delivery, Notification, OptOut, PushSubscription
+from notifications.models import Delivery, Notification, OptOut, PushSubscription, Topic
+from notifications.sending import direct
 
 LISTED_FOR = timedelta(days=30)
+STUDIES = (Topic.ABSENCES, Topic.COURSES)
 Status = Delivery.Status
 #: What a person's notification has come to: the best of its deliveries. The last is for one that has none.
 OUTCOMES = [Status.DELIVERED, Status.SENT, Status.QUEUED, Status.FILED, Status.FAILED, "inbox"]
@@ -37,13 +39,29 @@ class Unreached(NamedTuple):
 
 
 def sent_by_or_for(user: User) -> QuerySet[Notification]:
-    """All that an admin's institutions sent, and what a teacher caused."""
+    """All that an admin's institutions sent, what belongs to someone's duties, and what a teacher caused."""
     if user.is_platform_admin:
         return Notification.objects.all()
-    own = Q(sender=user) & (Q(institution=None) | Q(institution__in=teaching_memberships(user).values("institution")))
-    return Notification.objects.filter(
-        ~unaccepted("recipient"), own | Q(institution__in=Institution.objects.managed_by(user))
+
+    def at(*duties: Duty) -> Q:
+        return Q(institution__in=user.memberships.with_duty(*duties).values("institution"))
+
+    as_teacher = Q(institution=None) | Q(institution__in=teaching_memberships(user).values("institution"))
+    # What they caused under a duty goes when the duty does.
+    own = (as_teacher & ~_about(Topic.MONEY)) | (at(Duty.STUDENTS) & ~_about(Topic.MONEY, *STUDIES))
+    staff = Membership.objects.filter(institution=OuterRef("institution"), role__in=STAFF_ROLES)
+    families_sign_ins = Q(~Exists(staff.filter(user=OuterRef("recipient"))), kind=direct.name)
+    return Notification.objects.filter(~unaccepted("recipient")).filter(
+        at()
+        | (Q(sender=user) & own)
+        | (at(Duty.STUDENTS) & (_about(Topic.ANNOUNCEMENTS) | families_sign_ins))
+        | (at(Duty.MONEY) & _about(Topic.MONEY))
+        | (at(Duty.ACADEMICS) & _about(Topic.ANNOUNCEMENTS, Topic.CLASSES, *STUDIES))
     )
+
+
+def _about(*topics: Topic) -> Q:
+    return Q(kind__in=[each.name for each in KINDS.values() if each.topic in topics])
 
 
 def recent_events(user: User) -> QuerySet[Any]:
@@ -65,7 +83,7 @@ def is_staff_of(user: User, institution: Institution | None) -> bool:
     """Only they see addresses, and a provider's words, which may quote one."""
     if institution is None or user.is_platform_admin:
         return user.is_platform_admin
-    return teaching_memberships(user).filter(institution=institution).exists()
+    return user.memberships.live().filter(institution=institution, role__in=STAFF_ROLES).exists()
 
 
 def whatsapp_link(notification: Notification, number: str) -> str:
@@ -98,7 +116,7 @@ def send_again(notification: Notification, *, actor: User) -> int:
 
 def unreached_families(institution: Institution, *, actor: User) -> list[Unreached]:
     """The attending children none of whose guardians can be mailed, pushed to or texted."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, Duty.STUDENTS)
     settled = Delivery.objects.filter(notification__recipient=OuterRef("guardian")).order_by("-updated_at")
     settled = settled.filter(Q(is_refused=True) | Q(status__in=[Status.SENT, Status.DELIVERED]))
     links = institution.guardianships.current().attending()

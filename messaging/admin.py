@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.admin.base import ReadOnlyMixin
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 from messaging.models import Thread
 from scheduling.templatetags.class_tags import local_moment
 
@@ -16,12 +17,17 @@ from scheduling.templatetags.class_tags import local_moment
 class ThreadAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
     """Only the list. A thread is read on its own page, which audits that."""
 
+    duties = [Duty.STUDENTS]
     empty_hint = _("What families and students write to their teachers or the office is listed here, with the replies.")
     list_display = ["subject", "student", "family", "school", "institution", "length", "last_message"]
     list_filter = [("institution", ScopedFilter)]
     list_select_related = ["institution", "student", "teacher"]
     search_fields = ["subject"]
     search_help_text = _("A name, or words of a message")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Thread]:
+        rows: Any = super().get_queryset(request)
+        return rows.visible_to(request.user)
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[QuerySet[Any], bool]:
         return queryset.search(search_term), False

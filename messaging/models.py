@@ -11,7 +11,7 @@ from accounts.models import Role, User
 from core.files import RandomName
 from core.models import UUIDModel
 from core.text import matching, search_words
-from institutions.models import Guardianship, Institution, Membership
+from institutions.models import Duty, Guardianship, Institution, Membership
 from institutions.permissions import teaching_memberships
 
 
@@ -21,8 +21,8 @@ def _with_admins_of_their_own() -> QuerySet[Institution]:
 
 
 def office_of(institution: Institution) -> QuerySet[User]:
-    """Who answers for an institution: its admins, and platform admins for the home one and any that has none."""
-    people = Q(pk__in=institution.memberships.admins().values("user"))
+    """Who answers for an institution: its admins and reception, and platform admins if it has no admin of its own."""
+    people = Q(pk__in=institution.memberships.with_duty(Duty.STUDENTS).values("user"))
     if not _with_admins_of_their_own().filter(pk=institution.pk).exists():
         people |= Q(role=Role.PLATFORM_ADMIN)
     return User.objects.active().filter(people)
@@ -35,17 +35,23 @@ def _as_family_or_teacher(user: User) -> Q:
     return Q(student=user, guardian=None) | as_guardian | as_teacher
 
 
+def _at_reception(user: User) -> Q:
+    return Q(institution__in=user.memberships.with_duty(Duty.STUDENTS).values("institution"))
+
+
 class ThreadQuerySet(models.QuerySet["Thread"]):
     def as_family_or_teacher(self, user: User) -> Self:
         """Those that a person can read without being an admin."""
         return self.filter(_as_family_or_teacher(user))
 
     def visible_to(self, user: User) -> Self:
-        return self.filter(_as_family_or_teacher(user) | Q(institution__in=Institution.objects.managed_by(user)))
+        """An admin reads them all. The duty for students gives only those with the office."""
+        managed = Q(institution__in=Institution.objects.managed_by(user))
+        return self.filter(_as_family_or_teacher(user) | managed | Q(_at_reception(user), teacher=None))
 
     def listed_for(self, user: User) -> Self:
         """An admin's own list has the threads with the office, and not the others that they may read."""
-        offices = Q(institution__in=user.memberships.admins().values("institution"))
+        offices = _at_reception(user)
         if user.is_platform_admin:
             offices |= ~Q(institution__in=_with_admins_of_their_own())
         return self.filter(_as_family_or_teacher(user) | Q(offices, teacher=None))

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from core.errors import Conflict, Forbidden
 from core.sorting import alphabetical
-from institutions.models import Guardianship, Institution, MemberRole, Membership, Seat
+from institutions.models import Duty, Guardianship, Institution, MemberRole, Membership, Seat
 from institutions.models.wards import GuardianshipQuerySet
-from institutions.permissions import TEACHING_ROLES, batches_taught_by, is_admin
+from institutions.permissions import TEACHING_ROLES, batches_taught_by, has_duty
 from messaging.models import Thread
 
 
@@ -27,7 +27,7 @@ def side_of(user: User, thread: Thread) -> Side | None:
         return Side.FAMILY if is_theirs else None
     if user == thread.student:
         return None
-    is_school = user == thread.teacher if thread.teacher else is_admin(user, thread.institution)
+    is_school = user == thread.teacher if thread.teacher else has_duty(user, thread.institution, Duty.STUDENTS)
     return Side.SCHOOL if is_school else None
 
 
@@ -91,8 +91,8 @@ def teachers_of(student: User, institution: Institution) -> QuerySet[User]:
 
 
 def students_for(user: User) -> QuerySet[User]:
-    """Whom a person may write about: themselves, their wards, and those whom they teach or are an admin of."""
-    managed = Institution.objects.managed_by(user)
+    """Whom a person may write about: themselves, their wards, and those whom they teach or whose office they are."""
+    managed = Institution.objects.managed_by(user, Duty.STUDENTS)
     return User.objects.existing().filter(
         Q(pk__in=_students().filter(Q(user=user) | Q(institution__in=managed)).values("user"))
         | Q(pk__in=Guardianship.objects.held_by(user).values("ward"))

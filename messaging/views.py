@@ -19,8 +19,8 @@ from core.lookups import fetch
 from core.sorting import alphabetical
 from core.text import matching
 from families.permissions import signed_in as signed_in_as_guardian
-from institutions.models import Batch, Seat
-from institutions.permissions import batches_taught_by
+from institutions.models import Batch, Duty, Seat
+from institutions.permissions import batches_taught_by, is_admin_somewhere
 from messaging import permissions, reading, writing
 from messaging.forms import ReplyForm, ThreadForm
 from messaging.models import Attachment, Message, Thread
@@ -39,7 +39,11 @@ shown_or_sent = require_http_methods(["GET", "HEAD", "POST"])
 def threads(request: SignedInRequest) -> HttpResponse:
     rows = Thread.objects.listed_for(request.user).with_is_read(request.user).in_full()
     page = Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))
-    context = {"page_obj": page, "may_start": permissions.students_for(request.user).exists()}
+    context = {
+        "page_obj": page,
+        "may_start": permissions.students_for(request.user).exists(),
+        "is_office": request.user.is_staff and is_admin_somewhere(request, Duty.STUDENTS),
+    }
     return render(request, "messages/threads.html", context)
 
 
@@ -98,7 +102,7 @@ def attachment(request: SignedInRequest, attachment_id: UUID) -> HttpResponseBas
 @login_required
 def choose_student(request: SignedInRequest) -> HttpResponse:
     user, query = request.user, request.GET.get("q", "")
-    theirs = Q(batch__in=batches_taught_by(user)) | Q(batch__in=Batch.objects.managed_by(user))
+    theirs = Q(batch__in=batches_taught_by(user)) | Q(batch__in=Batch.objects.managed_by(user, Duty.STUDENTS))
     seats = Prefetch("seats", Seat.objects.open().filter(theirs).select_related("batch"), to_attr="known_seats")
     rows = (
         permissions.students_for(user)

@@ -10,7 +10,7 @@ from core import audit
 from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
-from institutions.models import Institution
+from institutions.models import Duty, Institution
 from payments.models import BankAccount
 from payments.permissions import require_treasurer
 
@@ -48,5 +48,5 @@ def open_accounts(actor: User) -> None:
     """Create the missing `BankAccount` rows that this admin manages, so that they can fill them in."""
     if actor.is_platform_admin:
         bank_details()
-    for institution in Institution.objects.managed_by(actor).filter(bank_account=None):
+    for institution in Institution.objects.managed_by(actor, Duty.MONEY).filter(bank_account=None):
         bank_details(institution)

@@ -16,8 +16,8 @@ from core.errors import Conflict, Invalid, NotFound
 from core.locks import lock, lock_query
 from core.lookups import assign, validate
 from core.models import AuditAction
-from institutions.models import Batch
-from institutions.permissions import require_admin
+from institutions.models import Batch, Duty
+from institutions.permissions import require_duty
 from payments.errors import DueSettled
 from payments.models import BatchFee, Due, DueStatus, Payment, Schedule
 
@@ -28,7 +28,7 @@ NOTICE = timedelta(days=30)
 
 @transaction.atomic
 def create_fee(batch: Batch, values: dict[str, Any], *, actor: User) -> BatchFee:
-    require_admin(actor, batch.institution)
+    require_duty(actor, batch.institution, Duty.MONEY)
     fee = BatchFee(batch=batch)
     assign(fee, values, [*EDITABLE, "schedule"])
     validate(fee)
@@ -46,7 +46,7 @@ def create_fee(batch: Batch, values: dict[str, Any], *, actor: User) -> BatchFee
 
 @transaction.atomic
 def update_fee(fee: BatchFee, values: dict[str, Any], *, actor: User) -> BatchFee:
-    require_admin(actor, fee.batch.institution)
+    require_duty(actor, fee.batch.institution, Duty.MONEY)
     if before := assign(lock(fee), values, EDITABLE):
         validate(fee)
         fee.save()
@@ -58,7 +58,7 @@ def update_fee(fee: BatchFee, values: dict[str, Any], *, actor: User) -> BatchFe
 @transaction.atomic
 def delete_fee(fee: BatchFee, *, actor: User) -> None:
     """Undo a fee that was made by mistake, with its dues."""
-    require_admin(actor, fee.batch.institution)
+    require_duty(actor, fee.batch.institution, Duty.MONEY)
     # Locking the dues waits for any payment that is being submitted.
     if Payment.objects.filter(due__in=lock_query(lock(fee).dues.all(), to_delete=True)).exists():
         raise Conflict(_("Payments have been made for this fee. Make it inactive instead."))
@@ -114,7 +114,7 @@ def raise_dues(fee: BatchFee, today: date | None = None) -> int:
 
 @transaction.atomic
 def waive_due(due: Due, reason: str, *, actor: User) -> Due:
-    require_admin(actor, due.institution)
+    require_duty(actor, due.institution, Duty.MONEY)
     lock(due.student)
     if lock(due).status != DueStatus.UNPAID:
         raise DueSettled

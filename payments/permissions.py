@@ -3,15 +3,15 @@
 from accounts.models import User
 from accounts.permissions import require_platform_admin
 from core.errors import Forbidden
-from institutions.models import Guardianship, Institution
-from institutions.permissions import require_admin
+from institutions.models import Duty, Guardianship, Institution
+from institutions.permissions import require_duty
 from payments.models import Due
 
 
 def require_treasurer(actor: User, institution: Institution | None) -> None:
-    """An institution's admins handle its money. Only platform admins handle the platform's (`institution` is None)."""
+    """An institution's money takes that duty. Only platform admins handle the platform's (`institution` is None)."""
     if institution:
-        require_admin(actor, institution)
+        require_duty(actor, institution, Duty.MONEY)
     else:
         require_platform_admin(actor)
 

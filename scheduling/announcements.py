@@ -22,6 +22,7 @@ from institutions.models import Batch, Institution
 from notifications.inbox import mark_event_read
 from scheduling import audiences
 from scheduling.models import Announcement, AnnouncementRead, Attachment
+from scheduling.models.announcements import ANNOUNCING
 from scheduling.permissions import require_announcement_owner, require_manager, require_teacher
 
 EDITABLE = ["title", "body", "is_html", "is_pinned", "expires_at"]
@@ -44,12 +45,12 @@ def announce(
     announcement = Announcement(institution=institution, author=actor)
     assign(announcement, values, AT_FIRST)
     if announcement.is_broadcast:
-        require_manager(actor, institution)
+        require_manager(actor, institution, ANNOUNCING)
         batches = ()
     elif not batches:
         raise Invalid(_("Choose at least one batch."), "batches")
     for batch in batches:
-        require_teacher(actor, batch)
+        require_teacher(actor, batch, ANNOUNCING)
         if batch.institution_id != institution.pk:
             raise Invalid(_("Choose batches of one institution."), "batches")
     if len(links) + len(uploads) > MOST_ATTACHMENTS:

@@ -19,11 +19,10 @@ from core.models import AuditAction
 from core.sorting import alphabetical
 from institutions.models import Batch, StatusChange
 from institutions.models.memberships import LEFT
-from institutions.permissions import is_admin
 from scheduling import classes, schedule
 from scheduling.errors import FutureClass, OnHoliday
 from scheduling.models import Attendance, AttendanceStatus, ClassSession, Timetable
-from scheduling.permissions import require_teacher
+from scheduling.permissions import require_teacher, runs_classes
 from scheduling.signals import marked_absent
 
 
@@ -87,7 +86,7 @@ def save_register(session: ClassSession, edits: Mapping[UUID, Edit], *, actor: U
 def correct_attendance(record: Attendance, status: str, *, actor: User) -> Attendance:
     batch = lock(record.session.batch)
     # An admin can still put the record right after the batch is deleted.
-    if not is_admin(actor, batch.institution):
+    if not runs_classes(actor, batch.institution):
         require_teacher(actor, batch)
     _check_status(status)
     _correct(lock(record), status, actor)

@@ -69,7 +69,7 @@ def review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> C
 
 def review_as_admin(change: ChangeRequest, *, approve: bool, actor: User) -> ChangeRequest:
     with _telling_if_full(change, actor):
-        require_manager(actor, change.source.institution)
+        require_manager(actor, change.source.institution, seats.SEATING)
         _lock_pending(change)
         return _grant(change, actor) if approve else _refuse(change, actor)
 
@@ -104,8 +104,8 @@ def _review_as_teacher(change: ChangeRequest, *, approve: bool, actor: User) -> 
 @transaction.atomic
 def reassign(student: User, source: Batch, target: Batch, *, actor: User) -> Seat:
     """Move a student without a request. One that they had made for this seat ends here."""
-    require_manager(actor, source.institution)
-    require_manager(actor, target.institution)
+    require_manager(actor, source.institution, seats.SEATING)
+    require_manager(actor, target.institution, seats.SEATING)
     if source == target or source.institution_id != target.institution_id:
         raise InvalidBatchChange(_("Choose another batch of the same institution."), "target")
     # Lock the student, the request, then the batches: the same order as a review, to avoid deadlock.

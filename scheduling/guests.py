@@ -15,7 +15,7 @@ from core.locks import lock
 from core.models import AuditAction
 from institutions import seats
 from institutions.members import memberships
-from institutions.models import Batch, Institution, MemberRole, Membership, Seat
+from institutions.models import Batch, Duty, Institution, MemberRole, Membership, Seat
 from notifications.sending import To, notify
 from scheduling import notices
 from scheduling.errors import NotAGuest
@@ -39,7 +39,7 @@ def sign_up_guest(*, name: str, email: str, password: str, **profile: Any) -> Us
 def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: User) -> Seat | None:
     """Make a guest a student, with a seat if a batch is given. If there is no seat, they stay a guest."""
     institution = membership.institution
-    require_manager(actor, institution)
+    require_manager(actor, institution, [Duty.STUDENTS])
     if batch and batch.institution_id != institution.pk:
         raise Invalid(_("Choose a batch of %(institution)s.") % {"institution": institution}, "batch")
     user = _lock_guest(membership)
@@ -56,7 +56,7 @@ def approve_guest(membership: Membership, batch: Batch | None = None, *, actor: 
 @transaction.atomic
 def decline_guest(membership: Membership, *, actor: User) -> None:
     """Decline a guest's request to join. Their account stays."""
-    require_manager(actor, membership.institution)
+    require_manager(actor, membership.institution, [Duty.STUDENTS])
     _lock_guest(membership)
     memberships.remove_member(membership, actor=actor)
 

@@ -13,11 +13,10 @@ from core.locks import lock
 from core.lookups import save_unique, validate
 from core.models import AuditAction
 from institutions.models import Batch, Institution
-from institutions.permissions import is_admin
 from scheduling import notices
 from scheduling.errors import HolidayExists
 from scheduling.models import Holiday
-from scheduling.permissions import require_holiday_manager, require_manager
+from scheduling.permissions import require_holiday_manager, require_manager, runs_classes
 
 
 @transaction.atomic
@@ -33,7 +32,7 @@ def declare_holiday(
         first_day=first_day,
         last_day=last_day or first_day,
         reason=reason.strip(),
-        status=Holiday.Status.APPROVED if is_admin(actor, institution) else Holiday.Status.PENDING,
+        status=Holiday.Status.APPROVED if runs_classes(actor, institution) else Holiday.Status.PENDING,
         declared_by=actor,
     )
     _save(holiday)

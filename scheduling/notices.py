@@ -17,7 +17,8 @@ from django.utils.translation import gettext as _
 from accounts.models import Role, User
 from core.jobs import job
 from core.models import Job
-from institutions.models import Batch, Institution, Seat
+from institutions.models import Batch, Duty, Institution, Seat
+from institutions.seats import SEATING
 from institutions.signals import seat_moved
 from institutions.students.telling import guardians_of, office_of, with_guardians
 from notifications.kinds import KINDS, Kind, Wording, kind
@@ -72,7 +73,7 @@ def tell_of_holiday(holiday: Holiday, *, was_approved: bool, actor: User) -> Non
     values |= {"batch": holiday.batch.name if holiday.batch else institution.name, "is_on": is_on}
     shared: dict[str, Any] = {"institution_id": institution.pk, "sender": actor}
     if not holiday.deleted_at and holiday.status == Holiday.Status.PENDING:
-        notify(holiday_asked, office_of(institution), values, event=str(holiday.pk), **shared)
+        notify(holiday_asked, office_of(institution, Duty.ACADEMICS), values, event=str(holiday.pk), **shared)
     elif not holiday.deleted_at and holiday.declared_by != actor:
         notify(holiday_decided, [holiday.declared_by], values, **shared)
     if is_on != was_approved and holiday.last_day >= institution.today():
@@ -98,7 +99,7 @@ def tell_of_refused_move(change: ChangeRequest, actor: User | None) -> None:
 
 def tell_of_full_batch(change: ChangeRequest, actor: User) -> None:
     institution = change.source.institution
-    office = [To(admin, change.student, {"for_office": True}) for admin in office_of(institution)]
+    office = [To(admin, change.student, {"for_office": True}) for admin in office_of(institution, *SEATING)]
     people = [*with_guardians(change.student, institution.pk), *(each for each in office if each.user != actor)]
     values = {"source": change.source.name, "target": change.target.name}
     notify(move_blocked, people, values, event=str(change.pk), institution_id=institution.pk, sender=actor)

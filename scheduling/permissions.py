@@ -1,19 +1,23 @@
 """Who may run a batch's classes, and who may attend them."""
 
+from collections.abc import Sequence
+
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from core.errors import Forbidden
 from institutions.errors import BatchNotFound, NotYours
-from institutions.models import Batch, Institution
+from institutions.models import Batch, Duty, Institution
 from institutions.permissions import (
     batches_attended_by,
     batches_taught_by,
+    has_duty,
     is_admin,
     is_any_admin,
     teaching_memberships,
 )
 from scheduling.models import Announcement, ChangeRequest
+from scheduling.models.announcements import ANNOUNCING
 
 
 def teaches(user: User, batch: Batch) -> bool:
@@ -29,9 +33,13 @@ def refusal_of(actor: User) -> Forbidden:
     return NotYours() if teaching_memberships(actor).exists() else Forbidden()
 
 
-def require_teacher(actor: User, batch: Batch) -> None:
-    """The batch's own teacher, or an admin of its institution."""
-    if not (teaches(actor, batch) or is_admin(actor, batch.institution)):
+def runs_classes(actor: User, institution: Institution) -> bool:
+    return has_duty(actor, institution, Duty.ACADEMICS)
+
+
+def require_teacher(actor: User, batch: Batch, duties: Sequence[Duty] = (Duty.ACADEMICS,)) -> None:
+    """The batch's own teacher, or whoever has one of these duties at its institution."""
+    if not (teaches(actor, batch) or has_duty(actor, batch.institution, *duties)):
         raise refusal_of(actor)
     if batch.deleted_at:
         raise BatchNotFound
@@ -43,14 +51,14 @@ def require_involved(actor: User, batch: Batch) -> None:
         raise NotYours
 
 
-def require_manager(actor: User, institution: Institution) -> None:
-    if not is_admin(actor, institution):
+def require_manager(actor: User, institution: Institution, duties: Sequence[Duty] = (Duty.ACADEMICS,)) -> None:
+    if not has_duty(actor, institution, *duties):
         raise NotYours if is_any_admin(actor) else Forbidden
 
 
 def may_change_announcement(actor: User, announcement: Announcement) -> bool:
     own = Announcement.objects.written_by(actor).filter(pk=announcement.pk)
-    return own.exists() or is_admin(actor, announcement.institution)
+    return own.exists() or has_duty(actor, announcement.institution, *ANNOUNCING)
 
 
 def require_announcement_owner(actor: User, announcement: Announcement) -> None:
@@ -61,7 +69,7 @@ def require_announcement_owner(actor: User, announcement: Announcement) -> None:
 def require_holiday_manager(actor: User, institution: Institution, batch: Batch | None) -> None:
     if batch:
         require_teacher(actor, batch)
-    elif not is_admin(actor, institution) and teaching_memberships(actor).exists():
+    elif not runs_classes(actor, institution) and teaching_memberships(actor).exists():
         raise NotYours(_("Only its admins decide the holidays of a whole institution."))
     else:
         require_manager(actor, institution)

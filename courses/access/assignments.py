@@ -16,8 +16,8 @@ from core.models import AuditAction
 from courses.models import Course, CourseAssignment, Enrollment, Ground
 from courses.permissions import require_assignable
 from institutions.errors import BatchNotFound
-from institutions.models import Batch, Institution, MemberRole, Plan, Seat
-from institutions.permissions import require_admin
+from institutions.models import Batch, Duty, Institution, MemberRole, Plan, Seat
+from institutions.permissions import require_duty
 from institutions.seats import Reservation
 from institutions.signals import members_changed
 
@@ -28,7 +28,7 @@ MEMBERS_AT_A_TIME = 500
 def assign_course(
     institution: Institution, course: Course, batch: Batch | None = None, *, actor: User
 ) -> CourseAssignment:
-    require_admin(actor, institution)
+    require_duty(actor, institution, Duty.ACADEMICS)
     if batch and (batch.institution_id != institution.pk or batch.deleted_at):
         raise BatchNotFound
     require_assignable(actor, institution, course)
@@ -43,7 +43,7 @@ def assign_course(
 @transaction.atomic
 def unassign_course(institution: Institution, course: Course, batch: Batch | None = None, *, actor: User) -> None:
     """Stop enrolling new members. Those already enrolled keep the course."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, Duty.ACADEMICS)
     if CourseAssignment.objects.filter(institution=institution, batch=batch, course=course).delete()[0]:
         description = f"{course} is no longer assigned to {batch or institution}"
         audit.record(AuditAction.COURSE_UNASSIGNED, description, actor=actor, target=course, institution=institution)

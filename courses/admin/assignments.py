@@ -12,6 +12,7 @@ from core.admin import actor_of
 from courses.access import assignments
 from courses.models import CourseAssignment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 
 
 class AssignmentForm(forms.ModelForm):
@@ -30,6 +31,7 @@ class AssignmentForm(forms.ModelForm):
 
 @admin.register(CourseAssignment)
 class AssignmentAdmin(InstitutionScopedAdmin):
+    duties = [Duty.ACADEMICS]
     empty_hint = _("Give a course to a batch or a whole institution, and its students are enrolled.")
     form = AssignmentForm
     list_display = ["course", "given_to", "institution", "created_at"]

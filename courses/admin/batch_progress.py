@@ -18,12 +18,12 @@ from core.lookups import fetch
 from core.spreadsheets.writing import download
 from courses.progress.batches import BatchProgress, progress_of
 from institutions.errors import BatchNotFound
-from institutions.models import Batch
+from institutions.models import Batch, Duty
 
 
 @require_safe
 def progress_page(request: HttpRequest, batch_id: UUID) -> HttpResponse:
-    batches = Batch.objects.managed_by(actor_of(request)).select_related("institution")
+    batches = Batch.objects.managed_by(actor_of(request), Duty.ACADEMICS).select_related("institution")
     batch = fetch(batches, BatchNotFound, pk=batch_id)
     courses = progress_of(batch)
     if "download" in request.GET:

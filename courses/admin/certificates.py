@@ -18,6 +18,7 @@ from core.admin.pages import confirm_action, is_confirmed
 from courses.certificates import awards
 from courses.models import Certificate
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 
 EXPORT = {
     "name": _("Student"),
@@ -35,6 +36,7 @@ class ReasonForm(forms.Form):
 
 @admin.register(Certificate)
 class CertificateAdmin(ListExportMixin, InstitutionScopedAdmin):
+    duties = [Duty.ACADEMICS]
     empty_hint = _("A student earns one by completing a course that gives certificates.")
     list_display = ["name", "course_title", "state", "completed_on", "code", "issuer"]
     list_filter = [

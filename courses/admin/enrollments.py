@@ -19,6 +19,7 @@ from core.numbers import percent
 from courses.access import enrollment
 from courses.models import Enrollment
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 from institutions.models.memberships import unaccepted
 
 EXPORT = {
@@ -105,6 +106,7 @@ class GrantedAdmin(ReadOnlyMixin, OperationAdmin):
 
 @admin.register(Enrollment)
 class EnrollmentAdmin(ListExportMixin, GrantedAdmin, InstitutionScopedAdmin):
+    duties = [Duty.ACADEMICS]
     empty_hint = _("Students show here when they join, buy or are assigned a course.")
     list_display = ["user", "course", "through", "progress", "state", "created_at", "expires_at"]
     list_filter = [StateFilter, "ground", ("course", InUseFilter), ("institution", ScopedFilter)]

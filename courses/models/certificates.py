@@ -10,7 +10,7 @@ from accounts.models import User
 from core.mail import site_link
 from core.models import UUIDModel
 from courses.models.catalog import Course
-from institutions.models import Institution, Membership
+from institutions.models import Duty, Institution
 
 # Crockford's base 32, which has no two characters that look alike on paper. Twelve of them cannot be guessed.
 _ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -30,7 +30,7 @@ class CertificateQuerySet(models.QuerySet["Certificate"]):
     def managed_by(self, user: User) -> Self:
         if user.is_platform_admin:
             return self.all()
-        return self.filter(institution__in=Membership.objects.admins().filter(user=user).values("institution"))
+        return self.filter(institution__in=user.memberships.with_duty(Duty.ACADEMICS).values("institution"))
 
     def visible_to(self, user: User) -> Self:
         """Those whose PDF a person may have. Anyone who knows a code may verify it."""

@@ -10,7 +10,7 @@ from core.admin import actor_of
 from core.admin.exports import ListExportMixin
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import RosterResource
-from institutions.models import StudentRecord
+from institutions.models import Duty, StudentRecord
 from institutions.students import rosters
 
 
@@ -29,6 +29,7 @@ class JoinedFilter(admin.SimpleListFilter):
 
 @admin.register(StudentRecord)
 class StudentRecordAdmin(ListExportMixin, InstitutionScopedAdmin):
+    duties = [Duty.STUDENTS]
     empty_hint = _("Import a roster, and each student on it can join by entering their enrolment id.")
     list_display = ["name", "enrollment_id", "email", "batch", "institution", "state"]
     list_filter = [JoinedFilter, ("batch", ScopedFilter), ("institution", ScopedFilter)]

@@ -39,7 +39,7 @@ class BatchChoiceForm(forms.Form):
     def __init__(self, request: HttpRequest, institutions: QuerySet[Any]) -> None:
         super().__init__(request.POST if is_confirmed(request) else None)
         field: Any = self.fields["batch"]
-        batches: Any = choices_for(request, Batch)
+        batches: Any = choices_for(request, Batch, seats.SEATING)
         field.queryset = batches.filter(is_active=True, institution__in=institutions).with_seats_taken()
         field.label_from_instance = _with_room
 
@@ -57,6 +57,7 @@ class OpenFilter(admin.SimpleListFilter):
 
 @admin.register(Seat)
 class SeatAdmin(ListExportMixin, InstitutionScopedAdmin):
+    duties = seats.SEATING
     empty_hint = _("A seat is a student's place in a batch. To seat many at once, tick them under Students.")
     institution_path = "batch__institution"
     list_display = ["student", "batch", "started_on", "ended_on"]

@@ -24,7 +24,7 @@ from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardFormImporter
-from institutions.models import Guardianship, Institution, Relation, WardEnrollment, WardStatus
+from institutions.models import Duty, Guardianship, Institution, Relation, WardEnrollment, WardStatus
 from institutions.students import guardians, slips, wards
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
@@ -119,6 +119,7 @@ class GuardianForm(forms.ModelForm):
 
 @admin.register(WardEnrollment)
 class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
+    duties = [Duty.STUDENTS]
     empty_hint = _("A ward is a child whose sign-in goes to a guardian. Add one, or import a list.")
     list_display = ["student", "username", "grade_level", "academic_year", "guardian", "institution", "state"]
     list_filter = ["status", "academic_year", "grade_level", ("institution", ScopedFilter)]
@@ -224,6 +225,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
 
 @admin.register(Guardianship)
 class GuardianAdmin(InstitutionScopedAdmin):
+    duties = [Duty.STUDENTS]
     empty_hint = _("Guardians are added with their children, under Wards.")
     form = GuardianForm
     list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
@@ -290,7 +292,9 @@ class GuardianAdmin(InstitutionScopedAdmin):
         if "enrollment" not in request.GET or not self.allows(request):
             return None
         try:
-            return fetch(WardEnrollment.objects.managed_by(actor_of(request)), pk=request.GET["enrollment"])
+            return fetch(
+                WardEnrollment.objects.managed_by(actor_of(request), *self.duties), pk=request.GET["enrollment"]
+            )
         except NotFound:
             return None
 

@@ -42,6 +42,7 @@ IN_SCHOOL = [StudentStatus.ENROLLED, StudentStatus.ON_LEAVE]
 LEFT = [StudentStatus.WITHDRAWN, StudentStatus.TRANSFERRED, StudentStatus.GRADUATED]
 #: The roles that can be given a duty.
 DUTY_ROLES = [MemberRole.TEACHER, MemberRole.OFFICE]
+STAFF_ROLES = [*DUTY_ROLES, MemberRole.ADMIN]
 _SWITCHED_OFF = [Status.INACTIVE, Status.SUSPENDED]
 
 

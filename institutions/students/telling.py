@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.dispatch import receiver
 
 from accounts.models import Role, User
-from institutions.models import Guardianship, Institution
+from institutions.models import Duty, Guardianship, Institution
 from notifications.sending import To
 from notifications.signals import numbers_wanted
 
@@ -26,11 +26,12 @@ def guardians_of(students: Students, institution_id: UUID | None) -> list[To]:
     return [To(link.guardian, link.ward) for link in links.order_by("created_at")]
 
 
-def office_of(institution: Institution) -> QuerySet[User]:
-    """Its admins. One that has none is run by the platform's."""
+def office_of(institution: Institution, *duties: Duty) -> QuerySet[User]:
+    """Its admins, and those with any of these duties. One that has no admin is run by the platform's."""
     active = User.objects.active()
-    admins = active.filter(pk__in=institution.memberships.admins().values("user"))
-    return admins if admins.exists() else active.filter(role=Role.PLATFORM_ADMIN)
+    office = Q(pk__in=institution.memberships.with_duty(*duties).values("user"))
+    has_admin = active.filter(pk__in=institution.memberships.admins().values("user")).exists()
+    return active.filter(office if has_admin else office | Q(role=Role.PLATFORM_ADMIN))
 
 
 def with_guardians(student: User, institution_id: UUID | None) -> list[To]:

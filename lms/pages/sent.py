@@ -16,10 +16,10 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.middleware import SignedInRequest
 from core.lookups import fetch
 from core.sorting import alphabetical
-from courses.permissions import teachers_only
+from courses.permissions import staff_only
 from institutions import outbox
-from institutions.models import Guardianship, Institution
-from institutions.permissions import institution_managed_by, is_any_admin
+from institutions.models import Duty, Guardianship, Institution
+from institutions.permissions import institution_managed_by, is_admin_somewhere
 from notifications.channels import email, sms, whatsapp
 from notifications.kinds import word
 from notifications.models import Channel, Delivery, Notification, OptOut
@@ -37,7 +37,7 @@ TONES: dict[str, str] = {
 
 
 @require_safe
-@teachers_only
+@staff_only
 def sent(request: SignedInRequest) -> HttpResponse:
     page = Paginator(outbox.recent_events(request.user), PER_PAGE).get_page(request.GET.get("page"))
     samples = {
@@ -49,12 +49,17 @@ def sent(request: SignedInRequest) -> HttpResponse:
         for row in page
         if (sample := samples.get(row["event"]))
     ]
-    context = {"page_obj": page, "rows": rows, "is_admin": is_any_admin(request.user), **_providers()}
+    context = {
+        "page_obj": page,
+        "rows": rows,
+        "sees_unreached": is_admin_somewhere(request, Duty.STUDENTS),
+        **_providers(),
+    }
     return render(request, "inbox/sent.html", context)
 
 
 @require_safe
-@teachers_only
+@staff_only
 def sent_event(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
     visible: Any = outbox.sent_by_or_for(request.user)
     sample = fetch(visible.in_full(), pk=notification_id)
@@ -97,7 +102,7 @@ def sent_event(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
 
 
 @require_POST
-@teachers_only
+@staff_only
 def send_again(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
     sample = fetch(outbox.sent_by_or_for(request.user), pk=notification_id)
     count = outbox.send_again(sample, actor=request.user)
@@ -106,13 +111,13 @@ def send_again(request: SignedInRequest, notification_id: UUID) -> HttpResponse:
 
 
 @require_safe
-@teachers_only
+@staff_only
 def unreached(request: SignedInRequest) -> HttpResponse:
-    institution = institution_managed_by(request.user, request.GET.get("institution"))
+    institution = institution_managed_by(request.user, request.GET.get("institution"), Duty.STUDENTS)
     families = outbox.unreached_families(institution, actor=request.user)
     context = {
         "institution": institution,
-        "institutions": Institution.objects.managed_by(request.user),
+        "institutions": Institution.objects.managed_by(request.user, Duty.STUDENTS),
         "page_obj": Paginator(families, PER_PAGE).get_page(request.GET.get("page")),
         **_providers(),
     }

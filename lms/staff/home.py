@@ -19,8 +19,8 @@ from core.admin import actor_of
 from core.cache import compute_once
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
-from institutions.models import Institution
-from institutions.permissions import institution_managed_by
+from institutions.models import Duty, Institution
+from institutions.permissions import has_duty, institution_managed_by
 from lms.staff.sidebar import list_url, page_of
 from notifications.channels import sms, whatsapp
 
@@ -127,9 +127,10 @@ def _attention(request: HttpRequest) -> list[dict[str, Any]]:
         return []
     if actor.is_platform_admin and not Institution.objects.filter(is_home=True).exists():
         return []
-    institution = institution_managed_by(actor)
+    institution = institution_managed_by(actor, None, Duty.ACADEMICS)
     # Counting reads a month of registers, which is too slow for each visit to a large school's home page.
-    count = compute_once(f"attention:{institution.pk}", lambda: len(concerns.for_admin(institution, actor=actor)), 300)
+    key = f"attention:{institution.pk}" + ("" if has_duty(actor, institution, Duty.MONEY) else ":studies")
+    count = compute_once(key, lambda: len(concerns.for_admin(institution, actor=actor)), 300)
     return [{"label": _("Students who need attention"), "count": count, "url": _link("attention.Attention", {})}]
 
 

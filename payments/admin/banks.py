@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from core.admin import actor_of
 from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin
+from institutions.models import Duty
 from payments import banks
 from payments.models import BankAccount
 
@@ -14,6 +15,7 @@ from payments.models import BankAccount
 class BankAccountAdmin(InstitutionScopedAdmin):
     """Each account is there to be filled in, so none is added or deleted."""
 
+    duties = [Duty.MONEY]
     list_display = ["__str__", "bank_name", "account_title", "account_number"]
     list_select_related = ["institution"]
     ordering = [alphabetical("institution__name").asc(nulls_first=True)]

@@ -16,6 +16,7 @@ from core.admin.pages import confirm_action, is_confirmed
 from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 from payments import fees
 from payments.checkout import record_cash
 from payments.models import BatchFee, Due, DueStatus
@@ -40,6 +41,7 @@ class WaiverForm(forms.Form):
 
 @admin.register(BatchFee)
 class BatchFeeAdmin(InstitutionScopedAdmin):
+    duties = [Duty.MONEY]
     empty_hint = _("A fee bills each student of a batch, once or every month.")
     institution_path = "batch__institution"
     list_display = ["name", "batch", "costs", "schedule", "unpaid", "is_active"]
@@ -79,6 +81,7 @@ class BatchFeeAdmin(InstitutionScopedAdmin):
 
 @admin.register(Due)
 class DueAdmin(ListExportMixin, ReadOnlyMixin, InstitutionScopedAdmin):
+    duties = [Duty.MONEY]
     empty_hint = _("What each student owes shows here, once their batch has a fee under Batch fees.")
     list_display = ["student", "title", "owed", "due_on", "state"]
     list_filter = ["status", ("fee__batch", ScopedFilter), ("institution", ScopedFilter)]

@@ -10,13 +10,12 @@ from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.utils.html import format_html
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST
 from unfold.decorators import display
 
 from core.admin import ReadOnlyMixin, actor_of
@@ -27,6 +26,7 @@ from core.lookups import fetch
 from core.templatetags.lectern import money
 from courses.models import Course
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
+from institutions.models import Duty
 from payments import review
 from payments.checkout import record_cash
 from payments.errors import PaymentNotFound
@@ -65,6 +65,8 @@ class CashForm(forms.ModelForm):
 
 
 class ReviewingAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
+    duties = [Duty.MONEY]
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[Payment]:
         rows: Any = super().get_queryset(request)
         return rows.with_reuse().select_related("student", "payer", "institution", "decided_by")
@@ -123,8 +125,7 @@ class PaymentAdmin(ListExportMixin, ReviewingAdmin):
         return admin_page(self, request, "admin/payments/payment.html", str(payment), payment=payment, original=payment)
 
     def get_urls(self) -> list[URLPattern]:
-        decide = self.admin_site.admin_view(require_POST(self.decide))
-        return [path("decide/", decide, name="payments_payment_decide"), *super().get_urls()]
+        return [self.route("decide/", self.decide, "decide"), *super().get_urls()]
 
     def decide(self, request: HttpRequest) -> HttpResponse:
         actor, reason = actor_of(request), request.POST.get("reason", "").replace("\x00", "")

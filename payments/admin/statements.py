@@ -16,6 +16,7 @@ from core.forms import errors_on
 from core.lookups import fetch
 from core.spreadsheets import DateOrder, Table
 from institutions.admin.scope import InstitutionScopedAdmin
+from institutions.models import Duty
 from payments.banks import open_accounts
 from payments.models import Statement
 from payments.statements import matching, reading
@@ -71,6 +72,7 @@ class LayoutForm(forms.Form):
 
 @admin.register(Statement)
 class StatementAdmin(InstitutionScopedAdmin):
+    duties = [Duty.MONEY]
     empty_hint = _("Upload your bank's statement to match it with the payments under review.")
     institution_path = "account__institution"
     list_display = ["name", "account", "uploaded_by", "created_at"]

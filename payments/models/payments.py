@@ -12,7 +12,7 @@ from core.files import RandomName
 from core.models import MoneyField, NumberedModel
 from core.text import fold, search_text
 from courses.models import Course
-from institutions.models import Guardianship, Institution
+from institutions.models import Duty, Guardianship, Institution
 from payments.models.currency import currency_field
 from payments.models.offers import Coupon, PassPlan
 
@@ -55,18 +55,18 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
         """What this person paid, or had paid for them, newest first."""
         return self.filter(Q(student=user) | Q(payer=user)).order_by("-created_at", "-pk")
 
-    def managed_by(self, user: User) -> Self:
+    def managed_by(self, user: User, *duties: Duty) -> Self:
         """Everything for a platform admin; for an institution's admin, its fees alone."""
         if user.is_platform_admin:
             return self.all()
-        return self.filter(institution__in=Institution.objects.managed_by(user))
+        return self.filter(institution__in=Institution.objects.managed_by(user, *duties))
 
     def visible_to(self, user: User) -> Self:
         if user.is_platform_admin:
             return self.all()
         links = Guardianship.objects.held_by(user).filter(ward=OuterRef("student"), institution=OuterRef("institution"))
         wards_fee = Q(Exists(links), kind=Kind.FEE)
-        managed = Q(institution__in=Institution.objects.managed_by(user))
+        managed = Q(institution__in=Institution.objects.managed_by(user, Duty.MONEY))
         return self.filter(Q(student=user) | Q(payer=user) | wards_fee | managed)
 
     def with_reuse(self) -> Self:

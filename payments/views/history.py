@@ -17,6 +17,7 @@ from core.admin import actor_of
 from core.errors import NotSignedIn
 from core.files import serve_file
 from core.lookups import fetch
+from institutions.models import Duty
 from payments.errors import PaymentNotFound
 from payments.models import Due, Payment
 
@@ -55,7 +56,7 @@ def proof(request: HttpRequest, reader: Visitor, payment_id: UUID) -> HttpRespon
     """Only for the payer and staff: a student does not see a guardian's bank slip. Admin shows a PDF in an iframe."""
     if not isinstance(reader, User):
         raise NotSignedIn
-    theirs = Payment.objects.filter(payer=reader) | Payment.objects.managed_by(reader)
+    theirs = Payment.objects.filter(payer=reader) | Payment.objects.managed_by(reader, Duty.MONEY)
     shown = fetch(theirs, PaymentNotFound, uuid=payment_id)
     name = shown.proof.name or ""
     return serve_file(request, name, filename=f"proof-{shown.pk}{PurePosixPath(name).suffix}")

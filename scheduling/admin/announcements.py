@@ -15,6 +15,7 @@ from scheduling import announcements
 from scheduling.admin.base import SchoolAdmin
 from scheduling.forms import URGENCY_HELP, uploads_field
 from scheduling.models import Announcement
+from scheduling.models.announcements import ANNOUNCING
 from scheduling.templatetags.class_tags import local_moment
 
 #: What cannot change once people have been told.
@@ -33,6 +34,7 @@ class AnnouncementForm(forms.ModelForm):
 
 @admin.register(Announcement)
 class AnnouncementAdmin(SchoolAdmin):
+    duties = ANNOUNCING
     empty_hint = _("Write to the students or teachers of chosen batches, or of the whole institution.")
     form = AnnouncementForm
     change_form_after_template = "admin/scheduling/reach.html"

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -10,11 +11,14 @@ from django.utils.safestring import SafeString
 from core.errors import Conflict, Invalid, NotFound
 from core.lookups import fetch
 from institutions.admin.scope import InstitutionScopedAdmin
+from institutions.models import Duty
 
 STATUS_TONES = {"pending": "warning", "approved": "success", "rejected": "danger"}
 
 
 class SchoolAdmin(InstitutionScopedAdmin):
+    duties: Sequence[Duty] = [Duty.ACADEMICS]
+
     def url_name(self, name: str) -> str:
         return f"{self.opts.app_label}_{self.opts.model_name}_{name}"
 

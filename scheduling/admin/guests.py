@@ -9,7 +9,7 @@ from core.admin import ReadOnlyMixin, actor_of
 from core.lookups import fetch
 from institutions.admin.scope import ScopedFilter
 from institutions.errors import BatchNotFound
-from institutions.models import Batch
+from institutions.models import Batch, Duty
 from scheduling import guests
 from scheduling.admin.base import QueueAdmin
 from scheduling.models import Guest
@@ -18,6 +18,7 @@ from scheduling.views.batches import warn_of_clashes
 
 @admin.register(Guest)
 class GuestAdmin(ReadOnlyMixin, QueueAdmin):
+    duties = [Duty.STUDENTS]
     empty_hint = _("People who sign up through a school app wait here for you to make them students.")
     list_display = ["user", "contact", "institution", "decision"]
     list_display_links = None

@@ -15,6 +15,7 @@ from core.forms import errors_on
 from core.sorting import alphabetical
 from institutions.admin.scope import ScopedFilter, choices_for
 from institutions.models import Batch, Seat
+from institutions.seats import SEATING
 from scheduling import changes
 from scheduling.admin.base import STATUS_TONES, QueueAdmin
 from scheduling.models import ChangeRequest
@@ -37,6 +38,7 @@ class ReassignForm(forms.Form):
 
 @admin.register(ChangeRequest)
 class ChangeRequestAdmin(ReadOnlyMixin, QueueAdmin):
+    duties = SEATING
     empty_hint = _("When a student asks to change batch, the request waits for you here.")
     institution_path = "source__institution"
     list_display = ["student", "source", "target", "reason", "state", "decision"]
@@ -49,7 +51,9 @@ class ChangeRequestAdmin(ReadOnlyMixin, QueueAdmin):
         return [self.route("reassign/", self.reassign, "reassign", "GET", "HEAD", "POST"), *super().get_urls()]
 
     def reassign(self, request: HttpRequest) -> HttpResponse:
-        form = ReassignForm(choices_for(request, Batch), request.POST if request.method == "POST" else None)
+        form = ReassignForm(
+            choices_for(request, Batch, self.duties), request.POST if request.method == "POST" else None
+        )
         if form.is_valid():
             seat, target = form.cleaned_data["seat"], form.cleaned_data["target"]
             with errors_on(form):

@@ -87,10 +87,10 @@ class TimetableAdmin(SchoolAdmin):
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "batch":
-            kwargs["queryset"] = choices_for(request, Batch).filter(timetable=None)
+            kwargs["queryset"] = choices_for(request, Batch, self.duties).filter(timetable=None)
         else:
             staff = Membership.objects.live().filter(
-                role__in=TEACHING_ROLES, institution__in=choices_for(request, Institution)
+                role__in=TEACHING_ROLES, institution__in=choices_for(request, Institution, self.duties)
             )
             kwargs["queryset"] = (
                 User.objects.existing().filter(pk__in=staff.values("user")).order_by(alphabetical("name"))
@@ -115,7 +115,7 @@ class TimetableAdmin(SchoolAdmin):
         return [self.route("week/", self.week, "week", "GET", "HEAD"), *super().get_urls()]
 
     def week(self, request: HttpRequest) -> HttpResponse:
-        institutions = list(choices_for(request, Institution).order_by("-is_home", alphabetical("name")))
+        institutions = list(choices_for(request, Institution, self.duties).order_by("-is_home", alphabetical("name")))
         chosen = next(
             (each for each in institutions if str(each.pk) == request.GET.get("institution")), institutions[0]
         )

@@ -14,8 +14,11 @@ from core.files import RandomName
 from core.markup import clean_html
 from core.models import UUIDModel
 from core.prepared import query_time
-from institutions.models import Batch, Institution, MemberRole, Membership
+from institutions.models import Batch, Duty, Institution, MemberRole, Membership
 from institutions.permissions import batches_attended_by, batches_taught_by, teaching_memberships
+
+#: Either duty lets someone write to any batch, or to the whole institution.
+ANNOUNCING = (Duty.STUDENTS, Duty.ACADEMICS)
 
 
 class Urgency(models.TextChoices):
@@ -70,7 +73,7 @@ class AnnouncementQuerySet(models.QuerySet["Announcement"]):
         return self.existing().filter(author=user, institution__in=teaching_memberships(user).values("institution"))
 
     def managed_by(self, user: User) -> Self:
-        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user, *ANNOUNCING))
 
     def visible_to(self, user: User) -> Self:
         """Its author and admins still see an announcement that has expired."""

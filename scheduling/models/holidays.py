@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from core.models import UUIDModel
-from institutions.models import Batch, Institution
+from institutions.models import Batch, Duty, Institution
 from institutions.permissions import batches_attended_by, batches_taught_by
 
 LONGEST_DAYS = 366
@@ -38,8 +38,8 @@ class HolidayQuerySet(models.QuerySet["Holiday"]):
             not_over |= Q(institution__time_zone=zone, last_day__gte=Institution(time_zone=zone).today())
         return self.filter(not_over)
 
-    def managed_by(self, user: User) -> Self:
-        return self.existing().filter(institution__in=Institution.objects.managed_by(user))
+    def managed_by(self, user: User, *duties: Duty) -> Self:
+        return self.existing().filter(institution__in=Institution.objects.managed_by(user, *duties))
 
     def concerning(self, user: User) -> Self:
         """The approved holidays of someone's batches and institutions, and all those of the batches they teach."""
@@ -48,7 +48,7 @@ class HolidayQuerySet(models.QuerySet["Holiday"]):
         return self.existing().filter(approved | Q(batch__in=batches_taught_by(user)))
 
     def visible_to(self, user: User) -> Self:
-        return self.concerning(user) | self.managed_by(user)
+        return self.concerning(user) | self.managed_by(user, Duty.ACADEMICS)
 
 
 class Holiday(UUIDModel):

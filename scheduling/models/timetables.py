@@ -11,7 +11,7 @@ from accounts.models import User
 from core import validators
 from core.models import UUIDModel
 from core.sorting import alphabetical
-from institutions.models import Batch, Institution
+from institutions.models import Batch, Duty, Institution
 from institutions.permissions import batches_attended_by, batches_taught_by
 
 #: In the order of `date.weekday()`.
@@ -104,8 +104,8 @@ class TimetableQuerySet(models.QuerySet["Timetable"]):
     def in_full(self) -> Self:
         return self.select_related("batch__institution", "subject", "teacher", "days", "times")
 
-    def managed_by(self, user: User) -> Self:
-        return self.filter(batch__in=Batch.objects.managed_by(user))
+    def managed_by(self, user: User, *duties: Duty) -> Self:
+        return self.filter(batch__in=Batch.objects.managed_by(user, *duties))
 
     def taught_by(self, user: User | int) -> Self:
         return self.filter(batch__in=batches_taught_by(user))
@@ -117,7 +117,7 @@ class TimetableQuerySet(models.QuerySet["Timetable"]):
         return self.taught_by(user) | self.attended_by(user)
 
     def visible_to(self, user: User) -> Self:
-        return self.involving(user) | self.managed_by(user)
+        return self.involving(user) | self.managed_by(user, Duty.ACADEMICS)
 
 
 class Timetable(UUIDModel):

@@ -16,13 +16,14 @@ from core.errors import NotSignedIn
 from core.files import serve_file
 from core.forms import errors_on
 from core.lookups import fetch
-from courses.permissions import teachers_only
+from courses.permissions import staff_only, teachers_only
 from institutions.models import Batch, Institution
 from institutions.permissions import batches_taught_by
 from notifications.models import Notification
 from scheduling import announcements, audiences, permissions
 from scheduling.forms import AnnouncementForm, ReachForm
 from scheduling.models import Announcement, Attachment
+from scheduling.models.announcements import ANNOUNCING
 
 PER_PAGE = 20
 
@@ -90,11 +91,11 @@ def announce(request: SignedInRequest) -> HttpResponse:
 
 
 @require_safe
-@teachers_only
+@staff_only
 def reach(request: SignedInRequest) -> HttpResponse:
     """How many the form's present choices would reach, for the teacher's form and admin's."""
-    managed = Institution.objects.managed_by(request.user)
-    form = ReachForm(batches_taught_by(request.user) | Batch.objects.managed_by(request.user), managed, request.GET)
+    batches = batches_taught_by(request.user) | Batch.objects.managed_by(request.user, *ANNOUNCING)
+    form = ReachForm(batches, Institution.objects.managed_by(request.user, *ANNOUNCING), request.GET)
     count = form.reach(request.user)
     text = _("This will reach %(reach)s.") % {"reach": count} if count is not None else ""
     return HttpResponse(text, content_type="text/plain; charset=utf-8")

@@ -22,12 +22,11 @@ from core.lookups import fetch
 from courses.permissions import teachers_only
 from institutions.errors import BatchNotFound
 from institutions.models import Batch
-from institutions.permissions import is_admin
 from scheduling import attendance, clashes, classes, reports, schedule, timetables
 from scheduling.forms import ChangeClassForm, ClassForm, LinkForm
 from scheduling.models import Attendance, AttendanceStatus, ClassSession, Timetable
 from scheduling.periods import Period, day_or
-from scheduling.permissions import require_teacher
+from scheduling.permissions import require_teacher, runs_classes
 
 read_or_post = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -172,7 +171,7 @@ def _month(request: HttpRequest, timetable: Timetable) -> Period:
 
 def _saved(request: SignedInRequest, session: ClassSession) -> HttpResponse:
     messages.success(request, _("The class is cancelled.") if session.is_cancelled else _("The class is saved."))
-    if is_admin(request.user, session.batch.institution):
+    if runs_classes(request.user, session.batch.institution):
         warn_of_clashes(request, session.batch)
     return redirect(reverse("teach_classes", args=[session.batch_id], query={"month": f"{session.day:%Y-%m}"}))
 
