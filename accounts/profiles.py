@@ -23,9 +23,10 @@ def update_profile(user: User, values: dict[str, Any], *, actor: User) -> User:
         validate(user, changed)
         user.save(update_fields=changed)
         description = f"The profile of {user} was changed"
-        audit.record(
-            AuditAction.PROFILE_UPDATED, description, actor=actor, target=user, metadata={"fields": list(changed)}
-        )
+        # Erasure looks for these in other records.
+        before = {name: changed[name] for name in ("name", "phone") if changed.get(name)}
+        fields = {"fields": list(changed)}
+        audit.record(AuditAction.PROFILE_UPDATED, description, actor=actor, target=user, before=before, metadata=fields)
     return user
 
 

@@ -144,6 +144,8 @@ RENAMED = {
     "lms.privacy.holdings:HOLDINGS": "privacy.personal_data:PERSONAL_DATA",
     "lms.privacy.holdings:Holding": "privacy.personal_data:PersonalData",
     "lms.privacy.traces:MARK": "privacy.traces:PLACEHOLDER",
+    "lms.privacy.traces:addresses_of": "privacy.aliases:addresses_of",
+    "lms.privacy.traces:traces_of": "privacy.identity:traces_of",
     "lms.processes": "lms.management.processes",
     "lms.static_files": "lms.management.static_files",
     "lms.tasks": "families.tasks",

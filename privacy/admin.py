@@ -16,6 +16,7 @@ from core.errors import DomainError, Invalid
 from core.forms import show_error
 from core.lookups import fetch
 from privacy import erasure, mentions
+from privacy.aliases import accounts_left_behind, is_unused
 from privacy.models import ErasureRequest
 from privacy.personal_data import PERSONAL_DATA, Erased
 from scheduling.models import Timetable
@@ -94,5 +95,6 @@ def _effects(user: User) -> dict[str, Any]:
         "unpaid": user.dues.unpaid().count(),
         "taught": Timetable.objects.filter(teacher=user, batch__deleted_at=None).count(),
         "wards": user.ward_links.current().count(),
+        "accounts": [account for account in accounts_left_behind(user) if not is_unused(account)],
         "statements": mentions.statements_naming(user),
     }

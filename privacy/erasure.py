@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import FileField, Model
+from django.db.models import FileField, Model, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -23,9 +23,12 @@ from core.mail import Mail, deliver
 from core.models import AuditAction, Export, Severity
 from courses.discussion.reviews import erase_reviews
 from institutions.members import people
-from notifications.sending import notify
+from institutions.models import Guardianship, Institution
+from institutions.students.guardians import choose_payers
+from notifications.sending import notify, withdraw_about
 from payments.models import Payment
 from privacy import mentions, notices
+from privacy.aliases import accounts_left_behind, is_unused
 from privacy.models import ErasureRequest
 from privacy.opt_outs import erase_opt_outs
 from privacy.permissions import require_asker, require_eraser
@@ -70,21 +73,42 @@ def decline(request: ErasureRequest, reason: str, *, actor: User) -> None:
 def erase(request: ErasureRequest, *, actor: User) -> None:
     user = request.user
     require_eraser(actor, user)
+    places = Q(pk__in=user.memberships.values("institution")) | Q(pk__in=user.ward_links.values("institution"))
+    lock_query(Institution.objects.filter(places))
     # This takes the locks of the platform admins before the person's own, so it comes first.
     if not user.deleted_at:
         people.delete_account(user, actor=actor)
     _close(request, ErasureRequest.Status.ERASED, actor)
     if Payment.objects.history_of(user).pending().exists():
         raise Conflict(_("A payment of theirs is under review. Decide that first."))
-    language = user.language
-    address, held = user.email, [(data, data.rows_of(user)) for data in PERSONAL_DATA]
+    address, language = user.email, user.language
+    left_behind = list(filter(is_unused, accounts_left_behind(user)))
+    _erase_account(user, actor)
+    for account in left_behind:
+        if not lock(account).deleted_at:
+            people.delete_account(account, actor=actor)
+        _erase_account(account, actor)
+    # Anyone's file may name them.
+    delete_exports(Export.objects.all())
+    _record(AuditAction.PERSON_ERASED, "A person's data was erased", request, actor, Severity.CRITICAL)
+    if address:
+        with speaking(language):
+            news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
+            kept = _("Records of payments and the audit log remain, without your name.")
+            mail = Mail(address, _("Your data has been erased"), [news, kept])
+        # The usual label would keep the address. The payload goes once the mail is sent.
+        deliver.enqueue("Mail to an erased person", vars(mail))
+
+
+def _erase_account(user: User, actor: User) -> None:
+    held = [(data, data.rows_of(user)) for data in PERSONAL_DATA]
     own_rows = [uuid for data, rows in held if not isinstance(data, Kept) for uuid in _uuids(rows)]
     mentions.forget(user, own_rows, actor=actor)
     _blank(user)
     erase_reviews(user)
     erase_opt_outs(user)
-    # Anyone's file may name them.
-    delete_exports(Export.objects.all())
+    for link in user.guardian_links.select_related("guardian"):
+        withdraw_about(user, link.guardian)
     for data, rows in held:
         if isinstance(data, Erased):
             for field in data.model._meta.fields:
@@ -95,14 +119,20 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
             for row in lock_query(rows):
                 _clear(row, data.cleared.split())
                 row.save()
-    _record(AuditAction.PERSON_ERASED, "A person's data was erased", request, actor, Severity.CRITICAL)
-    if address:
-        with speaking(language):
-            news = _("Your account and data at %(site)s have been erased.") % {"site": settings.SITE_NAME}
-            kept = _("Records of payments and the audit log remain, without your name.")
-            mail = Mail(address, _("Your data has been erased"), [news, kept])
-        # The usual label would keep the address. The payload goes once the mail is sent.
-        deliver.enqueue("Mail to an erased person", vars(mail))
+    for link in user.ward_links.select_related("institution"):
+        _hand_over(link)
+
+
+def _hand_over(link: Guardianship) -> None:
+    """Another guardian takes the child's fees and enrolments. If there is none, the link stays to hold them."""
+    others = link.institution.guardianships.filter(ward=link.ward_id, guardian__deleted_at=None)
+    choose_payers(link.institution, [link.ward_id])
+    if successor := others.filter(is_payer=True).first():
+        link.enrollments.update(guardianship=successor)
+        link.delete()
+    else:
+        link.first_name = NAMELESS
+        link.save(update_fields=["first_name"])
 
 
 def _close(request: ErasureRequest, status: str, actor: User, reason: str = "") -> None:

@@ -39,11 +39,14 @@ class PersonalData:
     def model(self) -> type[Model]:
         return apps.get_model(self.relation.rpartition(".")[0])
 
+    @property
+    def path(self) -> str:
+        return self.relation.rpartition(".")[2]
+
     def rows_of(self, user: User) -> QuerySet[Any]:
-        path = self.relation.rpartition(".")[2]
-        theirs = Q(**{path: user})
+        theirs = Q(**{self.path: user})
         if self.address and user.is_verified:
-            theirs |= Q(**{path: None, self.address: user.email})
+            theirs |= Q(**{self.path: None, self.address: user.email})
         if self.only:
             theirs &= self.only(user)
         return self.model._base_manager.filter(theirs)

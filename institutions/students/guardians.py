@@ -137,9 +137,16 @@ def add_guardian(student: Membership, values: dict[str, Any], *, actor: User) ->
 
 
 def choose_payers(institution: Institution, ward_ids: Collection[int]) -> None:
-    """Give each ward who has no paying guardian the one who pays for a sibling, or else their first."""
+    """Give each ward who has no paying guardian the one who pays for a sibling, or else their first.
+
+    A guardian whose account is deleted pays only while the ward has no other.
+    """
     links = institution.guardianships
+    living = links.filter(ward__in=ward_ids, guardian__deleted_at=None)
+    replaced = links.filter(ward__in=living.values("ward")).exclude(guardian__deleted_at=None)
+    replaced.filter(is_payer=True).update(is_payer=False)
     unpaid = links.filter(ward__in=ward_ids).exclude(ward__in=links.filter(is_payer=True).values("ward"))
+    unpaid = unpaid.exclude(pk__in=replaced)
     by_ward = defaultdict(list)
     for pk, ward, guardian in unpaid.order_by("created_at").values_list("pk", "ward", "guardian"):
         by_ward[ward].append((pk, guardian))
@@ -197,6 +204,7 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
         severity=Severity.WARNING if is_moved else Severity.INFO,
         before=before,
         after={name: email if name == "email" else getattr(link, name) for name in before},
+        metadata={"earlier_guardian": earlier.uuid} if is_moved else None,
     )
     if is_moved:
         _end_access(earlier, link.ward, link.guardian)
@@ -220,8 +228,16 @@ def remove_guardian(link: Guardianship, *, actor: User) -> None:
         raise Conflict(_("A ward needs a guardian. Change this one's details instead."))
     if link.enrollments.update(guardianship=successor) or not link.ward.ward_enrollments.exists():
         credentials.drop(link.ward)
-    description = f"{link} is no longer a guardian of {link.ward}"
-    audit.record(AuditAction.GUARDIAN_REMOVED, description, actor=actor, target=link, institution=link.institution)
+    audit.record(
+        AuditAction.GUARDIAN_REMOVED,
+        f"{link} is no longer a guardian of {link.ward}",
+        actor=actor,
+        target=link,
+        institution=link.institution,
+        before={name: getattr(link, name) for name in ("first_name", "last_name", "phone")},
+        after={},
+        metadata={"earlier_guardian": link.guardian.uuid},
+    )
     link.delete()
     choose_payers(link.institution, [link.ward_id])
     _end_access(link.guardian, link.ward)

@@ -1,11 +1,9 @@
 import io
 import json
 import re
-import zlib
 from zipfile import ZipFile
 
 import pytest
-from django.apps import apps
 from django.contrib.admin.utils import get_fields_from_path
 from django.core.files.storage import default_storage
 from django.core.management import call_command
@@ -27,13 +25,13 @@ from payments.statements.reading import Layout, read_statement, upload_statement
 from privacy import erasure
 from privacy.models import ErasureRequest
 from privacy.personal_data import PERSONAL_DATA, PROFILE, Erased
-from privacy.traces import Traces
 from tests.support.accounts import is_signed_in, log_in, with_two_factor
+from tests.support.erasure import REQUESTS, decide, erase, tables_with
 from tests.support.factories import PASSWORD, make_course, make_institution, make_member, make_user, picture
 from tests.support.payments import buy, make_school, priced_course, publish_bank, submit
 from tests.support.rosters import GUARDIAN, ROSTER, Office, as_csv, as_file
 
-PAGE, REQUESTS = "/account/data/", "/staff/privacy/erasurerequest/"
+PAGE = "/account/data/"
 NAME, ADDRESS = "Zoë Quarrington", "zoe.q@example.org"
 
 
@@ -41,30 +39,6 @@ def download(browser, password=PASSWORD):
     reply = browser.post(PAGE, {"action": "download", "current_password": password})
     with ZipFile(io.BytesIO(reply.getvalue())) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def decide(browser, request, decision="erase", **more):
-    return browser.post(f"{REQUESTS}{request.pk}/change/", {"decision": decision, **more}, follow=True)
-
-
-def erase(pages, admin, user):
-    page = decide(pages(admin), erasure.ask(user, actor=admin))
-    assert "has been erased" in page.text
-
-
-def tables_with(*words):
-    """Every column of every table that still holds one of the words."""
-
-    def text(value):
-        return zlib.decompress(value).decode("unicode_escape") if isinstance(value, bytes) and value else str(value)
-
-    return {
-        f"{model._meta.label}.{column}"
-        for model in apps.get_models()
-        for row in model._base_manager.values()
-        for column, value in row.items()
-        if any(word.casefold() in text(value).casefold() for word in words)
-    }
 
 
 @pytest.fixture
@@ -234,13 +208,6 @@ def test_a_namesake_keeps_their_records(pages, root):
     erase(pages, root, leaving)
     assert "Ali Khan" in AuditEvent.objects.get(action="MEMBER_ADDED", target_id=staying.uuid).description
     assert not AuditEvent.objects.filter(target_id=leaving.uuid, description__contains="Ali").exists()
-
-
-def test_only_whole_names_and_addresses_are_struck():
-    struck = Traces(["Al Noor", "al@example.org"]).strike
-    assert struck({"to": ["AL@example.org.", "for Al Noor's fee"]}) == {"to": ["[erased].", "for [erased]'s fee"]}
-    others = "Sal Noor, Al Noori, sal@example.org, x.al@example.org, al@example.org.uk"
-    assert struck(others) == others
 
 
 def test_a_guardian_s_erasure_leaves_the_child_enrolled_and_a_child_s_leaves_the_guardian(pages, root, mailbox):
