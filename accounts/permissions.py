@@ -12,7 +12,8 @@ from accounts.errors import (
     PasswordChangeRequired,
     TwoFactorSetupRequired,
 )
-from accounts.models import Reach, Status, User, Visitor
+from accounts.models import Reach, Role, Status, User, Visitor
+from accounts.signals import duties_wanted
 from core.actors import SYSTEM, System
 from core.errors import Forbidden
 
@@ -61,7 +62,12 @@ def admit(user: User, allow: Allow = Allow.NONE) -> None:
 
 
 def must_have_two_factor(user: User) -> bool:
-    return settings.REQUIRE_ADMIN_TWO_FACTOR and user.is_staff
+    """The setting covers everyone who can open admin, so a teacher with a duty too."""
+    if not settings.REQUIRE_ADMIN_TWO_FACTOR:
+        return False
+    return user.is_staff or (
+        user.role == Role.TEACHER and any(has for _from, has in duties_wanted.send(User, user=user))
+    )
 
 
 def lacks_two_factor(user: User) -> bool:

@@ -11,3 +11,6 @@ platform_admin_removed = Signal()
 #: Asks which sign-ins must be kept after they expire, so that signing out everywhere can still end what depends on
 #: them. A receiver returns a queryset of their ids.
 sign_ins_needed = Signal()
+
+#: Asks whether `user` has a duty at some institution, and so works in admin. A receiver returns a bool.
+duties_wanted = Signal()

@@ -57,11 +57,23 @@ def require_someone_else(actor: Actor, user: User) -> None:
 
 
 def managed_ids(request: HttpRequest, *duties: Duty) -> list[UUID]:
-    """Where this request's user is an admin, or has any of these duties. It is read once for each request."""
-    if "office_posts" not in vars(request):
-        vars(request)["office_posts"] = list(Membership.objects.with_duty(*Duty).filter(user=request.user.pk or 0))
-    posts: list[Membership] = vars(request)["office_posts"]
+    """Where this request's user is an admin, or has any of these duties."""
+    posts = _office_posts(request)
     return [each.institution_id for each in posts if each.role == MemberRole.ADMIN or set(each.duties) & set(duties)]
+
+
+def runs_a_school(request: HttpRequest) -> bool:
+    if isinstance(request.user, User) and request.user.is_platform_admin:
+        return Institution.objects.filter(is_school=True).exists()
+    return any(each.institution.is_school for each in _office_posts(request))
+
+
+def _office_posts(request: HttpRequest) -> list[Membership]:
+    """Read once for each request."""
+    if "office_posts" not in vars(request):
+        posts = Membership.objects.with_duty(*Duty).filter(user=request.user.pk or 0)
+        vars(request)["office_posts"] = list(posts.select_related("institution"))
+    return vars(request)["office_posts"]
 
 
 def is_admin_somewhere(request: HttpRequest, *duties: Duty) -> bool:

@@ -1,7 +1,7 @@
 """Forgetting, choosing and changing a password."""
 
 from allauth.account import views as allauth
-from django.conf import settings
+from allauth.account.adapter import get_adapter
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -72,5 +72,5 @@ def change(request: SignedInRequest) -> HttpResponse:
             current, password = form.cleaned_data["current_password"], form.cleaned_data["password"]
             passwords.change_password(user, current, password, keep=request.sign_in)
             messages.success(request, _("Your password is changed, and your other devices are signed out."))
-            return redirect(settings.LOGIN_REDIRECT_URL if forced else "account_profile")
+            return redirect(get_adapter(request).get_login_redirect_url(request) if forced else "account_profile")
     return render(request, "account/first_password.html" if forced else "account/change_password.html", {"form": form})

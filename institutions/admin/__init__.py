@@ -8,5 +8,6 @@ from institutions.admin import (  # noqa: F401
     people,
     rosters,
     seats,
+    staff,
     wards,
 )

@@ -1,6 +1,6 @@
-"""An institution's students, teachers and admins: one page for each, over the same memberships."""
+"""The base of the pages for students and staff, and the lists of teachers alone and of admins alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.html import format_html_join
@@ -31,11 +32,12 @@ from institutions.models import (
     TeacherMembership,
 )
 from institutions.models.memberships import HONORIFICS, MemberState
-from institutions.permissions import controls_account
+from institutions.permissions import controls_account, is_admin
 
 TONES = {MemberState.ACTIVE: "success", MemberState.PENDING: "warning", MemberState.SUSPENDED: "danger"}
 ACCOUNT = ["name", "email", "phone"]
 FACTS = ["institution", "card_id", "status", "last_sign_in", "history"]
+ADMINS_ONLY = ["role", "history"]
 EVENTS_SHOWN = 20
 EXPORT = {
     "user__name": _("Name"),
@@ -97,6 +99,8 @@ class StateFilter(admin.SimpleListFilter):
 
 class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     role: MemberRole
+    #: For a page that lists several.
+    roles: Sequence[MemberRole] = ()
     #: The membership's fields that suit this role.
     details: list[str] = []
 
@@ -109,12 +113,15 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         rows: Any = super().get_queryset(request)
-        return rows.current().filter(role=self.role).with_state().select_related("user", "institution")
+        return (
+            rows.current().filter(role__in=self.roles or [self.role]).with_state().select_related("user", "institution")
+        )
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
             return ["institution", *ACCOUNT, *self.details]
-        return [*ACCOUNT, *self.details, "role", *FACTS]
+        names = [*ACCOUNT, *self.details, "role", *FACTS]
+        return names if is_admin(actor_of(request), obj.institution) else [n for n in names if n not in ADMINS_ONLY]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
@@ -141,6 +148,14 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
         if account := {name: values.pop(name) for name in ACCOUNT if name in values}:
             people.update_account(row.user, account, actor=actor_of(request))
         memberships.update_member(row, values, actor=actor_of(request))
+
+    def response_change(self, request: HttpRequest, obj: Membership) -> HttpResponse:
+        if "_continue" not in request.POST or self.get_queryset(request).filter(pk=obj.pk).exists():
+            return super().response_change(request, obj)
+        # Their new role has moved them to another list.
+        super().response_change(request, obj)
+        page = "student" if obj.role == MemberRole.STUDENT else "staff"
+        return redirect(f"admin:institutions_{page}membership_change", obj.pk)
 
     @display(description=_("name"), ordering="user__name")
     def full_name(self, member: Membership) -> str:
@@ -221,7 +236,7 @@ class TeacherAdmin(MemberAdmin):
 class AdminAdmin(MemberAdmin):
     empty_hint = _("An admin runs one institution, and sees no other. Each is mailed an invitation.")
     role = MemberRole.ADMIN
-    list_display = ["full_name", "address", "last_sign_in", "institution", "badge"]
+    list_display: Any = ["full_name", "address", "last_sign_in", "institution", "badge"]
     actions = ["approve", *ACTIONS]
     resource_classes = [columns(EXPORT)]
 

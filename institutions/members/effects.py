@@ -2,18 +2,21 @@
 
 from collections import defaultdict
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.dispatch import receiver
 
 from accounts import administration
 from accounts.authentication import sign_ins
 from accounts.models import Reach, Role, SignIn, User
 from accounts.permissions import Actor
+from accounts.signals import duties_wanted
 from core.jobs import job
 from core.models import Job
 from institutions import seats
-from institutions.models import Institution, MemberRole, Membership, Seat
+from institutions.models import Duty, Institution, MemberRole, Membership, Seat
+from institutions.models.memberships import DUTY_ROLES
 from institutions.signals import members_changed
 from institutions.students import agreement
 
@@ -46,6 +49,7 @@ def apply(
     """Update sign-ins, seats and accounts to match changed memberships. The caller has locked the users."""
     new_roles = [each for each in changes if each.earlier_role not in (None, each.membership.role)]
     sign_ins.end(SignIn.objects.filter(user__in=[each.user for each in new_roles]))
+    _drop_duties([each.membership for each in changes])
     unseated = [each.user for each in changes if each.membership.ended_at]
     unseated += [each.user for each in new_roles if each.earlier_role == MemberRole.STUDENT]
     if unseated:
@@ -67,6 +71,19 @@ def apply(
             user.save(update_fields=["awaiting_approval"])
     administration.write_roles(_headline_roles(changes), actor=actor, log=not role_is_logged)
     members_changed.send(Membership, institution=institution, user_ids=[each.user.pk for each in changes])
+
+
+def _drop_duties(members: list[Membership]) -> None:
+    """Of those whose role has none to give. Otherwise an old duty would come back with a later role."""
+    for member in members:
+        if member.role not in DUTY_ROLES and any(getattr(member, duty) for duty in Duty):
+            vars(member).update(dict.fromkeys(Duty.values, False))
+            member.save(update_fields=Duty.values)
+
+
+@receiver(duties_wanted)
+def has_any_duty(user: User, **_kwargs: Any) -> bool:
+    return user.memberships.with_duty(*Duty).exists()
 
 
 def _headline_roles(changes: list[Change]) -> dict[User, Role]:

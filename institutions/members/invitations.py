@@ -63,6 +63,8 @@ def take_in(institution: Institution, role: MemberRole, *, actor: User, email: s
     is_returning = earlier is not None and earlier.is_confirmed and earlier.role == role
     is_listed = role == MemberRole.STUDENT and not actor.is_platform_admin
     if not (is_returning or (user.is_verified and (is_listed or actor.is_platform_admin))):
+        if not duties_over(role):
+            raise EmailTaken(_("This address has an account already. Use another, or ask a platform admin to add it."))
         raise EmailTaken(_("This address has an account already. Add it as a student record, for its owner to claim."))
     listed = {user.pk: fields.get("name") or email} if is_listed else {}
     details = {name: fields[name] for name in memberships.DETAILS if fields.get(name)}

@@ -169,7 +169,7 @@ def update_member(membership: Membership, values: dict[str, Any], *, actor: Acto
         actor=actor,
         target=user,
         institution=membership.institution,
-        severity=Severity.CRITICAL if is_new_role else Severity.INFO,
+        severity=Severity.CRITICAL if is_new_role or before.keys() & Duty.values else Severity.INFO,
         before=before,
         after={name: getattr(membership, name) for name in before},
     )

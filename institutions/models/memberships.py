@@ -251,6 +251,13 @@ class StudentMembership(Membership):
         verbose_name_plural = _("students")
 
 
+class StaffMembership(Membership):
+    class Meta:
+        proxy = True
+        verbose_name = _("member of staff")
+        verbose_name_plural = _("staff")
+
+
 class TeacherMembership(Membership):
     class Meta:
         proxy = True

@@ -50,7 +50,7 @@ def main_links(user: User, roles: Roles) -> dict[str, bool]:
         "teach": roles.teaches,
         "classes": roles.is_member and not user.is_staff and (user.role == Role.STUDENT or not roles.teaches),
         "family": roles.is_guardian,
-        "admin": user.is_staff,
+        "admin": user.is_platform_admin or roles.has_duty,
     }
 
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from accounts.models import User
 from core.prepared import prepared
 from courses.permissions import is_teacher
-from institutions.models import Guardianship, Membership
+from institutions.models import Duty, Guardianship, Membership
 from notifications.models import Notification
 
 
@@ -17,6 +17,8 @@ class Roles(NamedTuple):
     has_card: bool = False
     teaches: bool = False
     is_guardian: bool = False
+    #: An admin has them all.
+    has_duty: bool = False
     #: Notifications. It is counted here so that the bell costs no query of its own.
     unread: int = 0
 
@@ -40,5 +42,6 @@ def _roles(user_id: int) -> QuerySet[User, Any]:
         Exists(memberships.live()),
         ExpressionWrapper(is_teacher(), BooleanField()),
         Exists(Guardianship.objects.current().filter(guardian=OuterRef("pk"))),
+        Exists(memberships.with_duty(*Duty)),
         Subquery(unread.values(count=Func("pk", function="COUNT", output_field=IntegerField()))),
     )

@@ -19,8 +19,8 @@ from core.admin import actor_of
 from core.cache import compute_once
 from core.templatetags.lectern import money
 from institutions.admin.members import TO_APPROVE
-from institutions.models import Duty, Institution
-from institutions.permissions import has_duty, institution_managed_by
+from institutions.models import Duty, Institution, MemberRole
+from institutions.permissions import has_duty, institution_managed_by, is_admin_somewhere
 from lms.staff.sidebar import list_url, page_of
 from notifications.channels import sms, whatsapp
 
@@ -37,7 +37,7 @@ class Queue(NamedTuple):
 
 QUEUES = [
     Queue(_("Payments to review"), "payments.PendingPayment", {"status__exact": "pending"}),
-    Queue(_("Admins to approve"), "institutions.AdminMembership", TO_APPROVE),
+    Queue(_("Admins to approve"), "institutions.StaffMembership", {"role__exact": "admin", **TO_APPROVE}),
     Queue(_("Guests to approve"), "scheduling.Guest", {}),
     Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
     Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),
@@ -56,7 +56,7 @@ class Step(NamedTuple):
 
 
 SCHOOL_STEPS = [
-    Step(_("Add your teachers"), "institutions.TeacherMembership"),
+    Step(_("Add your teachers"), "institutions.StaffMembership", Q(role=MemberRole.TEACHER)),
     Step(_("Add or import your students"), "institutions.StudentMembership"),
     Step(_("Make a batch, if you teach live classes"), "institutions.Batch"),
     Step(_("Seat your students in it"), "institutions.Seat"),
@@ -100,7 +100,8 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     return context | {
         "queues": [*_queues(request), *_attention(request)],
         "charts": charts,
-        "steps": _steps(request) if is_new else [],
+        "awaits_charts": is_admin_somewhere(request),
+        "steps": _steps(request) if is_new and is_admin_somewhere(request) else [],
         "mail_is_unsent": actor_of(request).is_platform_admin and hasattr(settings, "EMAIL_FILE_PATH"),
         "texts_are_unsent": _texts_are_unsent(request),
     }

@@ -1,5 +1,6 @@
-"""Admin's sidebar. An entry shows only to someone who may open its page."""
+"""Admin's sidebar has an entry for each job, whose lists are its tabs. Each shows only to those who may open it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.apps import apps
@@ -10,16 +11,54 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from institutions.models import Duty
+from institutions.permissions import is_admin_somewhere, runs_a_school
 
-class Section(NamedTuple):
+
+class Page(NamedTuple):
+    """A page outside admin, which any of these duties opens."""
+
+    title: StrOrPromise
+    url_name: str
+    duties: Sequence[Duty]
+
+
+class Job(NamedTuple):
     title: StrOrPromise
     #: A name from Material Symbols.
     icon: str
-    models: list[str]
+    #: Admin's lists are named by their models.
+    tabs: Sequence[str | Page]
+    #: Jobs with entries of their own at a school. Anywhere else their tabs join this one's.
+    at_school: Sequence["Job"] = ()
 
 
-SECTIONS = [
-    Section(
+JOBS = [
+    Job(
+        _("Students"),
+        "school",
+        ["institutions.StudentMembership", "institutions.Guardianship", "scheduling.Guest"],
+        [
+            Job(_("Admissions"), "how_to_reg", ["admissions.Application"]),
+            Job(
+                _("Imports"),
+                "upload_file",
+                ["institutions.Import", "institutions.StudentRecord", "institutions.WardEnrollment"],
+            ),
+        ],
+    ),
+    Job(_("Staff"), "badge", ["institutions.StaffMembership"]),
+    Job(_("Batches"), "groups", ["institutions.Batch", "institutions.Seat", "scheduling.ChangeRequest"]),
+    Job(
+        _("Timetables"),
+        "calendar_month",
+        ["scheduling.Timetable", "scheduling.Holiday", "scheduling.Subject"],
+        [
+            Job(_("Attendance"), "fact_check", ["scheduling.Attendance"]),
+            Job(_("Needs attention"), "flag", ["attention.Attention"]),
+        ],
+    ),
+    Job(
         _("Courses"),
         "menu_book",
         [
@@ -29,88 +68,51 @@ SECTIONS = [
             "courses.Category",
             "courses.CourseAssignment",
             "courses.Enrollment",
-            "courses.AccessPass",
             "courses.Certificate",
         ],
     ),
-    Section(
-        _("Students and staff"),
-        "groups",
-        [
-            "institutions.StudentMembership",
-            "institutions.TeacherMembership",
-            "institutions.AdminMembership",
-            "institutions.Import",
-            "institutions.StudentRecord",
-            "institutions.WardEnrollment",
-            "institutions.Guardianship",
-            "messaging.Thread",
-            "accounts.User",
-        ],
-    ),
-    Section(
-        _("Classes"),
-        "calendar_month",
-        [
-            "institutions.Batch",
-            "institutions.Seat",
-            "scheduling.Timetable",
-            "scheduling.Attendance",
-            "attention.Attention",
-            "scheduling.Holiday",
-            "scheduling.ChangeRequest",
-            "scheduling.Guest",
-            "scheduling.Announcement",
-            "scheduling.Subject",
-        ],
-    ),
-    Section(
-        _("Money"),
+    Job(_("Grades"), "grading", [Page(_("Grades"), "teach_grades", [Duty.ACADEMICS])]),
+    Job(
+        _("Payments"),
         "account_balance_wallet",
-        [
-            "payments.PendingPayment",
-            "payments.Payment",
-            "payments.Statement",
-            "payments.Due",
-            "payments.BatchFee",
-            "payments.Coupon",
-            "payments.PassPlan",
-            "payments.BankAccount",
-        ],
+        ["payments.PendingPayment", "payments.Payment", "payments.Statement", "payments.BankAccount"],
+        [Job(_("Fees"), "receipt_long", ["payments.Due", "payments.BatchFee"])],
     ),
-    Section(_("Moderation"), "forum", ["courses.Review", "courses.LessonQuestion", "courses.LessonAnswer"]),
-    Section(
-        _("Site"),
-        "settings",
-        [
-            "institutions.Institution",
-            "notifications.Policy",
-            "accounts.DeviceLimit",
-            "privacy.ErasureRequest",
-            "core.AuditEvent",
-            "core.Job",
-        ],
-    ),
+    Job(_("Offers"), "sell", ["payments.Coupon", "payments.PassPlan", "courses.AccessPass"]),
+    Job(_("Messages"), "mail", ["scheduling.Announcement", "messaging.Thread", Page(_("Sent"), "sent", list(Duty))]),
+    Job(_("Moderation"), "forum", ["courses.Review", "courses.LessonQuestion", "courses.LessonAnswer"]),
+    Job(_("Settings"), "settings", ["institutions.Institution", "notifications.Policy", "core.AuditEvent"]),
+    Job(_("Site"), "dns", ["accounts.User", "privacy.ErasureRequest", "accounts.DeviceLimit", "core.Job"]),
 ]
-#: Pages with no entry of their own, under the entry that leads to them.
+#: Anywhere but at a school, these are a tab only while they are open.
+SCHOOL_LISTS = ["admissions.Application", "institutions.Guardianship", "institutions.WardEnrollment"]
+#: Pages with no tab of their own, under the tab that leads to them.
 PARTS = {
     "courses.Course": ["courses.Module", "courses.Lesson", "courses.CourseFile"],
     "assessments.Quiz": ["assessments.Question"],
+    "institutions.StaffMembership": ["institutions.TeacherMembership", "institutions.AdminMembership"],
+    "attention.Attention": ["attention.Thresholds"],
 }
 
 
 def sections(request: HttpRequest) -> list[dict[str, Any]]:
-    top = [
-        {"title": _("Home"), "icon": "home", "link": reverse("admin:index")},
-        {"title": _("Grades"), "icon": "grading", "link": reverse("teach_grades")},
-        {"title": _("Sent"), "icon": "outbox", "link": reverse("sent")},
-    ]
-    groups: list[dict[str, Any]] = [{"items": top}]
-    for title, icon, models in SECTIONS:
-        pages = [page_of(model) for model in models]
-        if items := [_item(request, page) for page in pages if page.has_module_permission(request)]:
-            groups.append({"title": title, "icon": icon, "items": items})
-    return groups
+    home = reverse("admin:index")
+    entries = [{"title": _("Home"), "icon": "home", "link": home, "active": request.path == home}]
+    is_school = runs_a_school(request)
+    for job in jobs_at(is_school=is_school):
+        tabs = [tab for name in job.tabs if (tab := _tab(request, name, is_school=is_school))]
+        if tabs:
+            # A job of which someone has only one part goes by that part's name.
+            title = tabs[0]["title"] if len(tabs) == 1 < len(job.tabs) else job.title
+            is_open = any(tab["active"] for tab in tabs)
+            entries.append({"title": title, "icon": job.icon, "link": tabs[0]["link"], "active": is_open, "tabs": tabs})
+    return [{"items": entries}]
+
+
+def jobs_at(*, is_school: bool) -> list[Job]:
+    if is_school:
+        return [each for job in JOBS for each in (job, *job.at_school)]
+    return [job._replace(tabs=[tab for each in (job, *job.at_school) for tab in each.tabs]) for job in JOBS]
 
 
 def page_of(model: str) -> Any:
@@ -121,8 +123,12 @@ def list_url(model: str) -> str:
     return reverse(f"admin:{model.lower().replace('.', '_')}_changelist")
 
 
-def _item(request: HttpRequest, page: admin.ModelAdmin) -> dict[str, Any]:
-    link = list_url(page.opts.label)
-    parts = map(list_url, PARTS.get(page.opts.label, []))
-    title = capfirst(page.opts.verbose_name_plural)
-    return {"title": title, "link": link, "active": request.path.startswith((link, *parts))}
+def _tab(request: HttpRequest, name: str | Page, *, is_school: bool) -> dict[str, Any] | None:
+    if isinstance(name, Page):
+        tab = {"title": name.title, "link": reverse(name.url_name), "active": False}
+        return tab if is_admin_somewhere(request, *name.duties) else None
+    page, link = page_of(name), list_url(name)
+    is_open = request.path.startswith((link, *map(list_url, PARTS.get(name, []))))
+    if not page.has_module_permission(request) or (name in SCHOOL_LISTS and not (is_school or is_open)):
+        return None
+    return {"title": capfirst(page.opts.verbose_name_plural), "link": link, "active": is_open}

@@ -9,7 +9,7 @@ from core import audit
 from core.models import AuditEvent, Job
 from courses.access.enrollment import grant_days
 from institutions.models import MemberRole
-from lms.staff.sidebar import SECTIONS, list_url, page_of
+from lms.staff.sidebar import jobs_at, list_url, page_of
 from tests.support.factories import make_course, make_member
 
 
@@ -84,7 +84,7 @@ def test_times_name_their_zone_in_lists_pages_and_forms(pages, root, settings):
 
 def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root, home):
     staff, hints = pages(root), {}
-    for model in (model for section in SECTIONS for model in section.models):
+    for model in (tab for job in jobs_at(is_school=True) for tab in job.tabs if isinstance(tab, str)):
         page = staff.get(list_url(model), follow=True)
         if "staff-empty" in page.text:
             hints[model] = escape(str(page_of(model).empty_hint))
@@ -93,12 +93,6 @@ def test_an_empty_list_says_what_to_do_unless_a_search_emptied_it(pages, root, h
     searched = staff.get("/staff/courses/course/?q=pottery").text
     assert ("Nothing matches" in searched, hints["courses.Course"] in searched) == (True, False)
     assert "There are no lessons yet" in staff.get("/staff/assessments/quiz/add/").text
-
-
-def test_the_sidebar_unfolds_only_the_section_of_the_page(pages, root):
-    text = pages(root).get("/staff/payments/coupon/add/").text
-    (unfolded,) = re.findall(r"<details open>.*?</details>", text, re.DOTALL)
-    assert '"/staff/payments/coupon/" class="active"' in unfolded
 
 
 def test_a_new_institution_starts_in_the_sites_zone(pages, root, settings):

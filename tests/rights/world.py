@@ -44,6 +44,7 @@ from tests.support.accounts import with_two_factor
 from tests.support.assessments import make_assignment, make_quiz
 from tests.support.factories import (
     make_batch,
+    make_clerk,
     make_course,
     make_institution,
     make_member,
@@ -109,9 +110,7 @@ class World:
 
     def clerk(self, role, duty):
         email = f"{role}@{SCHOOL_MARKER}.example.org"
-        user = make_member(self.ours.institution, MemberRole.OFFICE, name=f"{SCHOOL_MARKER} {role}", email=email)
-        user.memberships.update(**{duty.value: True})
-        return user
+        return make_clerk(self.ours.institution, duty, name=f"{SCHOOL_MARKER} {role}", email=email)
 
     def school(self, word, own_word):
         institution = make_institution(f"{word} school", domains=[f"{word}.example.org"])

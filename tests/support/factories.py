@@ -53,6 +53,13 @@ def make_member(institution, role=MemberRole.STUDENT, *, name=None, batch=None, 
     return user
 
 
+def make_clerk(institution, *duties, role=MemberRole.OFFICE, **fields):
+    """A member of the office staff, or a teacher, with these duties."""
+    user = make_member(institution, role, **fields)
+    memberships.update_member(user.memberships.get(), {duty.value: True for duty in duties}, actor=SYSTEM)
+    return user
+
+
 def make_batch(institution, name=None, **fields):
     return Batch.objects.create(institution=institution, name=name or f"Batch {next(_serial)}", **fields)
 
