@@ -19,6 +19,7 @@ urlpatterns = [
     path("", include("lms.api.learning.google")),
     path("", include("payments.urls")),
     path("", include("messaging.urls")),
+    path("", include("admissions.urls")),
     path("staff/", admin.site.urls),
     re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),
     re_path(r"^docs/?$", reference.reference, name="api_reference"),

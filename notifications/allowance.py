@@ -21,10 +21,7 @@ def spend(delivery: Delivery, *, is_exempt: bool) -> bool:
     institution, now = delivery.notification.institution, timezone.now()
     if delivery.charged_at or institution is None:
         return True
-    month = PaidMonth.objects.filter(pk=PaidMonth.objects.get_or_create(**_month(institution, now))[0].pk)
-    cap = None if is_exempt else policy_of(institution.pk).monthly_cap
-    # One statement checks and counts, so that workers cannot share the last message.
-    if not (month if cap is None else month.filter(count__lt=cap)).update(count=F("count") + 1):
+    if not count_one(institution, now, is_exempt=is_exempt):
         return False
     delivery.charged_at = now
     Delivery.objects.filter(pk=delivery.pk).update(charged_at=now)
@@ -35,8 +32,18 @@ def spend(delivery: Delivery, *, is_exempt: bool) -> bool:
 def give_back(delivery: Delivery) -> None:
     """For one that the provider never took."""
     if delivery.charged_at and Delivery.objects.filter(pk=delivery.pk).exclude(charged_at=None).update(charged_at=None):
-        month = _month(delivery.notification.institution, delivery.charged_at)
-        PaidMonth.objects.filter(**month).update(count=F("count") - 1)
+        uncount_one(delivery.notification.institution, delivery.charged_at)
+
+
+def count_one(institution: Any, moment: datetime, *, is_exempt: bool = False) -> bool:
+    month = PaidMonth.objects.filter(pk=PaidMonth.objects.get_or_create(**_month(institution, moment))[0].pk)
+    cap = None if is_exempt else policy_of(institution.pk).monthly_cap
+    # One statement checks and counts, so that workers cannot share the last message.
+    return bool((month if cap is None else month.filter(count__lt=cap)).update(count=F("count") + 1))
+
+
+def uncount_one(institution: Any, moment: datetime) -> None:
+    PaidMonth.objects.filter(**_month(institution, moment)).update(count=F("count") - 1)
 
 
 def _month(institution: Any, moment: datetime) -> dict[str, Any]:

@@ -121,6 +121,26 @@ def report_taken(delivery_id: UUID) -> None:
     queued.update(status=Status.SENT, reason="", updated_at=timezone.now())
 
 
+def text_a_number(institution: Any, number: str, text: Text, key: UUID) -> Receipt:
+    """For someone with no account, and so no notification. Call it from a job. STOP and the monthly cap apply."""
+    _require_not_stopped(number)
+    channel: Any = whatsapp if whatsapp.is_configured() and not sms.is_configured() else sms
+    is_paid, now = channel.is_configured(), timezone.now()
+    if is_paid and not allowance.count_one(institution, now):
+        raise NotSent(_("This month's paid messages are used up."))
+    try:
+        return channel.send(number, text, key)
+    except Exception:
+        if is_paid:
+            allowance.uncount_one(institution, now)
+        raise
+
+
+def _require_not_stopped(number: str) -> None:
+    if has_stopped(number):
+        raise Refused(_("They replied STOP. Texts start again when they reply START."))
+
+
 def _label(delivery: Delivery) -> str:
     return f"{delivery.get_channel_display()} of a notification ({delivery.notification.kind})"
 
@@ -159,8 +179,7 @@ def _send(delivery: Delivery, payload: Mapping[str, Any]) -> Receipt | None:
 
 
 def _send_text(delivery: Delivery, text: Text) -> Receipt:
-    if has_stopped(delivery.address):
-        raise Refused(_("They replied STOP. Texts start again when they reply START."))
+    _require_not_stopped(delivery.address)
     channel = whatsapp if delivery.channel == Channel.WHATSAPP else sms
     if channel.is_configured() and not allowance.spend(delivery, is_exempt=bool(text.code)):
         raise NotSent(_("This month's paid messages are used up."))

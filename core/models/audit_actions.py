@@ -64,6 +64,13 @@ class AuditAction(StrEnum):
     WARD_STATUS_CHANGED = auto()
     WARD_UPDATED = auto()
 
+    # Admissions
+    ADMISSION_FORM_CHANGED = auto()
+    APPLICATION_DELETED = auto()
+    APPLICATION_MOVED = auto()
+    APPLICATION_RECEIVED = auto()
+    APPLICATION_UPDATED = auto()
+
     # Writing courses
     CATEGORY_CREATED = auto()
     CATEGORY_DELETED = auto()

@@ -70,6 +70,7 @@ CELERY_BEAT_SCHEDULE = {
         "institutions.tasks.prune_credentials": 3600,
         "institutions.tasks.start_academic_years": 900,
         "notifications.tasks.prune_notifications": 3600,
+        "admissions.tasks.prune_documents": 3600,
         "courses.tasks.poll_videos": 30,
         "lms.tasks.queue_weekly_summaries": 900,
         "payments.tasks.raise_dues": 600,

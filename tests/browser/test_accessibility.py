@@ -10,10 +10,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from accounts.credentials import codes
 from accounts.models import Purpose, User
+from admissions import public
 from assessments.models import Assignment, Attempt, Quiz
 from courses.models import Course, Lesson, LessonQuestion
 from families import subscriptions
-from institutions.models import Batch
+from institutions.models import Batch, Listing
 from institutions.students import credentials
 from lms.management.demo.academy import ensure_demo
 from messaging.models import Thread
@@ -24,7 +25,7 @@ from scheduling.models import Announcement
 from tests.browser.conftest import PHONE
 from tests.browser.inspection import Inspector
 from tests.support.accounts import App
-from tests.support.factories import PASSWORD
+from tests.support.factories import PASSWORD, platform_admin
 
 DOWNLOADS = """
     announcement_attachment api_schema certificate_pdf class_feed course_file family_attachment payment_proof
@@ -72,7 +73,7 @@ def test_every_page_is_accessible(browse, root, home):
     inspector = Inspector()
     # Without motion, no colour is caught halfway from light to dark.
     phone_of = partial(browse, viewport=PHONE, reduced_motion="reduce")
-    for tour in (visitor, newcomer, customer, student, teacher, guardian, ward, admin):
+    for tour in (visitor, applicant, newcomer, customer, student, teacher, guardian, ward, admin):
         tour(phone_of, inspector)
     assert not inspector.violations, "\n".join(inspector.violations)
     # test_api_reference.py inspects the reference, whose policy reports `browse` would not let pass.
@@ -111,6 +112,18 @@ def visitor(phone_of, inspector):
     page.route("**/broken", lambda route: route.fulfill(content_type="text/html", body=render_to_string("500.html")))
     page.goto("/broken")
     inspector.check(page)
+
+
+def applicant(phone_of, inspector):
+    page, batch = phone_of(), Batch.objects.get(name="Physics evening")
+    Batch.objects.filter(pk=batch.pk).update(listing=Listing.PUBLIC)
+    public.update_form(batch.institution, {"is_open": True}, actor=platform_admin())
+    for name in ("admission_batches", "admission_apply"):
+        inspector.visit(page, name, batch.institution.slug)
+    send(page, "Send the application", first_name="Ada", g1_first_name="Eve")
+    inspector.check(page)
+    send(page, "Send the application", g1_email="eve@example.org")
+    inspector.visit(page, "admission_sent", batch.institution.slug)
 
 
 def newcomer(phone_of, inspector):

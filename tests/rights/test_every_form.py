@@ -42,6 +42,7 @@ EDITED = {
 #: Forms that open with values, but make something new or decide something rather than change those values.
 SUGGESTIONS = re.compile(
     r".*_(add|add_lesson|export|changelist|reassign)|.*checkout.*|account_(resend|login)|class_change|message_new"
+    r"|admin:admissions_application_(accept|move)"
     r"|teach_(class_add|announce|holidays)|admin:(institutions_import_(upload|columns)|payments_statement_change)"
 )
 

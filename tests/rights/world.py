@@ -15,7 +15,8 @@ from accounts import profiles
 from accounts.authentication import devices, sign_ins, tokens
 from accounts.credentials import codes
 from accounts.models import Purpose, SignIn
-from admissions.models import Application
+from admissions import applications, documents, public
+from admissions.models import Stage
 from assessments import attempts, submissions
 from attention import thresholds
 from core import jobs
@@ -245,7 +246,14 @@ class World:
         return names
 
     def admissions(self, school):
-        return {"application": Application.objects.create(institution=school.institution, first_name=school.word)}
+        institution, word = school.institution, school.word
+        public.update_form(institution, {"is_open": True}, actor=school.admin)
+        guardians = {1: {"first_name": word, "email": f"applying@{word}.example.org"}}
+        document = documents.hold(picture(f"{word}.png"))
+        enquiry = applications.apply(institution, {"first_name": f"{word} child"}, guardians, [document])
+        declined = applications.apply(institution, {"first_name": f"{word} cousin"}, guardians)
+        applications.move(declined, Stage.DECLINED, actor=school.admin)
+        return {"school_slug": institution.slug, "enquiry": enquiry, "declined": declined, "document": document}
 
     def studies(self, school):
         """`course` is the batch's alone, and its teacher's own. `graded` is given to a batch in each school."""
