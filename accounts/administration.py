@@ -81,7 +81,9 @@ def set_email(user: User, email: str, *, actor: User) -> None:
     before = lock(user).email
     if (email := normalize_email(email)) == (before or ""):
         return
-    if not (email or user.username or user.card_id):
+    # A ward who has a password was never shown the username that stands in for theirs.
+    username = user.chosen_username if user.has_usable_password() else user.username
+    if not (email or username or user.card_id):
         raise Invalid(_("This person signs in by email, so they need an address."), "email")
     if not (before or user.username or user.card_id):
         # They came in by a text or a slip, which must not open an account that has an address.

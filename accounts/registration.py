@@ -1,6 +1,8 @@
 """Making accounts."""
 
+import re
 from collections.abc import Collection
+from itertools import chain, count
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -14,6 +16,7 @@ from core.actors import SYSTEM, person_of
 from core.locks import lock_query
 from core.lookups import validate
 from core.models import AuditAction
+from core.text import fold, unaccented
 
 
 def create_account(*, password: str | None, actor: Actor = SYSTEM, **fields: Any) -> User:
@@ -45,9 +48,14 @@ def sign_up(*, name: str, email: str, password: str, reach: Reach = Reach.NOTHIN
 
 
 def save_identity(user: User) -> None:
-    """Save a user whose email or username may be new. If two requests want the same one, a unique index refuses one."""
+    """Save a user whose email or username may be new. If two requests want the same one, a unique index refuses one.
+
+    A deleted account gives up its address, and nothing else, to this one.
+    """
     try:
         with transaction.atomic():
+            if user.email and not user.deleted_at:
+                free_addresses([user.email])
             user.save()
     except IntegrityError:
         others = User.objects.exclude(uuid=user.uuid)
@@ -56,6 +64,15 @@ def save_identity(user: User) -> None:
         if user.username and others.filter(username=user.username).exists():
             raise UsernameTaken from None
         raise
+
+
+def suggest_username(name: str) -> str:
+    """A free one that is easy to type, such as "jose.nunez" or "jose.nunez2"."""
+    words = re.findall(r"[^\W_]+", fold(unaccented(name)))
+    stem = ".".join(words[:1] + words[1:][-1:])[:40] or "student"
+    taken = set(User.objects.filter(username__startswith=stem).values_list("username", flat=True))
+    candidates = chain([stem], (f"{stem}{number}" for number in count(2)))
+    return next(each for each in candidates if len(each) >= 3 and each not in taken)
 
 
 def free_addresses(emails: Collection[str]) -> None:

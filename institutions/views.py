@@ -19,6 +19,7 @@ from accounts.authentication import sign_ins
 from accounts.errors import NotAdmitted
 from accounts.middleware import SignedInRequest
 from accounts.permissions import admit
+from accounts.registration import suggest_username
 from core import ratelimits
 from core.errors import Conflict
 from core.forms import errors_on
@@ -101,7 +102,7 @@ def choose_username(request: HttpRequest) -> HttpResponse:
         ward = credentials.find(proved).user
     except (signing.BadSignature, BadTemporaryCredentials):
         return redirect("first_sign_in")
-    chosen = ward.username if ward.has_usable_password() else ""
+    chosen = ward.chosen_username or suggest_username(ward.name)
     form = UsernameForm(request.POST if request.method == "POST" else None, initial={"username": chosen})
     if form.is_valid():
         ratelimits.enforce(request, "choose-username", limits.GUESS, f"user {ward.pk}")

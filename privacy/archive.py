@@ -56,8 +56,9 @@ class Section:
 def build_archive(user: User) -> IO[bytes]:
     """The caller has established that this person is the one who asks, and closes the file."""
     done_to_them = AuditEvent.objects.filter(target_id=user.uuid).exclude(actor=user)
+    profile = PROFILE if user.chosen_username == user.username else PROFILE.replace(" username ", " ")
     sections = [
-        _section(_("Your account"), User.objects.filter(pk=user.pk), PROFILE),
+        _section(_("Your account"), User.objects.filter(pk=user.pk), profile),
         *(_section(str(held.title), held.rows_of(user), held.shown) for held in PERSONAL_DATA if held.title),
         _section(_("Numbers that replied STOP"), opt_outs_of(user), "number created_at"),
         _section(_("What was done to your account"), done_to_them, "created_at action"),

@@ -34,6 +34,7 @@ def account_for(subject: str, claims: Mapping[str, Any]) -> User:
     """Find, take over or make the account of the Google user `subject`. If it may not sign in, nothing changes."""
     email = _vouched_address(claims)
     links = SocialAccount.objects.filter(provider=PROVIDER, uid=subject)
+    links.exclude(user__deleted_at=None).delete()
     user = User.objects.filter(pk__in=links.values("user")).first()
     # The link is read again under the lock, because the owner of the address may have dropped it meanwhile.
     if user is None or not links.filter(user=lock(user)).exists():
@@ -56,7 +57,7 @@ def _vouched_address(claims: Mapping[str, Any]) -> str:
 def _owner_of(email: str, claims: Mapping[str, Any]) -> User:
     if not email:
         raise Forbidden(_("Google can vouch only for Gmail and Google Workspace addresses."))
-    if user := User.objects.with_email(email).first():
+    if user := User.objects.existing().with_email(email).first():
         return lock(user)
     name = one_line(claims.get("name") or "") or email.partition("@")[0]
     family_name = one_line(claims.get("family_name") or "")

@@ -15,6 +15,8 @@ from core.models import NumberedModel
 from core.text import fold, matching, search_text
 
 CARD_ID = re.compile(r"[A-Z0-9]+-(LEC-)?\d{6,}", re.IGNORECASE)
+#: The ward contract promises each new ward a username. It stands in until they choose one, and only that shows it.
+PLACEHOLDER_USERNAME = re.compile(r"ward_[0-9a-f]{14}")
 
 
 class Role(models.TextChoices):
@@ -159,10 +161,19 @@ class User(NumberedModel, AbstractBaseUser):
             raise ValidationError({"date_of_birth": _("A date of birth cannot be in the future.")})
 
     def get_username(self) -> str:
-        return self.email or self.username or self.name
+        return self.sign_in_name or self.name
 
     def get_full_name(self) -> str:
         return self.name
+
+    @property
+    def chosen_username(self) -> str | None:
+        """The username to show people."""
+        return None if PLACEHOLDER_USERNAME.fullmatch(self.username or "") else self.username
+
+    @property
+    def sign_in_name(self) -> str | None:
+        return self.email or self.chosen_username or self.card_id
 
     @property
     def last_name(self) -> str:

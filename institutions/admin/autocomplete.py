@@ -29,7 +29,7 @@ class ScopedAutocomplete(AutocompleteJsonView):
 
     def serialize_result(self, obj: Model, to_field_name: str) -> dict[str, str]:
         result = super().serialize_result(obj, to_field_name)
-        if isinstance(obj, User) and (known_as := obj.email or obj.username or obj.card_id):
+        if isinstance(obj, User) and (known_as := obj.sign_in_name):
             result["text"] = f"{obj} ({known_as})"
         return result
 

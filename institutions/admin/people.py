@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.views.main import SEARCH_VAR
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.html import format_html_join
@@ -66,17 +67,42 @@ class VerifiedFilter(admin.SimpleListFilter):
         return queryset.filter(email_verified_at__isnull=self.value() == "no") if self.value() else queryset
 
 
+class DeletedFilter(admin.SimpleListFilter):
+    """Until it is used, the list leaves deleted accounts out and a search finds them."""
+
+    title = _("deleted")
+    parameter_name = "deleted"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("Deleted")), ("no", _("Not deleted"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[User]) -> QuerySet[User]:
+        if not self.value() and request.GET.get(SEARCH_VAR):
+            return queryset
+        return queryset.filter(deleted_at__isnull=self.value() != "yes")
+
+
 @admin.register(User)
 class PersonAdmin(OperationAdmin):
     list_display = ["name", "sign_in_name", "role", "state", "verified", "last_login"]
-    list_filter = ["role", "status", VerifiedFilter, "has_two_factor"]
+    list_filter = ["role", "status", VerifiedFilter, "has_two_factor", DeletedFilter]
     search_fields = ["search_text"]
     search_help_text = _("Name, email, username or id")
     ordering = ["-created_at"]
-    actions = ["verify_addresses", "send_reset_links", "sign_out_everywhere", "reset_two_factor"]
+    actions = ["verify_addresses", "send_reset_links", "sign_out_everywhere", "reset_two_factor", "restore"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        return super().get_queryset(request).filter(deleted_at=None)
+        rows = super().get_queryset(request)
+        # Other pages' pickers and admin's search read this too, and offer no deleted account.
+        if request.resolver_match and str(request.resolver_match.url_name).startswith("accounts_user_"):
+            return rows.exclude(people.ERASED)
+        return rows.filter(deleted_at=None)
+
+    def has_change_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return self.allows(request) and not (obj and obj.deleted_at)
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return self.has_change_permission(request, obj)
 
     def get_fieldsets(self, request: HttpRequest, obj: User | None = None) -> Any:
         if obj is None:
@@ -91,7 +117,8 @@ class PersonAdmin(OperationAdmin):
         if obj is None:
             return []
         return [
-            "username",
+            *(["deleted_at"] if obj.deleted_at else []),
+            "chosen_username",
             "card_id",
             "email_verified_at",
             "has_two_factor",
@@ -130,7 +157,8 @@ class PersonAdmin(OperationAdmin):
                 messages.warning(request, kept % {"name": row, "count": count})
 
     def remove(self, request: HttpRequest, row: User) -> None:
-        people.delete_account(row, actor=actor_of(request))
+        if not row.deleted_at:
+            people.delete_account(row, actor=actor_of(request))
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[Any, ...]:
         # Deletion is soft, so none of the related rows that admin would list are going.
@@ -139,11 +167,15 @@ class PersonAdmin(OperationAdmin):
 
     @display(description=_("signs in as"), ordering="email")
     def sign_in_name(self, user: User) -> str | None:
-        return user.email or user.username or user.card_id
+        return user.sign_in_name
 
-    @display(description=_("status"), ordering="status", label=TONES)
-    def state(self, user: User) -> tuple[str, str]:
-        return user.status, user.get_status_display()
+    @display(description=_("username"))
+    def chosen_username(self, user: User) -> str:
+        return user.chosen_username or "-"
+
+    @display(description=_("status"), ordering="status", label={**TONES, "deleted": "danger"})
+    def state(self, user: User) -> tuple[str, StrOrPromise]:
+        return ("deleted", _("Deleted")) if user.deleted_at else (user.status, user.get_status_display())
 
     @display(description=_("verified"), ordering="email_verified_at", boolean=True)
     def verified(self, user: User) -> bool:
@@ -184,6 +216,16 @@ class PersonAdmin(OperationAdmin):
             return confirm_action(self, request, queryset, _("Reset two-factor sign-in"), consequence)
         self._each(request, queryset, two_factor.reset, _("Two-factor sign-ins reset: %(count)d."))
         return None
+
+    @admin.action(description=_("Restore a deleted account"))
+    def restore(self, request: HttpRequest, queryset: QuerySet[User]) -> None:
+        def restore_one(user: User, actor: User) -> None:
+            people.restore_account(user, actor=actor)
+            if user.has_usable_password() and not user.sign_in_name:
+                advice = _("The address of %(name)s has gone to a new account. Give them another, to sign in with.")
+                messages.warning(request, advice % {"name": user})
+
+        self._each(request, queryset, restore_one, _("Restored: %(count)d. Their institutions can take them back."))
 
     def _each(self, request: HttpRequest, rows: QuerySet[User], act: Callable[..., None], done: StrOrPromise) -> None:
         self.apply_to_each(request, rows, partial(act, actor=actor_of(request)), str(done))

@@ -201,7 +201,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
 
     @admin.display(description=_("username"))
     def username(self, row: WardEnrollment) -> Any:
-        return row.student.username if row.student.has_usable_password() else _("Not chosen yet")
+        return row.student.chosen_username or _("Not chosen yet")
 
     @admin.display(description=_("guardian"))
     def guardian(self, row: WardEnrollment) -> str:

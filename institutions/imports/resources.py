@@ -113,5 +113,5 @@ class WardResource(SheetResource):
     guardian_age = Field(
         _("Guardian age"), of_guardian(say.AGE), "guardianship__age", widget=CellWidget(values.read_age)
     )
-    username = Field(_("Username"), attribute="student__username")
+    username = Field(_("Username"), attribute="student__chosen_username")
     status = Field(_("Status"), attribute="get_status_display")

@@ -9,6 +9,7 @@ from uuid import UUID, uuid4
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 
 from accounts.models import Reach, User
+from accounts.registration import free_addresses
 from core import audit
 from core.models import AuditAction
 from institutions.imports.plans import Outcome
@@ -108,7 +109,9 @@ class WardWrites:
         for step, child in self.steps:
             if child not in users:
                 users[child] = child.user or _account(step.entry)
-        made = User.objects.bulk_create(user for child, user in users.items() if child.user is None)
+        made = [user for child, user in users.items() if child.user is None]
+        free_addresses([user.email for user in made if user.email])
+        User.objects.bulk_create(made)
         # Not by `add_members`, which would slow the import by almost half: a new account has no sign-in, seat or role
         # to bring in line, and this chunk's audit event lists it.
         Membership.objects.bulk_create(

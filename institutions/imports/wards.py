@@ -66,17 +66,14 @@ class WardImporter(Importer[WardEntry]):
         keys = {step.entry.key for step in steps}
         children = self._load([step.entry for step in steps if step.entry.key not in self.remembered], locking=locking)
         children.update((key, self.remembered[key]) for key in keys & self.remembered.keys())
-        addresses = {address for step in steps for address in (step.entry.email, step.entry.guardian_email)}
-        accounts = User.objects.filter(email__in=addresses).values_list("email", "deleted_at")
-        deleted = {email: deleted_at is not None for email, deleted_at in accounts}
+        addresses = {step.entry.email for step in steps}
+        taken = set(User.objects.existing().filter(email__in=addresses).values_list("email", flat=True))
         writes = WardWrites(self.institution, self.receipts)
         for step in steps:
             entry, namesakes = step.entry, children[step.entry.key]
             child = _find(entry, namesakes)
-            if entry.own_email in deleted and not (child and child.email == entry.own_email):
+            if entry.own_email in taken and not (child and child.email == entry.own_email):
                 self.refuse(step, "email", _("This address belongs to another account."))
-            elif deleted.get(entry.guardian_email):
-                self.refuse(step, "guardian_email", _("The account with this address has been deleted."))
             elif child and child.email == entry.guardian_contact:
                 self.refuse(step, "guardian_email", _("This is the student's own address."))
             elif child and entry.academic_year in child.years and not self.answers.get("amend"):

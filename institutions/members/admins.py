@@ -41,12 +41,12 @@ def appoint_admin(
 ) -> Membership:
     """Make someone an admin, and their account if they have none. Without a password they are invited to choose one."""
     require_platform_admin(actor)
-    user = User.objects.with_email(email).first()
+    user = User.objects.existing().with_email(email).first()
     is_new = user is None
     if user is None:
         user = create_account(name=name, email=email, password=None, actor=actor, role=Role.INSTITUTION_ADMIN)
     elif not lock(user).is_active:
-        raise EmailTaken(_("The account with this address is switched off or deleted."))
+        raise EmailTaken(_("The account with this address is switched off."))
     was_verified = user.is_verified
     # Anyone may have made an account whose address is unproven, and must not gain an admin's rights through it.
     verification.hand_to_owner(user)

@@ -134,7 +134,7 @@ def _send(
     membership: Membership, advice: str, button: tuple[str, str], facts: list[tuple[str, str]], actor: User
 ) -> None:
     user, names = membership.user, {"institution": membership.institution, "site": settings.SITE_NAME}
-    identifiers = [(_("Email"), user.email), (_("Your id"), user.card_id), (_("Username"), user.username)]
+    identifiers = [(_("Email"), user.email), (_("Your id"), user.card_id), (_("Username"), user.chosen_username)]
     mail = Mail(
         to=str(user.email),
         subject=_("Your account at %(institution)s") % names,

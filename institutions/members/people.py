@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts import administration, profiles
@@ -13,7 +14,8 @@ from accounts.permissions import require_platform_admin
 from accounts.registration import create_account
 from core import audit
 from core.actors import SYSTEM
-from core.errors import Invalid
+from core.errors import Conflict, Invalid
+from core.locks import lock
 from core.models import AuditAction
 from institutions.members import memberships
 from institutions.models import Institution, MemberRole, Membership
@@ -26,6 +28,9 @@ from institutions.permissions import (
     require_someone_else,
 )
 from institutions.students.status import follow_account
+
+#: Deleted accounts of which nothing is left to restore.
+ERASED = Q(erasure_requests__status="erased")
 
 
 @transaction.atomic
@@ -133,3 +138,14 @@ def delete_account(user: User, *, actor: User, membership: Membership | None = N
         # A link that was never accepted gives its institution no say.
         memberships.remove_member(held, actor=actor if held.is_accepted else SYSTEM)
     administration.soft_delete(user, actor=actor)
+
+
+@transaction.atomic
+def restore_account(user: User, *, actor: User) -> None:
+    """Undo a deletion. Each institution decides for itself whether to take the person back."""
+    require_platform_admin(actor)
+    if not lock(user).deleted_at:
+        raise Conflict(_("This account is not deleted."))
+    if User.objects.filter(ERASED, pk=user.pk).exists():
+        raise Conflict(_("This person's data was erased, which cannot be undone."))
+    administration.restore(user, actor=actor)

@@ -162,14 +162,19 @@ def test_an_identity_that_google_does_not_vouch_for_opens_nothing(api, provider,
     assert (User.objects.count(), SocialAccount.objects.count()) == (1, 0)
 
 
-@pytest.mark.parametrize(
-    "fields", [{"status": Status.SUSPENDED}, {"awaiting_approval": True}, {"deleted_at": "2020-01-01T00:00Z"}], ids=str
-)
+@pytest.mark.parametrize("fields", [{"status": Status.SUSPENDED}, {"awaiting_approval": True}], ids=str)
 def test_an_account_that_may_not_sign_in_is_left_as_it_was(api, provider, fields):
     user = make_user(email=ADDRESS, verified=False, **fields)
     assert arrive(api()).url == FAILED
     user.refresh_from_db()
     assert (user.is_verified, user.has_usable_password(), SocialAccount.objects.count()) == (False, True, 0)
+
+
+def test_the_owner_of_a_deleted_account_gets_a_new_one(api, provider):
+    arrive(api())
+    User.objects.update(deleted_at="2020-01-01T00:00Z")
+    assert arrive(api()).url != FAILED
+    assert (User.objects.count(), SocialAccount.objects.get().user) == (2, User.objects.existing().get(email=ADDRESS))
 
 
 @pytest.mark.parametrize("cookie", ["oauth_state", "oauth_code_verifier", "sessionid"])

@@ -3,8 +3,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from accounts.models.users import validate_username
+from accounts.registration import suggest_username
 from institutions.models import WardEnrollment
 from institutions.students import wards
+from tests.support.accounts import is_signed_in, sign_in
 from tests.support.factories import make_batch, make_institution, make_member, make_user
 from tests.support.rosters import NEW_PASSWORD, temporary_credentials
 
@@ -83,3 +86,26 @@ def test_new_credentials_end_a_half_finished_first_sign_in(proved, office):
 def test_an_empty_dashboard_offers_joining_to_those_who_have_not(pages, student):
     assert "an enrolment id?" in pages(student).get("/dashboard/").text
     assert "an enrolment id?" not in pages(make_member(make_institution())).get("/dashboard/").text
+
+
+def test_a_child_with_no_address_is_offered_a_username_that_can_be_typed(proved, pages):
+    make_user(username="mina.example")
+    assert proved.get(CHOOSE).context["form"]["username"].value() == "mina.example2"
+    proved.post(CHOOSE, choosing("mina.example2", NEW_PASSWORD))
+    sign_in(browser := pages(), "Mina.Example2", NEW_PASSWORD)
+    assert "mina.example2" in browser.get("/account/").text
+
+
+@pytest.mark.parametrize(
+    ("name", "username"),
+    [("José María Núñez", "jose.nunez"), ("Bo", "bo2"), ("王芳", "王芳2"), ("--", "student"), ("x" * 99, "x" * 40)],
+)
+def test_any_name_gives_a_valid_username(db, name, username):
+    assert suggest_username(name) == username
+    validate_username(username)
+
+
+def test_a_placeholder_username_still_signs_in(pages):
+    make_user(email=None, username="ward_83c9aa01bb02cc")
+    sign_in(browser := pages(), "ward_83c9aa01bb02cc")
+    assert is_signed_in(browser)
