@@ -29,7 +29,12 @@ TONES = {Status.ACTIVE: "success", Status.PENDING: "info", Status.INACTIVE: "war
 PROFILE = ["phone", "gender", "date_of_birth", "address", "bio"]
 
 
-class PersonForm(forms.ModelForm):
+class AccountForm(forms.ModelForm):
+    def validate_unique(self) -> None:
+        """The operation checks, since it takes an address from a deleted account."""
+
+
+class PersonForm(AccountForm):
     class Meta:
         help_texts = {
             "email": _("A new address counts as unverified until its owner confirms it, or you do."),
@@ -38,7 +43,7 @@ class PersonForm(forms.ModelForm):
         }
 
 
-class NewPersonForm(forms.ModelForm):
+class NewPersonForm(AccountForm):
     # Not named `password`, which a model form would copy to the model's field.
     first_password = NewPasswordField(label=_("Password"), required=False)
 

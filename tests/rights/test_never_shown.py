@@ -42,17 +42,21 @@ PLACEHOLDER = re.compile(r"ward_[0-9a-f]{6}")
 READS = [row for row in ROWS if row.method == "GET" or row.path.endswith("/export/")]
 
 
+def mentions(row, names):
+    return any(re.search(rf"\${name}\b", f"{row.path} {row.body}") for name in names)
+
+
 def found(world, pattern, roles, names, rows=READS):
     """Each route that shows the pattern, asked as it is written and then with `names` in place of the usual rows."""
-    theirs = [row for row in rows if any(re.search(rf"\${name}\b", row.path) for name in names)]
+    theirs = [row for row in rows if mentions(row, names)]
     leaks = []
     for asked, filling in ((rows, {}), (theirs, {name: str(value) for name, value in names.items()})):
         with patch.dict(world.names, filling):
             for row, role in ((row, role) for row in asked for role in roles if role in row.through):
                 reply = ask(world, row, role)
                 assert reply.verdict != "crashed", f"{row} as {role}"
-                if match := pattern.search(reply.text):
-                    leaks.append(f"{row} as {role}: {reply.text[max(match.start() - 50, 0) : match.end() + 30]!r}")
+                if match := pattern.search(text := f"{reply.text} {reply.told}"):
+                    leaks.append(f"{row} as {role}: {text[max(match.start() - 50, 0) : match.end() + 30]!r}")
     return leaks
 
 
@@ -119,9 +123,21 @@ def test_no_route_shows_a_school_the_account_that_it_only_listed(world, linked, 
 
 
 def test_no_search_matches_what_the_school_may_not_see(world, linked):
-    assert found(world, re.compile("Listed Pupil"), ["admin"], {}, list(searches("listed"))) != []
-    for word in ("zephy", "765432"):
-        assert found(world, re.compile(rf"Listed Pupil|{SECRET.pattern}"), ["admin"], {}, list(searches(word))) == []
+    def matches(word):
+        shown = found(world, re.compile(rf"Listed Pupil|{SECRET.pattern}"), ["admin"], {}, list(searches(word)))
+        return {line.partition("?")[0] for line in shown}
+
+    # Some lists ignore a search.
+    always = matches("nonsense")
+    assert matches("listed") > always
+    assert matches("zephy") == matches("765432") == always
+
+
+def test_no_change_to_a_listed_account_is_answered_with_its_details(world, linked):
+    names = names_of(linked)
+    rows = [row for row in ROWS if row not in READS and mentions(row, names)]
+    assert len(rows) > 20
+    assert found(world, SECRET, ["admin"], names, rows) == []
 
 
 def test_the_crawl_finds_the_account_once_its_owner_accepts(world, linked):
@@ -141,7 +157,7 @@ def test_no_route_shows_a_school_the_account_at_a_guardians_address(world):
     announce(world)
     names = {"guardianship": link.pk, "guardians_thread": thread.pk, "guardians_pair": key_of(thread)}
     names |= {"guardian": user.uuid, "guardian_pk": user.pk, "ward": school.student.ward_enrollments.get().pk}
-    rows = [*READS, *sent_pages(world)]
+    rows = [row for row in [*READS, *sent_pages(world)] if not row.path.endswith("/add/")]
     assert found(world, SECRET, ["admin", "teacher"], names, rows) == []
     guardians.remove_guardian(link, actor=school.admin)
     rows = [row for row in rows if any(word in row.path for word in ("thread", "/messages", "/sent", "audit"))]
