@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from accounts.models import User
 from core.models import AuditAction, AuditEvent
 from institutions.models import Guardianship, Membership, StudentRecord, WardEnrollment
+from privacy.applications import applications_of, contacts_of
 from privacy.traces import Traces
 
 #: Release 1.0 kept an earlier name only in the wording of these.
@@ -45,6 +46,11 @@ def aliases_of(user: User) -> Aliases:
     for link in links:
         found.names.add(link.name)
         found.phones.add(link.number or link.phone)
+    found.names.update(application.name for application in applications_of(user, Traces(found.names)))
+    for contact in contacts_of(user, Traces(found.names), found.addresses):
+        found.names.add(str(contact))
+        found.addresses |= _not_taken({contact.email}, user)
+        found.phones.add(contact.number or contact.phone)
     records = list(records_of(user, found))
     for record in records:
         found.names.add(record.name)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import Role, Status, User
 from accounts.permissions import require_platform_admin, require_self
+from admissions.models import Contact, Document
 from core import audit
 from core.errors import Conflict, Invalid
 from core.exports import delete_exports
@@ -29,6 +30,7 @@ from notifications.sending import notify, withdraw_about
 from payments.models import Payment
 from privacy import mentions, notices
 from privacy.aliases import accounts_left_behind, is_unused
+from privacy.identity import Identity
 from privacy.models import ErasureRequest
 from privacy.opt_outs import erase_opt_outs
 from privacy.permissions import require_asker, require_eraser
@@ -101,9 +103,15 @@ def erase(request: ErasureRequest, *, actor: User) -> None:
 
 
 def _erase_account(user: User, actor: User) -> None:
+    person = Identity(user)
+    Contact.objects.filter(pk__in=[contact.pk for contact in person.contacts]).update(user=user)
+    unlinked = [*person.records, *person.applications]
     held = [(data, data.rows_of(user)) for data in PERSONAL_DATA]
     own_rows = [uuid for data, rows in held if not isinstance(data, Kept) for uuid in _uuids(rows)]
-    mentions.forget(user, own_rows, actor=actor)
+    mentions.forget(user, [*own_rows, *(row.pk for row in unlinked)], actor=actor)
+    delete_on_commit(*Document.objects.filter(application__in=person.applications).values_list("file", flat=True))
+    for row in unlinked:
+        row.delete()
     _blank(user)
     erase_reviews(user)
     erase_opt_outs(user)
@@ -116,7 +124,7 @@ def _erase_account(user: User, actor: User) -> None:
                     delete_on_commit(*rows.values_list(field.name, flat=True))
             rows.delete()
         elif isinstance(data, Anonymised | Kept) and data.cleared:
-            for row in lock_query(rows):
+            for row in lock_query(data.model._base_manager.filter(pk__in=rows.values("pk"))):
                 _clear(row, data.cleared.split())
                 row.save()
     for link in user.ward_links.select_related("institution"):

@@ -10,9 +10,11 @@ import phonenumbers
 from django.db.models import Model, Q
 
 from accounts.models import User
+from admissions.models import Application, Contact
 from institutions.models import Guardianship, Membership, StudentRecord
 from institutions.models.memberships import enrollment_key
 from privacy.aliases import accounts_left_behind, aliases_of, is_unused, records_of
+from privacy.applications import applications_of, contacts_of
 from privacy.personal_data import PERSONAL_DATA, Kept
 from privacy.traces import Traces, orders_of, words_of
 
@@ -31,7 +33,10 @@ class Identity:
         self.user, self.aliases = user, aliases_of(user)
         names, links = self.aliases.names, Guardianship.objects.filter(Q(guardian=user) | Q(ward=user))
         self.records = list(records_of(user, self.aliases))
-        self.institutions = {row.institution_id for row in (*user.memberships.all(), *links, *self.records)}
+        self.applications = applications_of(user, Traces(names))
+        self.contacts = contacts_of(user, Traces(names), self.aliases.addresses)
+        placed = [*user.memberships.all(), *links, *self.records, *self.applications]
+        self.institutions = {row.institution_id for row in (*placed, *(each.application for each in self.contacts))}
         #: Themselves, their guardians or children, and their siblings.
         self.family = {user.pk, *(pk for link in links for pk in (link.guardian_id, link.ward_id))}
         self.family.update(Guardianship.objects.filter(guardian__in=self.family).values_list("ward", flat=True))
@@ -92,7 +97,7 @@ class Identity:
         return {*members.values_list("admission_key", flat=True), *records.values_list("key", flat=True)}
 
     def _other_names(self) -> Iterator[tuple[str, int | UUID]]:
-        """Each with the id of its account, or of its roster record."""
+        """Each with the id of its account, or else of its own row."""
         theirs = self._accounts
         yield from User.objects.exclude(pk__in=theirs).values_list("name", "pk").iterator()
         listed = Membership.objects.exclude(user__in=theirs).exclude(listed_name="")
@@ -102,6 +107,10 @@ class Identity:
         links = Guardianship.objects.exclude(guardian__in=theirs)
         for first, last, guardian in links.values_list("first_name", "last_name", "guardian").iterator():
             yield f"{first} {last}", guardian
+        for model, own in ((Application, self.applications), (Contact, self.contacts)):
+            applied = model.objects.exclude(pk__in=[row.pk for row in own])
+            for first, last, pk in applied.values_list("first_name", "last_name", "pk").iterator():
+                yield f"{first} {last}", pk
 
     def _is_shared(self, digits: str) -> bool:
         """A child's phone is often a parent's, and two parents may have one."""
@@ -134,8 +143,9 @@ def _people_in(row: Model | None) -> tuple[set[Any] | None, set[Any]]:
     held = [data for data in PERSONAL_DATA if data.model is model]
     own = [data.path for data in held if not isinstance(data, Kept)]
     paths = [*own, *(data.path for data in held if isinstance(data, Kept)), *_ALSO_NAMED.get(model._meta.label, [])]
-    people = model._base_manager.filter(pk=row.pk).values_list(*paths).first() or () if paths else ()
-    return set(people[: len(own)]) if own else None, set(people[len(own) :])
+    found = list(model._base_manager.filter(pk=row.pk).values_list(*paths)) if paths else []
+    subjects = {pk for people in found for pk in people[: len(own)]}
+    return subjects if own else None, {pk for people in found for pk in people[len(own) :]}
 
 
 def _contacts(people: Collection[int], record_ids: Collection[UUID]) -> Traces:
@@ -145,6 +155,7 @@ def _contacts(people: Collection[int], record_ids: Collection[UUID]) -> Traces:
         *User.objects.filter(pk__in=people).values_list("email", "phone"),
         *links.values_list("guardian__email", "number"),
     ]
+    found += Contact.objects.filter(Q(pk__in=record_ids) | Q(application__in=record_ids)).values_list("email", "number")
     listed = StudentRecord.objects.filter(pk__in=record_ids).values_list("email", flat=True)
     return Traces([*listed, *(email for email, _phone in found)], phones=_digits([phone for _email, phone in found]))
 

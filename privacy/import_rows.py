@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,87 +13,111 @@ from institutions.imports.runs import IMPORTERS
 from institutions.models import Import, RefusedRow
 from institutions.models.memberships import enrollment_key
 from privacy.identity import Identity
-from privacy.traces import PLACEHOLDER, Traces, words_of
+from privacy.traces import PLACEHOLDER, words_of
 
-_NAME_PART = re.compile(r"(.*?)(first_name|middle_name|last_name|name)")
+#: A column's key, as whose it is and what of theirs: "father_" and "phone". The student's have no first part.
+_KEY = re.compile(r"((?:father|mother|guardian|second_guardian)_)?(.+)")
+_STUDENT = ""
 _REMARK = re.compile(r"\(.*")
-_NUMBER_KEYS = ["admission_number", "enrollment_id"]
 
 
 def forget_in_imports(person: Identity) -> None:
     for stored in lock_query(Import.objects.all()):
-        _forget_in_refusals(person, stored)
+        cleaner = _Cleaner(person, stored)
+        for row in RefusedRow.objects.filter(source=stored):
+            _forget_in_refusal(row, cleaner)
         if stored.sheet:
-            _forget_in_sheet(person, stored)
+            _forget_in_sheet(stored, cleaner)
 
 
-def _forget_in_refusals(person: Identity, stored: Import) -> None:
-    for row in RefusedRow.objects.filter(source=stored):
-        if _is_theirs(person, row.cells, stored):
-            row.delete()
-            continue
-        # Another student's row was refused because of them: "This id belongs to…".
-        faults = [_traces(person, fault, stored).strike(fault) for fault in row.faults]
-        numbers = _numbers(row.cells, stored) if person.belongs_at(stored.institution_id) else {}
-        cells = [PLACEHOLDER if numbers.get(index) in person.numbers else cell for index, cell in enumerate(row.cells)]
-        if (cells, faults) != (row.cells, row.faults):
-            RefusedRow.objects.filter(pk=row.pk).update(cells=cells, faults=faults)
+class _Cleaner:
+    """Finds a person in one import's rows, by what each column holds."""
+
+    def __init__(self, person: Identity, stored: Import) -> None:
+        self.person, self.institution_id = person, stored.institution_id
+        self.is_at_theirs = person.belongs_at(stored.institution_id)
+        self.columns: dict[str, dict[str, int]] = defaultdict(dict)
+        for key, index in stored.mapping.items():
+            if parts := _KEY.fullmatch(key):
+                self.columns[parts[1] or _STUDENT][parts[2]] = index
+        self.student = self.columns.pop(_STUDENT, {})
+        self.read = set(stored.mapping.values())
+
+    def is_their_row(self, cells: Sequence[str]) -> bool:
+        """The name has to be theirs in full. Mary Ann Lee may be new, and so not known to be someone else."""
+        person, names = self.person, _names(cells, self.student)
+        if not names:
+            return self.without_them(cells) != list(cells)
+        own = _values(cells, self.student, "email", "name")
+        if any(map(person.certain.is_name, names)) or any(
+            "@" in each and person.certain.found_in(each) for each in own
+        ):
+            return True
+        if not self.is_at_theirs:
+            return False
+        numbers = set(map(enrollment_key, _values(cells, self.student, "admission_number", "enrollment_id")))
+        if numbers & person.numbers:
+            # Beside another first name, the number is a classmate's or a sibling's mistake.
+            theirs = {word for name in person.aliases.names for word in words_of(name)}
+            return all(word in theirs for word in words_of(names[0]) if len(word) > 1)
+        if numbers & person.namesakes_numbers or not any(map(person.possible.is_name, names)):
+            return False
+        text = " | ".join(cells)
+        return person.family_contacts.found_in(text) or not person.namesakes_contacts.found_in(text)
+
+    def without_them(self, cells: Sequence[str]) -> list[str]:
+        """Another student's row, which may have them as a guardian, or in a column that is not read."""
+        person, text, emptied = self.person, " | ".join(cells), set()
+        for columns in self.columns.values():
+            is_named = self.is_at_theirs and any(map(person.possible.is_name, _names(cells, columns)))
+            is_listed = any(map(person.certain.found_in, [*_names(cells, columns), *_values(cells, columns, *columns)]))
+            if is_listed or (is_named and not person.namesakes_contacts.found_in(text)):
+                emptied.update(columns.values())
+        for pair in pairwise(index for index in range(len(cells)) if index not in self.read and cells[index]):
+            if person.certain.is_name(" ".join(cells[index] for index in pair)):
+                emptied.update(pair)
+        name = {self.student.get(key) for key in ("name", "first_name", "middle_name", "last_name")}
+        return [
+            "" if index in emptied else cell if index in name else person.certain.strike(cell)
+            for index, cell in enumerate(cells)
+        ]
 
 
-def _forget_in_sheet(person: Identity, stored: Import) -> None:
+def _forget_in_refusal(row: RefusedRow, cleaner: _Cleaner) -> None:
+    if cleaner.is_their_row(row.cells):
+        row.delete()
+        return
+    person, cells = cleaner.person, cleaner.without_them(row.cells)
+    # A reason may quote a cell, or name them: "This id already belongs to…".
+    faults = [
+        person.traces_in("\n".join(fault), institution_id=cleaner.institution_id).strike(fault) for fault in row.faults
+    ]
+    for index in (cleaner.student.get(key, len(cells)) for key in ("admission_number", "enrollment_id")):
+        if cleaner.is_at_theirs and index < len(cells) and enrollment_key(cells[index]) in person.numbers:
+            cells[index] = PLACEHOLDER
+    if (cells, faults) != (row.cells, row.faults):
+        RefusedRow.objects.filter(pk=row.pk).update(cells=cells, faults=faults)
+
+
+def _forget_in_sheet(stored: Import, cleaner: _Cleaner) -> None:
     table = sheets.unpack(stored.sheet, IMPORTERS[stored.kind].resource.columns(), stored.mapping)
 
     def cleaned(row: Row) -> Row:
         # A row is emptied and not removed, since an import that has stopped goes on by counting rows.
-        return replace(row, cells=("",) * len(row.cells)) if _is_theirs(person, row.cells, stored) else row
+        cells = [""] * len(row.cells) if cleaner.is_their_row(row.cells) else cleaner.without_them(row.cells)
+        return replace(row, cells=tuple(cells))
 
     header, rows = cleaned(table.header), [cleaned(row) for row in table.rows]
     if (header, rows) != (table.header, table.rows):
-        Import.objects.filter(pk=stored.pk).update(sheet=sheets.pack(replace(table, header=header, rows=rows)))
+        packed = sheets.pack(replace(table, header=header, rows=rows))
+        Import.objects.filter(pk=stored.pk).update(sheet=packed, headers=header.cells)
 
 
-def _traces(person: Identity, texts: Sequence[str], stored: Import) -> Traces:
-    return person.traces_in("\n".join(texts), institution_id=stored.institution_id)
+def _values(cells: Sequence[str], columns: dict[str, int], *keys: str) -> list[str]:
+    return [cells[columns[key]] for key in keys if columns.get(key, len(cells)) < len(cells) and cells[columns[key]]]
 
 
-def _is_theirs(person: Identity, cells: Sequence[str], stored: Import) -> bool:
-    names, rest = _names_and_rest(cells, stored.mapping)
-    # A name may also be split over two columns that the import does not read.
-    pairs = [" ".join(pair) for pair in pairwise(rest) if all(pair)]
-    text = " | ".join([*names, *rest])
-    # The student's own name has to be theirs in full. Mary Ann Lee may be new, and so not known to be someone else.
-    student = _REMARK.sub("", names[0]) if names else ""
-    others = " | ".join([*names[1:], *rest, student if "@" in student else ""])
-    if person.certain.found_in(others) or any(map(person.certain.is_name, [student, *pairs])):
-        return True
-    if not person.belongs_at(stored.institution_id):
-        return False
-    numbers = set(_numbers(cells, stored).values())
-    if numbers & person.numbers:
-        # Beside another first name, the number is a classmate's or a sibling's mistake.
-        theirs = {word for name in person.aliases.names for word in words_of(name)}
-        return not names or all(word in theirs for word in words_of(student) if len(word) > 1)
-    if numbers & person.namesakes_numbers:
-        return False
-    is_named = any(map(person.possible.is_name, [student, *names, *pairs]))
-    return is_named and (person.family_contacts.found_in(text) or not person.namesakes_contacts.found_in(text))
-
-
-def _numbers(cells: Sequence[str], stored: Import) -> dict[int, str]:
-    columns = (stored.mapping[key] for key in _NUMBER_KEYS if key in stored.mapping)
-    return {index: enrollment_key(cells[index]) for index in columns if index < len(cells)}
-
-
-def _names_and_rest(cells: Sequence[str], mapping: Mapping[str, int]) -> tuple[list[str], list[str]]:
-    """Each person's name, put together from its columns, with the student's first; and the other cells."""
-    columns = defaultdict(dict[str, int])
-    for key, index in mapping.items():
-        if (part := _NAME_PART.fullmatch(key)) and index < len(cells) and part[1] != "class_":
-            columns[part[1]][part[2]] = index
-    names, used = [], set()
-    for _whose, parts in sorted(columns.items()):
-        for keys in (["name"], ["first_name", "middle_name", "last_name"]):
-            indexes = [parts[key] for key in keys if key in parts]
-            used.update(indexes)
-            names.append(" ".join(cells[index] for index in indexes).strip())
-    return list(filter(None, names)), [cell for index, cell in enumerate(cells) if index not in used]
+def _names(cells: Sequence[str], columns: dict[str, int]) -> list[str]:
+    """One person's name as its own column has it, and as its parts do, less any remark in brackets."""
+    forms = (_values(cells, columns, *keys) for keys in (["name"], ["first_name", "middle_name", "last_name"]))
+    return [" ".join(_REMARK.sub("", part) for part in parts) for parts in forms if parts]

@@ -27,6 +27,9 @@ from privacy.traces import Traces
 COPIES = {
     "core.Job": "label payload result error",
     "admin.LogEntry": "object_repr change_message",
+    "admissions.Application": "message",
+    "admissions.Letter": "reason",
+    "admissions.Step": "note message",
     "courses.Certificate": "teacher_name revoke_reason",
     "institutions.Import": "file_name headers answers",
     "institutions.StatusChange": "note",
@@ -48,7 +51,6 @@ def statements_naming(user: User) -> QuerySet[Statement]:
 def forget(user: User, own_rows: Collection[UUID], *, actor: User) -> None:
     """Call it while the account still has its name. `own_rows` are the ids of the rows that are about the person."""
     person = Identity(user)
-    own_rows = [*own_rows, *(record.pk for record in person.records)]
     # A line cannot be cut out of the bank's own file. The payments that it confirmed stay confirmed.
     for statement in _statements_naming(person):
         delete_statement(statement, actor=actor)
@@ -62,8 +64,6 @@ def forget(user: User, own_rows: Collection[UUID], *, actor: User) -> None:
             # Saving, and not updating, lets a row work out its search text again.
             row.save(update_fields=fields.split())
     _forget_in_audit_log(person, [user.uuid, *own_rows])
-    for record in person.records:
-        record.delete()
 
 
 def _statements_naming(person: Identity) -> QuerySet[Statement]:

@@ -18,7 +18,7 @@ from institutions.students.guardians import NewGuardian
 from privacy import erasure
 from privacy.archive import build_archive
 from tests.support.erasure import REQUESTS, erase, tables_with, values_with
-from tests.support.factories import make_batch, make_member
+from tests.support.factories import make_batch, make_member, picture
 from tests.support.mailbox import run_jobs
 from tests.support.rosters import GUARDIAN, WARDS, Office, as_csv, as_file, refusals, ward_row
 
@@ -225,3 +225,34 @@ def test_the_account_that_a_corrected_address_left_behind(pages, root, school, i
     run_jobs()
     assert User.objects.filter(email=GUARDIAN).exists() == is_used
     assert bool(values_with("Noor", "right@example.org")) == is_used
+
+
+def test_a_child_s_row_stays_without_the_erased_guardian_or_sibling(pages, root, school):
+    ann = admit(school, "Ann Quill", MOTHER).user
+    row = ["Omar Quill", "2015-03-21", "", "5", "2026-2027", "QUILL, Ida", "ida@old.example.org", "Ann Quill, 7-B"]
+    sheet = draft(school, row, header=[*WARDS, "Siblings"])
+    for user in (User.objects.get(email=MOTHER.email), ann):
+        erase(pages, root, user)
+    sheet.refresh_from_db()
+    assert runs.importer_of(sheet).table.rows[0].cells == (*row[:5], "", "", "[erased], 7-B")
+
+
+def apply_for(school, first_name, guardian):
+    application = school.institution.applications.create(first_name=first_name, last_name="Quill")
+    given = {name: getattr(guardian, name) for name in ("first_name", "last_name", "email")}
+    application.contacts.create(position=1, **given)
+    application.documents.create(file=picture(), filename=f"{first_name}.png")
+    return application
+
+
+def test_applications_that_never_led_to_an_account(pages, root, school, stores, django_capture_on_commit_callbacks):
+    mina = admit(school, "Mina Quill", MOTHER).user
+    apply_for(school, "Mina", MOTHER)
+    sibling_s, namesake_s = apply_for(school, "Omar", MOTHER), apply_for(school, "Mina", FATHER)
+    namesake_s.steps.create(note="Mina Quill is new")
+    with django_capture_on_commit_callbacks(execute=True):
+        erase(pages, root, mina)
+        assert set(school.institution.applications.all()) == {sibling_s, namesake_s}
+        erase(pages, root, User.objects.get(email=MOTHER.email))
+    assert school.institution.applications.get().steps.get().note == "Mina Quill is new"
+    assert stores.kept() == [namesake_s.documents.get().file.name]
