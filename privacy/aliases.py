@@ -134,7 +134,7 @@ def _earlier_details(user: User, links: list[Guardianship], addresses: set[str])
     """What each link said while it was theirs. Its changes are undone one by one, from the latest."""
     lost = dict(links_lost(user, addresses).values_list("pk", "target_id"))
     for link_id in {*lost.values(), *(link.pk for link in links)}:
-        details: dict[str, Any] = dict(Guardianship.objects.filter(pk=link_id).values().first() or {})
+        details: dict[str, Any] = dict(Guardianship.objects.filter(pk=str(link_id)).values().first() or {})
         is_theirs = details.get("guardian_id") == user.pk
         for event in AuditEvent.objects.filter(target_id=link_id, action__in=_ENDS_A_LINK):
             details = details | (event.before or {})

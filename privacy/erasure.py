@@ -110,8 +110,8 @@ def _erase_account(user: User, actor: User) -> None:
     own_rows = [uuid for data, rows in held if not isinstance(data, Kept) for uuid in _uuids(rows)]
     mentions.forget(user, [*own_rows, *(row.pk for row in unlinked)], actor=actor)
     delete_on_commit(*Document.objects.filter(application__in=person.applications).values_list("file", flat=True))
-    for row in unlinked:
-        row.delete()
+    for each in unlinked:
+        each.delete()
     _blank(user)
     erase_reviews(user)
     erase_opt_outs(user)

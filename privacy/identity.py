@@ -35,7 +35,7 @@ class Identity:
         self.records = list(records_of(user, self.aliases))
         self.applications = applications_of(user, Traces(names))
         self.contacts = contacts_of(user, Traces(names), self.aliases.addresses)
-        placed = [*user.memberships.all(), *links, *self.records, *self.applications]
+        placed: list[Any] = [*user.memberships.all(), *links, *self.records, *self.applications]
         self.institutions = {row.institution_id for row in (*placed, *(each.application for each in self.contacts))}
         #: Themselves, their guardians or children, and their siblings.
         self.family = {user.pk, *(pk for link in links for pk in (link.guardian_id, link.ward_id))}

@@ -67,7 +67,7 @@ class _Cleaner:
 
     def without_them(self, cells: Sequence[str]) -> list[str]:
         """Another student's row, which may have them as a guardian, or in a column that is not read."""
-        person, text, emptied = self.person, " | ".join(cells), set()
+        person, text, emptied = self.person, " | ".join(cells), set[int]()
         for columns in self.columns.values():
             is_named = self.is_at_theirs and any(map(person.possible.is_name, _names(cells, columns)))
             is_listed = any(map(person.certain.found_in, [*_names(cells, columns), *_values(cells, columns, *columns)]))

@@ -138,6 +138,7 @@ def _fitted(row: Model, name: str, traces: Traces) -> Any:
 
 def _subject_of(row: Model) -> Model | None:
     """The row that an entry in a log is about, if it still exists. Any other row is about itself."""
+    key: UUID | str | None
     if isinstance(row, AuditEvent):
         key, models = row.target_id, _models_named(row.target_model)
         lookups = [(model, "uuid" if issubclass(model, NumberedModel) else "pk") for model in models]
