@@ -64,6 +64,11 @@ class StaffSite(UnfoldAdminSite):
 
         return ScopedAutocomplete.as_view(admin_site=self)(request)
 
+    def search(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        from lms.staff.search import search_page
+
+        return search_page(request)
+
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if self.has_permission(request):
             return redirect("admin:index")
