@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_http_methods
 from django_stubs_ext import StrOrPromise
 from unfold.admin import ModelAdmin
@@ -36,6 +37,7 @@ class OperationAdmin(ModelAdmin):
 
     list_per_page = 50
     show_full_result_count = False
+    search_help_text = gettext_lazy("Search this list")
     warn_unsaved_form = True
     change_form_outer_before_template = "admin/heading.html"
     #: What an empty list says: where its rows come from, or what to do next.
