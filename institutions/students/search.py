@@ -46,20 +46,20 @@ def best_first(rows: QuerySet[Any], query: str) -> QuerySet[Any]:
     return rows.order_by(closeness, has_left, alphabetical(name), "pk")
 
 
-def matching_phone(query: str, phone: str = "phone", number: str = "number") -> Q:
-    """Rows with this phone, however either was written. It is empty if the query is not a phone or the end of one."""
+def matching_phone(query: str) -> Q:
+    """Rows whose `phone` or `number` is this, however it was written. Empty unless the query is a phone or its end."""
     typed = "".join(words_of(query)).replace("(0)", "")
     digits = "".join(str(unicodedata.decimal(each)) for each in typed if each.isdecimal())
     if not _PHONE.fullmatch(typed) or len(digits) < FEWEST_DIGITS:
         return Q()
-    found = Q((f"{number}__endswith", digits))
+    found = Q(number__endswith=digits)
     if len(national := digits.lstrip("0")) >= _MOST_OF_A_NUMBER:
         # Not every country's local numbers start with 0.
         countries = Institution.objects.order_by().values_list("country", flat=True).distinct()
         numbers = {number_of(typed, country) for country in countries} - {""}
-        found |= Q((f"{number}__contains", national)) | Q((f"{number}__in", numbers))
+        found |= Q(number__contains=national) | Q(number__in=numbers)
     # A phone that could not be read has no international form, so its country code cannot be compared.
-    return found | Q(EndsWith(_digits_of(phone), digits[-9:]), (number, ""))
+    return found | Q(EndsWith(_digits_of("phone"), digits[-9:]), number="")
 
 
 def _own(word: str) -> Q:

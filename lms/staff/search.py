@@ -16,12 +16,13 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from accounts.models import User
+from admissions.models import Application, Contact
 from core.searching import matching_any, words_of
 from core.sorting import alphabetical
 from core.templatetags.lectern import money
 from institutions.models import Guardianship, Membership, Seat, StudentRecord, StudentStatus
 from institutions.models.memberships import LEFT
-from institutions.students.search import best_first
+from institutions.students.search import best_first, matching_phone
 from lms.staff.sidebar import list_url, page_of
 from payments.models import Payment
 
@@ -35,7 +36,7 @@ class Result(NamedTuple):
     details: Sequence[StrOrPromise | None]
     status: StrOrPromise = ""
     tone: str = ""
-    guardians: Sequence[Guardianship] = ()
+    guardians: Sequence[Guardianship | Contact] = ()
 
 
 class Group(NamedTuple):
@@ -44,6 +45,8 @@ class Group(NamedTuple):
     #: Narrows and orders what the list's own search finds.
     refine: Callable[[QuerySet[Any], str], QuerySet[Any]]
     describe: Callable[[list[Any]], list[Result]]
+    #: In place of the list's own search.
+    match: Callable[[Any, str], QuerySet[Any]] | None = None
 
 
 def _students(members: list[Membership]) -> list[Result]:
@@ -68,6 +71,29 @@ def _student(member: Membership, seats: list[Seat], guardians: list[Guardianship
     batches = ", ".join(seat.batch.name for seat in seats if seat.ended_on == last_day)
     details = [batches, member.admission_number or person.email]
     return Result(person.name, details, status.label, _TONES.get(status, ""), guardians)
+
+
+def _applications_matching(applications: Any, query: str) -> QuerySet[Any]:
+    if not (phone := matching_phone(query)):
+        return applications.search(query)
+    return applications.search(query) | applications.filter(pk__in=Contact.objects.filter(phone).values("application"))
+
+
+def _not_yet_students(applications: QuerySet[Any], query: str) -> QuerySet[Any]:
+    rows = applications.filter(student=None).select_related("batch", "institution").prefetch_related("contacts")
+    return rows.order_by(alphabetical("first_name"), alphabetical("last_name"), "pk")
+
+
+def _applicants(applications: list[Application]) -> list[Result]:
+    return [
+        Result(
+            each.name,
+            [each.batch and each.batch.name, each.reference],
+            each.get_status_display(),
+            guardians=list(each.contacts.all()),
+        )
+        for each in applications
+    ]
 
 
 def _by_receipt_number(payments: QuerySet[Any], query: str) -> QuerySet[Any]:
@@ -99,7 +125,7 @@ def _by_name(members: QuerySet[Any], query: str) -> QuerySet[Any]:
 
 
 def _staff(members: list[Membership]) -> list[Result]:
-    return [Result(member.person.name, [member.department, member.person.email]) for member in members]
+    return [Result(member.person.name, [member.get_role_display(), member.person.email]) for member in members]
 
 
 def _unclaimed(records: QuerySet[Any], query: str) -> QuerySet[Any]:
@@ -123,9 +149,9 @@ def _people(people: list[User]) -> list[Result]:
 GROUPS = [
     Group(_("Students"), "institutions.StudentMembership", best_first, _students),
     Group(_("On the roster, with no account yet"), "institutions.StudentRecord", _unclaimed, _records),
+    Group(_("Applicants"), "admissions.Application", _not_yet_students, _applicants, _applications_matching),
     Group(_("Receipts"), "payments.Payment", _by_receipt_number, _receipts),
-    Group(_("Teachers"), "institutions.TeacherMembership", _by_name, _staff),
-    Group(_("Admins"), "institutions.AdminMembership", _by_name, _staff),
+    Group(_("Staff"), "institutions.StaffMembership", _by_name, _staff),
     Group(_("Other people"), "accounts.User", _of_no_institution, _people),
 ]
 
@@ -145,7 +171,8 @@ def search_page(request: HttpRequest) -> TemplateResponse:
 
 def _found(request: HttpRequest, group: Group, query: str) -> dict[str, Any]:
     page = page_of(group.model)
-    matches, _repeats = page.get_search_results(request, page.get_queryset(request).prefetch_related(None), query)
+    visible = page.get_queryset(request).prefetch_related(None)
+    matches = group.match(visible, query) if group.match else page.get_search_results(request, visible, query)[0]
     rows = list(group.refine(matches, query)[: MOST_SHOWN + 1])
     shown, view = rows[:MOST_SHOWN], f"admin:{page.opts.app_label}_{page.opts.model_name}_change"
     names_institution = "institution" in page.get_list_display(request)

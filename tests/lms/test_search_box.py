@@ -144,10 +144,25 @@ def test_a_duty_at_one_school_opens_nothing_at_another(pages, db):
 def test_staff_are_found_by_admins_and_customers_by_a_platform_admin(pages, root, school):
     make_member(school.institution, MemberRole.TEACHER, name="Zoë Head")
     make_user("Ben Head")
-    staff = {"Teachers": ["Zoë Head"], "Admins": ["Ada Head"]}
+    staff = {"Staff": ["Ada Head", "Zoë Head"]}
     assert names(pages(school.admin), "head") == staff
     assert names(pages(root), "head") == staff | {"Other people": ["Ben Head"]}
     assert names(pages(clerk(school.institution, Duty.MONEY)), "head") == {}
+
+
+def test_applicants_are_found_by_those_who_admit(pages, school):
+    application = school.institution.applications.create(first_name="Noémie", last_name="Sample", batch=school.batch)
+    application.contacts.create(position=1, first_name="Léa", phone="+92 301 5550177", number="+923015550177")
+    browser = pages(clerk(school.institution, Duty.STUDENTS))
+    for query in ["noemie", "lea sample", "0301-5550177", application.reference]:
+        assert names(browser, query) == {"Applicants": ["Noémie Sample"]}, query
+    for user in [clerk(school.institution, Duty.MONEY), make_member(make_institution(), MemberRole.ADMIN)]:
+        assert names(pages(user), "noemie") == names(pages(user), "0301-5550177") == {}
+
+
+def test_a_roster_row_with_no_account_is_found(pages, office):
+    office.roster(("Zoë Listed", "zoe@example.org", "R-9", ""))
+    assert list(names(pages(office.admin), "zoe r-9").values()) == [["Zoë Listed"]]
 
 
 def test_many_matches_take_no_more_queries_and_lead_to_the_list(pages, school):
