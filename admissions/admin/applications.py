@@ -110,8 +110,9 @@ class ApplicationAdmin(InstitutionScopedAdmin):
         if application.status in DROPPED:
             context["moves"] = {Stage.ENQUIRY: MOVES[Stage.ENQUIRY]}
         elif application.status in UNDECIDED:
+            moves = MOVES | {application.status: _("Change the batch")}
             context |= {
-                "moves": {status: label for status, label in MOVES.items() if status != Stage.ENQUIRY},
+                "moves": {status: label for status, label in moves.items() if status != Stage.ENQUIRY},
                 "namesakes": recognising.namesakes(application),
                 "repeats": recognising.repeats(application),
                 "known": [each for one in application.contacts.all() for each in recognising.known_guardians(one)],

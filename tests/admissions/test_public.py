@@ -1,7 +1,9 @@
 import re
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
@@ -12,7 +14,7 @@ from admissions.models import Application, Document, Letter
 from institutions.models import Listing, MemberRole
 from institutions.students.guardians import NewGuardian
 from tests.admissions.conftest import FAMILY, OFFICE, pdf
-from tests.support.factories import make_institution, make_member, picture
+from tests.support.factories import make_batch, make_institution, make_member, picture
 from tests.support.forms import Tab
 from tests.support.school import make_timetabled_batch
 
@@ -188,6 +190,13 @@ def test_a_private_batch_is_never_offered_under_change_batch(school, pages, api)
 def test_a_batch_added_in_admin_is_private_unless_asked(school):
     Tab(school.desk, "/staff/institutions/batch/add/", "name").send({"name": "One to one"})
     assert school.institution.batches.get(name="One to one").listing == Listing.PRIVATE
+
+
+def test_an_upgrade_hides_only_one_to_one_lessons_from_students(home):
+    for seats in (1, 2, None):
+        make_batch(home, capacity=seats)
+    import_module("institutions.migrations.0008_batch_listing").keep_one_to_one_lessons_private(apps, None)
+    assert dict(home.batches.values_list("capacity", "listing")) == {1: "private", 2: "students", None: "students"}
 
 
 def test_the_office_can_copy_the_forms_address(school, settings):
