@@ -35,7 +35,7 @@ class FormClosed(Conflict):
 
 
 class NoSeat(Conflict):
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: object) -> None:
         advice = _("%(batch)s is full. Choose another batch, give it more seats, or use the waiting list.")
         super().__init__(advice % {"batch": batch}, "batch")
 

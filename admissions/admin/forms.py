@@ -56,7 +56,8 @@ class CorrectionForm(EditForm, DetailsForm):
 
 
 def _words(name: str, **options: Any) -> Any:
-    return Step._meta.get_field(name).formfield(widget=forms.Textarea({"rows": 3, "dir": "auto"}), **options)
+    field: Any = Step._meta.get_field(name)
+    return field.formfield(widget=forms.Textarea({"rows": 3, "dir": "auto"}), **options)
 
 
 class NoteForm(DocumentsForm):
@@ -68,10 +69,14 @@ class NoteForm(DocumentsForm):
 class StepForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
+    def __init__(self, application: Application, *args: Any) -> None:
+        super().__init__(*args)
+        self.initial = {"seen": application.status, "batch": application.batch_id, "tell": True}
+
 
 class MoveForm(StepForm):
     def __init__(self, application: Application, status: Stage, *args: Any) -> None:
-        super().__init__(*args, initial={"seen": application.status, "batch": application.batch_id, "tell": True})
+        super().__init__(application, *args)
         if status in (Stage.OFFER, Stage.WAITING):
             self.fields["batch"] = BatchField(public.running_batches(application.institution))
         if status in letters.TOLD:
@@ -92,8 +97,8 @@ class AcceptForm(StepForm):
 
     def __init__(self, application: Application, *args: Any) -> None:
         institution = application.institution
-        initial = {"seen": application.status, "batch": application.batch_id, "tell": True}
-        super().__init__(*args, initial=initial | {"admission_number": next_admission_number(institution)})
+        super().__init__(application, *args)
+        self.initial["admission_number"] = next_admission_number(institution)
         self.fields["batch"] = BatchField(
             public.running_batches(institution), required=False, empty_label=_("None yet")
         )

@@ -72,7 +72,8 @@ class BatchAdmin(InstitutionScopedAdmin):
 
     @admin.display(description=_("offered to"), ordering="listing")
     def offered_to(self, batch: Batch) -> str:
-        return {Listing.PUBLIC.value: _("The public"), Listing.STUDENTS.value: _("Students")}.get(batch.listing, "–")
+        labels = {Listing.PUBLIC.value: _("The public"), Listing.STUDENTS.value: _("Students")}
+        return str(labels.get(batch.listing, _("Nobody")))
 
     @admin.display(description=_("go to"))
     def links(self, batch: Any) -> str:
