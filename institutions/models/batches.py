@@ -13,7 +13,7 @@ from core.models import UUIDModel
 from core.sorting import alphabetical
 from core.text import fold, one_line
 from institutions.models.institutions import Institution
-from institutions.models.memberships import Duty
+from institutions.models.memberships import Duty, Membership
 
 
 def batch_key(name: str) -> str:
@@ -37,7 +37,9 @@ class BatchQuerySet(models.QuerySet["Batch"]):
         return self.existing().filter(institution__in=Institution.objects.managed_by(user, *duties))
 
     def with_seats_taken(self) -> Self:
-        return self.annotate(seats_taken=count_of(Seat.objects.open(), "batch"))
+        """Reserved ones too."""
+        reserved = count_of(Membership.reserved_batches.through.objects.all(), "batch")
+        return self.annotate(seats_taken=count_of(Seat.objects.open(), "batch") + reserved)
 
 
 class Batch(UUIDModel):

@@ -170,7 +170,8 @@ def test_adding_resending_removing_and_bringing_back(api, staff, ours, theirs, m
     assert not current.exists()
     staff.post(url(STUDENTS, "add"), form)
     assert current.exists()
-    assert "has an account already" in staff.post(url(STUDENTS, "add"), {**form, "email": theirs.student.email}).text
+    staff.post(url(STUDENTS, "add"), {**form, "email": theirs.student.email})
+    assert not ours.institution.memberships.get(user=theirs.student).is_accepted
     staff.post(url(STUDENTS, "add"), {**form, "email": "x@example.org", "institution": theirs.institution.pk})
     assert not User.objects.with_email("x@example.org")
 

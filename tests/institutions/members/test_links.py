@@ -16,6 +16,7 @@ from institutions.students import guardians, rosters, status
 from lms.api.claims import memberships_of
 from tests.support.factories import make_batch, make_course, make_member, make_user
 from tests.support.rosters import Office, refusals
+from tests.support.school import make_timetabled_batch
 
 ROW = ("Listed Name", "real@elsewhere.example", "A-7", "Year 1")
 PAGE = "/account/institution/"
@@ -81,10 +82,20 @@ def test_a_reserved_seat_fills_the_batch_and_moves_with_the_roster(office, perso
     small = make_batch(office.institution, "Year 1", capacity=1)
     other = ("Ann", make_user(email="ann@north.example").email, "2", "Year 1")
     office.roster(ROW)
+    assert office.institution.batches.with_seats_taken().get().seats_taken == 1
     assert "is full" in refusals(office.roster(other))[2]
     assert refusals(office.roster((*ROW[:3], "Year 2"), other)) == {}
     assert [batch.name for batch in person.memberships.get().reserved_batches.all()] == ["Year 2"]
     assert small.seats.open().count() == 1
+
+
+def test_the_register_says_who_is_waited_for(office, person, pages):
+    teacher = make_member(office.institution, MemberRole.TEACHER)
+    batch = make_timetabled_batch(office.institution, "Year 1", teacher=teacher)
+    make_member(office.institution, batch=batch)
+    office.roster(ROW)
+    page = pages(teacher).get(reverse("teach_register", args=[batch.pk, office.institution.today()])).text
+    assert ("Listed Name" in page, "Real Name" in page) == (True, False)
 
 
 def test_accepting_passes_over_a_batch_that_has_closed(office, person, link, pages):
