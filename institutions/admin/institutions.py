@@ -64,7 +64,10 @@ class PlatformInstitutionForm(InstitutionForm):
         label=_("Email domains"),
         required=False,
         widget=UnfoldAdminTextareaWidget(attrs={"rows": 3}),
-        help_text=_("One to a line, such as example.org."),
+        help_text=_(
+            "One to a line, such as example.org. Never a public mail service's: the institution can open the "
+            "profile of anyone in these domains whom it lists."
+        ),
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

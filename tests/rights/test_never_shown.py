@@ -26,6 +26,7 @@ from tests.rights.table import CLERKS, ROWS, make_row
 from tests.support.factories import make_course, make_user
 from tests.support.mailbox import run_jobs
 from tests.support.payments import make_fee, submit
+from tests.support.rosters import GUARDIAN
 
 STAFF = ["admin", "teacher", *CLERKS.values()]
 PRIVATE = {
@@ -147,7 +148,7 @@ def test_the_crawl_finds_the_account_once_its_owner_accepts(world, linked):
 
 
 def test_no_route_shows_a_school_the_account_at_a_guardians_address(world):
-    school, user = world.ours, make_user("Zephyrine Zephyr", email="far@elsewhere.example", **PRIVATE)
+    school, user = world.ours, make_user("Zephyrine Zephyr", email=GUARDIAN, **PRIVATE)
     student = school.student.memberships.get(institution=school.institution)
     link = guardians.add_guardian(student, {"first_name": "Listed", "email": user.email}, actor=school.admin)
     guardians.make_payer(link, actor=school.admin)
@@ -158,6 +159,7 @@ def test_no_route_shows_a_school_the_account_at_a_guardians_address(world):
     names = {"guardianship": link.pk, "guardians_thread": thread.pk, "guardians_pair": key_of(thread)}
     names |= {"guardian": user.uuid, "guardian_pk": user.pk, "ward": school.student.ward_enrollments.get().pk}
     rows = [row for row in [*READS, *sent_pages(world)] if not row.path.endswith("/add/")]
+    rows += [row for row in ROWS if GUARDIAN in str(world.fill(row.body))]
     assert found(world, SECRET, ["admin", "teacher"], names, rows) == []
     guardians.remove_guardian(link, actor=school.admin)
     rows = [row for row in rows if any(word in row.path for word in ("thread", "/messages", "/sent", "audit"))]
