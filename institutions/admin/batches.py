@@ -40,9 +40,15 @@ class BatchAdmin(InstitutionScopedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Batch]:
         rows: Any = super().get_queryset(request)
-        academic = Institution.objects.managed_by(actor_of(request), Duty.ACADEMICS)
-        shows_progress = Exists(academic.filter(pk=OuterRef("institution")))
-        return rows.existing().with_seats_taken().annotate(shows_progress=shows_progress)
+        theirs, actor = Institution.objects.filter(pk=OuterRef("institution")), actor_of(request)
+        return (
+            rows.existing()
+            .with_seats_taken()
+            .annotate(
+                shows_progress=Exists(theirs.managed_by(actor, Duty.ACADEMICS)),
+                shows_admissions=Exists(theirs.managed_by(actor, Duty.STUDENTS)),
+            )
+        )
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["institution", *batches.EDITABLE, *(["students", "links"] if obj else [])]
@@ -83,5 +89,8 @@ class BatchAdmin(InstitutionScopedAdmin):
         }
         if batch.shows_progress:
             links[_("Progress")] = reverse("admin:batch_progress", args=[batch.pk])
+        if batch.shows_admissions and batch.listing == Listing.PUBLIC:
+            theirs = {"batch__id__exact": str(batch.pk)}
+            links[_("Admissions")] = reverse("admin:admissions_application_changelist", query=theirs)
         anchors = format_html_join(" · ", '<a class="staff-link" href="{1}">{0}</a>', links.items())
         return format_html("<span>{}</span>", anchors)

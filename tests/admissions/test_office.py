@@ -124,6 +124,13 @@ def test_a_freed_seat_prompts_the_office_with_the_next_in_line(school, mailbox, 
     assert len(prompts) == 2
 
 
+def test_a_public_batch_leads_to_its_applications_and_only_to_pages_that_the_viewer_may_open(school):
+    application, _other = school.apply(), school.apply(batch="")
+    address, page = f"{OFFICE}?batch__id__exact={school.batch.pk}", school.desk.get("/staff/institutions/batch/").text
+    assert (address in page, "/progress/" in page) == (True, False)
+    assert list(school.desk.get(address).context["cl"].result_list) == [application]
+
+
 def test_documents_can_be_added_and_removed_later(school):
     application = school.apply()
     school.desk.post(application.get_absolute_url(), {"uploads": pdf("transfer.pdf"), "note": "Brought by hand"})
