@@ -38,8 +38,13 @@ def _padded(number: re.Match[str]) -> str:
 
 class Alphabetical(Func):
     arity = 1
-    function = "sort_key"
     output_field = TextField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
+        """Calling Python is most of a long sort's time, so the key of a name in plain letters is made in SQL."""
+        name, params = compiler.compile(self.get_source_expressions()[0])
+        plain = f"replace(lower({name}), ' ', char(2)) || char(1) || {name}"
+        return f"CASE WHEN {name} GLOB '*[^A-Za-z ]*' THEN sort_key({name}) ELSE {plain} END", [*params] * 4
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Any:
         # ICU sorts a curly apostrophe after a straight one, which would part names that read the same.

@@ -8,6 +8,7 @@ from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Replace
 from django.db.models.lookups import EndsWith
 
+from accounts.models.users import PLACEHOLDER_USERNAME
 from core.phones import number_of
 from core.searching import holding, words_of
 from core.sorting import alphabetical
@@ -65,7 +66,7 @@ def matching_phone(query: str) -> Q:
 def _own(word: str) -> Q:
     account = holding(word, "user__name", "user__email", "user__card_id")
     # A username that the site made up is shown to nobody, and would find every child for a family called Ward.
-    account |= holding(word, "user__username") & ~Q(user__username__startswith="ward_")
+    account |= holding(word, "user__username") & ~Q(user__username__regex=f"^{PLACEHOLDER_USERNAME.pattern}$")
     listed = holding(word, "listed_name", "listed_email")
     return holding(word, "admission_number") | Q(account, is_accepted=True) | Q(listed, is_accepted=False)
 

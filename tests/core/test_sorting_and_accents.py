@@ -41,6 +41,8 @@ SPELLINGS = {
 def test_the_database_and_python_sort_as_a_person_would(db, names):
     User.objects.bulk_create(User(name=name) for name in reversed(names))
     assert list(User.objects.order_by(alphabetical("name")).values_list("name", flat=True)) == names
+    if connection.vendor == "sqlite":
+        assert set(User.objects.values_list(alphabetical("name"), flat=True)) == set(map(sort_key, names))
     assert sorted(set(names), key=sort_key) == names
 
 

@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from accounts.models import User
 from institutions.models import Duty, MemberRole, StudentStatus
 from institutions.students.enrolling import NewStudent, add_students
 from institutions.students.guardians import NewGuardian
@@ -30,6 +31,7 @@ def school(db):
         ],
         actor=admin,
     )
+    User.objects.filter(pk=mina.user_id).update(username="ward_0142ab0142cd17")
     return SimpleNamespace(institution=institution, admin=admin, batch=batch, alvaro=alvaro, mina=mina, bilal=bilal)
 
 
