@@ -20,7 +20,7 @@ class AlphabeticalChangeList(ChangeList):
             field = get_fields_from_path(self.model, path)[-1]
         except (FieldDoesNotExist, NotRelationField):
             return path
-        if field.many_to_one or field.one_to_one:
+        if field.related_model and (field.many_to_one or field.one_to_one):
             known = {each.name for each in field.related_model._meta.concrete_fields}
             return next((alphabetical(f"{path}__{name}") for name in _NAMES if name in known), path)
         return alphabetical(path) if field.name.endswith(_NAMES) else path

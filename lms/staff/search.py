@@ -88,7 +88,7 @@ def _applicants(applications: list[Application]) -> list[Result]:
     return [
         Result(
             each.name,
-            [each.batch and each.batch.name, each.reference],
+            [str(each.batch or ""), each.reference],
             each.get_status_display(),
             guardians=list(each.contacts.all()),
         )
@@ -133,7 +133,7 @@ def _unclaimed(records: QuerySet[Any], query: str) -> QuerySet[Any]:
 
 
 def _records(records: list[StudentRecord]) -> list[Result]:
-    return [Result(each.name, [each.batch and each.batch.name, each.enrollment_id, each.email]) for each in records]
+    return [Result(each.name, [str(each.batch or ""), each.enrollment_id, each.email]) for each in records]
 
 
 def _of_no_institution(people: QuerySet[Any], query: str) -> QuerySet[Any]:
