@@ -12,6 +12,8 @@ from core.spreadsheets.rows import Row
 from core.text import fold
 
 _HINT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
+_LONG_NUMBER = re.compile(r"\+?\d[\d ./-]{3,}\d")
 _SEARCHED_ROWS = 50
 _LONGEST_HEADER = 200
 
@@ -81,3 +83,23 @@ class Recogniser:
         named = self.score(best)[0]
         # A lone match in a narrow row is a title such as "Date: | 1 March", unless it is all that the row holds.
         return best if named > 1 or (named and (best in wide or len(self._columns) == 1)) else wide[0]
+
+    def is_data(self, row: Row, below: Sequence[Row]) -> bool:
+        """Whether the best row for a header is only the first record of a file that has none."""
+        if any(map(is_address, row.cells)):
+            return True
+        if (named := self.score(row)[0]) > 1:
+            return False
+        if any(_LONG_NUMBER.fullmatch(cell) for cell in row.cells):
+            return True
+        # A header in an unknown language still has words where the rows below have figures or addresses.
+        words = [index for index, cell in enumerate(row.cells) if cell and not _has_figures(cell)]
+        return not named and not any(_has_figures(each.cell(index)) for each in below[:20] for index in words)
+
+
+def is_address(cell: str) -> bool:
+    return len(cell) <= _LONGEST_HEADER and bool(_ADDRESS.fullmatch(cell))
+
+
+def _has_figures(cell: str) -> bool:
+    return any(char.isdigit() or char == "@" for char in cell)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import mode
 from typing import TypeVar
 
 from django.utils.text import Truncator
@@ -60,6 +61,10 @@ class Table:
     @property
     def headers(self) -> list[str]:
         return list(self.header.cells)
+
+    @property
+    def has_header(self) -> bool:
+        return any(self.header.cells)
 
     @property
     def choices(self) -> list[tuple[int, str]]:
@@ -139,11 +144,13 @@ def read_table(
     *,
     mapping: Mapping[str, int | None] | None = None,
     sheet: str | None = None,
+    header_is_optional: bool = False,
 ) -> Table:
     """Read a file and recognise its columns. Missing ones are no error here.
 
     Each keyword overrides what would be detected. In `mapping`, a key takes the column with that index (from 0), or
-    none for `None`; keys left out keep what was recognised.
+    none for `None`; keys left out keep what was recognised. With `header_is_optional`, a file that starts with a
+    record gets a blank header, and keeps every row.
     """
     sheets = read_sheets(source)
     recogniser = Recogniser(columns)
@@ -156,6 +163,10 @@ def read_table(
     if not headed:
         raise Invalid(_("The file has no sheet named “%(name)s” with anything in it.") % {"name": sheet})
     chosen, header = max(headed, key=promise)
+    if header_is_optional and recogniser.is_data(header, [row for row in chosen.rows if row.line > header.line]):
+        # The commonest width, so that a row with a stray comma still stands out.
+        width = max(mode(row.width for row in chosen.rows), header.width)
+        header = Row(0, ("",) * width, width)
     recognised, candidates = recogniser.match(header)
     return Table(
         columns=columns,

@@ -6,14 +6,16 @@ from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from core.errors import Invalid
+from core.phones import countries
 from core.sorting import alphabetical
 from core.spreadsheets import DateOrder, DateReader
 from institutions.imports.plans import Importer
 from institutions.imports.sheets import is_secret
+from institutions.imports.students import StudentImporter
 from institutions.imports.values import read_academic_year
 from institutions.models import Import, Institution
 
-ANSWERS = {"year_for_all": "academic_year", "date_order": "date_order"}
+ANSWERS = {"year_for_all": "academic_year", "date_order": "date_order", "country": "country"}
 
 
 class UploadForm(forms.Form):
@@ -75,6 +77,15 @@ class ColumnsForm(forms.Form):
                 error_messages={"required": _("No date in the file settles this, so choose one.")},
                 widget=widgets.UnfoldAdminRadioSelectWidget,
             )
+        if isinstance(importer, StudentImporter) and (phone := self._local_phone()):
+            self.fields["country"] = forms.ChoiceField(
+                label=_("Which country are phones such as “%(phone)s” in?") % {"phone": phone},
+                choices=[("", ""), *countries()],
+                initial=importer.answers.get("country"),
+                help_text=_("This is not asked once an admin has set the institution's country."),
+                error_messages={"required": _("Guardians are texted on these numbers, so choose one.")},
+                widget=widgets.UnfoldAdminSelectWidget,
+            )
 
     def clean_year_for_all(self) -> str:
         try:
@@ -104,8 +115,9 @@ class ColumnsForm(forms.Form):
     def lines(self) -> list[dict[str, Any]]:
         """Each column's choice, with a few of its cells and the other columns that could serve."""
         table, missing, lines = self.importer.table, self.importer.missing(), []
+        names = dict(table.choices)
         for column in table.columns:
-            index, rivals = self._chosen(column.key), table.ambiguous.get(column.key, [])
+            index, rivals = self._chosen(column.key), table.candidates.get(column.key, [])
             cells = [] if index is None else [cell for row in table.rows[:200] if (cell := row.cell(index))]
             lines.append(
                 {
@@ -113,10 +125,14 @@ class ColumnsForm(forms.Form):
                     "is_chosen": index is not None,
                     "is_missing": index is None and column in missing,
                     "examples": list(dict.fromkeys(cells))[:3],
-                    "rivals": [table.header.cell(other) for other in rivals if other not in table.mapping.values()],
+                    "rivals": [
+                        names[other] for other in rivals if other not in table.mapping.values() and other in names
+                    ],
                 }
             )
-        return sorted(lines, key=lambda line: not (line["is_chosen"] or line["is_missing"] or line["field"].errors))
+        for line in lines:
+            line["is_spare"] = not (line["is_chosen"] or line["is_missing"] or line["rivals"] or line["field"].errors)
+        return sorted(lines, key=lambda line: line["is_spare"])
 
     def unread(self) -> list[str]:
         table = self.importer.table
@@ -128,6 +144,14 @@ class ColumnsForm(forms.Form):
             return self.fields[key].clean(self[key].value()) if key in self.fields else None
         except forms.ValidationError:
             return None
+
+    def _local_phone(self) -> str:
+        """A guardian's phone that cannot be read without knowing its country."""
+        if self.importer.institution.country:
+            return ""
+        chosen = [self._chosen(key) for key in self.fields if key.endswith("_phone")]
+        cells = (row.cell(index) for row in self.importer.table.rows for index in chosen if index is not None)
+        return next((cell[:30] for cell in cells if "+" not in cell and any(map(str.isdigit, cell))), "")
 
     def _unclear_date(self) -> str:
         index = self._chosen("date_of_birth")

@@ -26,17 +26,23 @@ from institutions.imports import runs
 from institutions.imports.plans import Fault, Outcome
 from institutions.imports.roster import LINKED
 from institutions.imports.sheets import is_secret
-from institutions.models import Import, Institution
+from institutions.imports.students import NO_GUARDIAN
+from institutions.models import Duty, Import, Institution
 
 READ = ("GET", "HEAD")
 PLANNED = {
     Outcome.REFUSED: _("Will be refused"),
+    Outcome.LEFT: _("Have left"),
     Outcome.CHANGED: _("Will be changed"),
     Outcome.ADDED: _("Will be added"),
     Outcome.UNCHANGED: _("Already there"),
     Outcome.SKIPPED: _("Will be passed over"),
 }
-LISTS = {Import.Kind.ROSTER: "studentrecord", Import.Kind.WARDS: "wardenrollment"}
+LISTS = {
+    Import.Kind.STUDENTS: "studentmembership",
+    Import.Kind.ROSTER: "studentrecord",
+    Import.Kind.WARDS: "wardenrollment",
+}
 
 
 def go(page: str, stored: Import) -> HttpResponse:
@@ -44,13 +50,14 @@ def go(page: str, stored: Import) -> HttpResponse:
 
 
 def figures(counts: Mapping[str, int], labels: Mapping[Outcome, Any]) -> list[tuple[str, Any, int]]:
-    shown = [outcome for outcome in Outcome if outcome != Outcome.SKIPPED or counts.get(outcome)]
+    shown = [outcome for outcome in Outcome if outcome not in (Outcome.SKIPPED, Outcome.LEFT) or counts.get(outcome)]
     return [(outcome, labels[outcome], counts.get(outcome, 0)) for outcome in shown]
 
 
 @admin.register(Import)
 class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
-    empty_hint = _("Choose Import to bring in a spreadsheet of students, or of children and their guardians.")
+    duties = [Duty.STUDENTS]
+    empty_hint = _("Choose Import to bring in your own spreadsheet of students and their guardians.")
     list_display = ["file_name", "kind", "institution", "actor", "created_at", "rows_total", "state"]
     list_filter = ["kind", ("institution", ScopedFilter)]
     search_fields = ["file_name"]
@@ -65,6 +72,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             self.route("template/<str:kind>/", self.template, "template", *READ),
             self.route("<uuid:pk>/columns/", self.columns, "columns", *READ, "POST"),
             self.route("<uuid:pk>/preview/", self.preview, "preview", *READ),
+            self.route("<uuid:pk>/bring-back/", self.bring_back, "bring_back"),
             self.route("<uuid:pk>/confirm/", self.confirm, "confirm"),
             self.route("<uuid:pk>/discard/", self.discard, "discard"),
             self.route("<uuid:pk>/resume/", self.resume, "resume"),
@@ -83,8 +91,8 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
 
     def upload(self, request: HttpRequest) -> HttpResponse:
         given = (request.POST, request.FILES) if request.method == "POST" else ()
-        initial = {"kind": request.GET.get("kind", Import.Kind.ROSTER)}
-        form = UploadForm(*given, initial=initial, institutions=choices_for(request, Institution))
+        initial = {"kind": request.GET.get("kind", Import.Kind.STUDENTS)}
+        form = UploadForm(*given, initial=initial, institutions=choices_for(request, Institution, self.duties))
         if form.is_valid():
             with errors_on(form):
                 return go("columns", runs.upload(**form.cleaned_data, actor=actor_of(request)))
@@ -106,6 +114,7 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             runs.choose(stored, form.mapping(), form.answers(), actor=actor_of(request))
             return go("preview", stored)
         context = {"stored": stored, "form": form, "table": importer.table, "step": 2}
+        context["is_remembered"] = stored.answers.get("recognised", stored.mapping) != stored.mapping
         context["is_guessed"] = is_guess(importer.table.encoding)
         return admin_page(self, request, "admin/imports/columns.html", _("Check the columns"), **context)
 
@@ -138,10 +147,20 @@ class ImportAdmin(ReadOnlyMixin, InstitutionScopedAdmin):
             groups=groups,
             figures=figures(preview.counts, PLANNED),
             empty_columns=preview.empty_columns,
+            new_batches=importer.new_batches(),
+            no_guardian=preview.counts[NO_GUARDIAN],
+            left=preview.counts[Outcome.LEFT],
             linked=preview.counts[LINKED],
             added=preview.counts[Outcome.ADDED],
             writes=preview.counts[Outcome.ADDED] + preview.counts[Outcome.CHANGED],
         )
+
+    def bring_back(self, request: HttpRequest, pk: UUID) -> HttpResponse:
+        if not (stored := self._stored(request, pk)).confirmed_at:
+            runs.answer(
+                stored, {"bring_back": "yes" if request.POST.get("bring_back") else ""}, actor=actor_of(request)
+            )
+        return go("preview", stored)
 
     def confirm(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         if not (stored := self._stored(request, pk)).confirmed_at:

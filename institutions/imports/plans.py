@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from django.db import IntegrityError, models, transaction
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -15,7 +16,8 @@ from core.locks import lock
 from core.spreadsheets import Column, MissingColumns, Row, Table
 from institutions.imports.resources import SheetResource
 from institutions.imports.sheets import NAMES, open_file, table_of
-from institutions.models import Duty, Institution
+from institutions.imports.values import is_nothing
+from institutions.models import Duty, Institution, Membership
 from institutions.permissions import require_duty
 
 CHUNK = 1000
@@ -32,6 +34,8 @@ class Outcome(models.TextChoices):
     ADDED = "added", gettext_lazy("Added")
     CHANGED = "changed", gettext_lazy("Changed")
     UNCHANGED = "unchanged", gettext_lazy("Unchanged")
+    #: The student has left, and the row does not bring them back.
+    LEFT = "left", gettext_lazy("Have left")
     REFUSED = "refused", gettext_lazy("Refused")
     SKIPPED = "skipped", gettext_lazy("Passed over")
 
@@ -89,12 +93,16 @@ class Cells:
             self.faults.append(Fault(key, self.table.title(key), error.message, "unreadable"))
             return field.widget.clean("")
 
-    def name(self, key: str) -> tuple[str, str]:
+    def name(self, key: str, *, required: bool = True, needs_last: bool = False) -> tuple[str, str]:
         """(first name, last name) or, where the file has the name in one cell, (whole name, "")."""
         first, last = NAMES[key]
         if self[key] or first not in self.table.mapping:
-            return self.read(key), ""
-        return self.read(first, required=True), self.read(last, required=last in self.table.mapping)
+            return self.read(key, required=required), ""
+        if self[last] and not (self[first] or needs_last):
+            return self.read(last), ""
+        if is_nothing(self[last]) and not self[last].isalpha() and not needs_last:
+            return self.read(first, required=required), ""
+        return self.read(first, required=required), self.read(last, required=needs_last and last in self.table.mapping)
 
 
 class Importer(Generic[Entry]):
@@ -138,6 +146,10 @@ class Importer(Generic[Entry]):
         """A date of the file in which day and month cannot be told apart, if there is one."""
         return ""
 
+    def new_batches(self) -> list[str]:
+        """The names of the batches that the rows previewed so far would make."""
+        return []
+
     def missing(self) -> list[Column]:
         return self.missing_from(self.table.mapping, self.answers)
 
@@ -148,6 +160,8 @@ class Importer(Generic[Entry]):
 
     def require_columns(self) -> None:
         if missing := self.missing():
+            if not self.table.has_header:
+                raise Invalid(_("The file has no header. Add a first row that names its columns."))
             raise MissingColumns(missing, self.table.headers)
         if not self.table.rows:
             raise Invalid(_("The file has a header and no rows."))
@@ -211,9 +225,13 @@ class Importer(Generic[Entry]):
         return step
 
     def reason_to_skip(self, cells: Cells) -> str:
-        if not cells.faults or not self.table.header.line or "@" in (text := " ".join(cells.row.cells).strip()):
+        if not self.may_be_footer(cells) or not self.table.header.line:
             return ""
-        return _("This is a total or a footer.") if _FOOTER.match(text) else ""
+        text = " ".join(cells.row.cells).strip()
+        return _("This is a total or a footer.") if "@" not in text and _FOOTER.match(text) else ""
+
+    def may_be_footer(self, cells: Cells) -> bool:
+        return bool(cells.faults)
 
 
 class RowRefused(Invalid):
@@ -229,3 +247,9 @@ def changes(row: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def describe_change(label: Any, before: Any, after: Any) -> str:
     return f"{label}: {before or '–'} → {after}"
+
+
+def has_left(membership: Membership) -> str:
+    day = date_format(membership.ended_at.astimezone(membership.institution.zone), "j M Y")  # type: ignore[union-attr]
+    status = membership.get_left_as_display()
+    return _("Left on %(day)s (%(status)s), and is not brought back.") % {"day": day, "status": status}

@@ -35,7 +35,15 @@ class RosterEntry(NamedTuple):
 RosterStep = Step[RosterEntry]
 
 
+def reason_for_role(cells: Cells) -> str:
+    if (role := cells["role"]) and word_of(role) in NOT_STUDENTS:
+        return _("The role “%(role)s” is not a student's.") % {"role": role}
+    return ""
+
+
 class RosterImporter(Importer[RosterEntry]):
+    """A row brings back a student who has left, unless the answer `bring_back` is empty."""
+
     resource = RosterResource
     shown = [gettext_lazy("Name"), gettext_lazy("Email"), gettext_lazy("Enrolment id"), gettext_lazy("Batch")]
 
@@ -49,9 +57,7 @@ class RosterImporter(Importer[RosterEntry]):
         return RosterEntry(name, email, enrollment_id, enrollment_key(enrollment_id), batch)
 
     def reason_to_skip(self, cells: Cells) -> str:
-        if (role := cells["role"]) and word_of(role) in NOT_STUDENTS:
-            return _("The role “%(role)s” is not a student's.") % {"role": role}
-        return super().reason_to_skip(cells)
+        return reason_for_role(cells) or super().reason_to_skip(cells)
 
     def describe(self, entry: RosterEntry) -> Sequence[Any]:
         return entry.name, entry.email, entry.enrollment_id, entry.batch

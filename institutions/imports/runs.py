@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Any
 
@@ -22,14 +22,19 @@ from core.lookups import fetch
 from core.models import Job
 from core.spreadsheets import Table
 from core.spreadsheets.rows import tidy
-from institutions.imports import sheets
+from institutions.imports import layouts, sheets
 from institutions.imports.plans import Importer, Outcome, Step
 from institutions.imports.roster import RosterImporter
+from institutions.imports.students import StudentImporter
 from institutions.imports.wards import WardImporter
-from institutions.models import Import, Institution, RefusedRow
-from institutions.permissions import require_admin
+from institutions.models import Duty, Import, Institution, RefusedRow
+from institutions.permissions import require_duty
 
-IMPORTERS: dict[str, type[Importer[Any]]] = {Import.Kind.ROSTER: RosterImporter, Import.Kind.WARDS: WardImporter}
+IMPORTERS: dict[str, type[Importer[Any]]] = {
+    Import.Kind.STUDENTS: StudentImporter,
+    Import.Kind.ROSTER: RosterImporter,
+    Import.Kind.WARDS: WardImporter,
+}
 DRAFT_LIFETIME = timedelta(days=1)
 REPORT_LIFETIME = timedelta(days=30)
 SHOWN_OF_EACH = 50
@@ -49,8 +54,11 @@ class Preview:
 
 
 def upload(kind: str, institution: Institution, file: UploadedFile, *, actor: User, sheet: str = "") -> Import:
-    require_admin(actor, institution)
-    return _store(kind, institution, _open(kind, file, sheet), file.name, actor)
+    require_duty(actor, institution, Duty.STUDENTS)
+    table = _open(kind, file, sheet)
+    answers = {"bring_back": "", "recognised": table.mapping}
+    table = replace(table, mapping=layouts.recall(institution, kind, table))
+    return _store(kind, institution, table, file.name, actor, answers)
 
 
 def importer_of(stored: Import) -> Importer[Any]:
@@ -65,6 +73,13 @@ def choose(stored: Import, mapping: Mapping[str, int], answers: Mapping[str, str
     _lock_draft(stored, actor)
     stored.mapping, stored.answers = dict(mapping), {**stored.answers, **answers}
     stored.save(update_fields=["mapping", "answers"])
+
+
+@transaction.atomic
+def answer(stored: Import, answers: Mapping[str, str], *, actor: User) -> None:
+    """Answer one more question, and keep the columns as they are now."""
+    _lock_draft(stored, actor)
+    choose(stored, stored.mapping, answers, actor=actor)
 
 
 def preview(importer: Importer[Any]) -> Preview:
@@ -106,19 +121,22 @@ def confirm(stored: Import, *, actor: User, shown: Sequence[str] = ()) -> None:
     importer.require_columns()
     if example := importer.unclear_date():
         raise Invalid(_("Say first whether the day or the month comes first in “%(date)s”.") % {"date": example})
+    if not (table := importer.table).has_header:
+        stored.sheet = sheets.pack(replace(table, rows=[sheets.chosen_cells(row, table.mapping) for row in table.rows]))
+    layouts.remember(stored)
     stored.actor, stored.confirmed_at = actor, timezone.now()
     stored.job = run_import.enqueue(f"Import of {stored}", _payload(stored))
-    stored.save(update_fields=["actor", "confirmed_at", "job"])
+    stored.save(update_fields=["actor", "confirmed_at", "job", "sheet"])
 
 
 def import_now(kind: str, institution: Institution, file: UploadedFile, *, actor: User) -> Import:
     """Upload and write in one call, for a caller that cannot be asked anything."""
-    require_admin(actor, institution)
+    require_duty(actor, institution, Duty.STUDENTS)
     importer = IMPORTERS[kind](institution, _open(kind, file))
     importer.require_columns()
     if empty := empty_columns(importer):
         raise Invalid(" ".join(empty))
-    stored = _store(kind, institution, importer.table, file.name, actor)
+    stored = _store(kind, institution, importer.table, file.name, actor, {})
     # The job reads the stored rows, and a large file should not be in memory twice.
     del importer
     imports = Import.objects.filter(pk=stored.pk)
@@ -130,7 +148,7 @@ def import_now(kind: str, institution: Institution, file: UploadedFile, *, actor
 @transaction.atomic
 def resume(stored: Import, *, actor: User) -> None:
     """Go on with an import whose job has failed, from the first row that was not written."""
-    require_admin(actor, lock(stored).institution)
+    require_duty(actor, lock(stored).institution, Duty.STUDENTS)
     if has_stopped(stored):
         stored.actor, stored.job = actor, run_import.enqueue(f"Import of {stored}", _payload(stored))
         stored.save(update_fields=["actor", "job"])
@@ -148,7 +166,9 @@ def discard(stored: Import, *, actor: User) -> None:
 
 def refusals(steps: Iterable[Step[Any]], stored: Import) -> list[RefusedRow]:
     refused = (step for step in steps if step.outcome == Outcome.REFUSED)
-    return [RefusedRow(source=stored, line=step.row.line, cells=step.row.cells, faults=step.faults) for step in refused]
+    has_header = any(stored.headers)
+    rows = ((step.row if has_header else sheets.chosen_cells(step.row, stored.mapping), step) for step in refused)
+    return [RefusedRow(source=stored, line=row.line, cells=row.cells, faults=step.faults) for row, step in rows]
 
 
 def prune() -> None:
@@ -190,7 +210,9 @@ def _open(kind: str, file: UploadedFile, sheet: str = "") -> Table:
     return table
 
 
-def _store(kind: str, institution: Institution, table: Table, name: str | None, actor: User) -> Import:
+def _store(
+    kind: str, institution: Institution, table: Table, name: str | None, actor: User, answers: Mapping[str, Any]
+) -> Import:
     return Import.objects.create(
         institution=institution,
         actor=actor,
@@ -199,7 +221,7 @@ def _store(kind: str, institution: Institution, table: Table, name: str | None, 
         headers=table.headers,
         sheet=sheets.pack(table),
         mapping=table.mapping,
-        answers={"amend": True, "guesses": table.guesses},
+        answers={"amend": True, "guesses": table.guesses, **answers},
         rows_total=len(table),
     )
 
@@ -209,6 +231,6 @@ def _payload(stored: Import) -> dict[str, Any]:
 
 
 def _lock_draft(stored: Import, actor: User) -> None:
-    require_admin(actor, stored.institution)
+    require_duty(actor, stored.institution, Duty.STUDENTS)
     if lock(stored).confirmed_at:
         raise AlreadyConfirmed

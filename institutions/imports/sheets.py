@@ -3,16 +3,23 @@
 import json
 import re
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from core.spreadsheets import Column, Row, Table, read_table, simplify
+from core.spreadsheets.headers import Recogniser, is_address
 from core.spreadsheets.rows import tidy
-from institutions.imports.spellings import BARE_NAME
+from institutions.imports.spellings import BARE_NAME, USERNAME
+from institutions.imports.values import is_nothing
 
 _SECRET = re.compile(r"passw|passcode|passphrase|pwd|motdepasse|contrasena|kennwort|senha|palavrapasse|^(pin|pass|pw)$")
 #: Each whole name's key, with the keys of its halves.
-NAMES = {"name": ("first_name", "last_name"), "guardian_name": ("guardian_first_name", "guardian_last_name")}
+NAMES = {
+    f"{owner}name": (f"{owner}first_name", f"{owner}last_name")
+    for owner in ("", "guardian_", "father_", "mother_", "second_guardian_")
+}
+_OWNERS = [key.removesuffix("name") for key in NAMES if key != "name"]
 
 
 def is_secret(header: str) -> bool:
@@ -20,8 +27,16 @@ def is_secret(header: str) -> bool:
 
 
 def open_file(source: bytes | str, columns: Sequence[Column], *, sheet: str | None = None) -> Table:
-    table = read_table(source, columns, sheet=sheet)
-    return replace(table, mapping=_pair_names(table), rows=_without_secrets(table))
+    table = read_table(source, columns, sheet=sheet, header_is_optional=True)
+    table = replace(table, rows=_without_secrets(table))
+    for improve in (_prefer_filled, _follow_owners, _find_addresses):
+        table = improve(table)
+    return replace(table, mapping=_pair_names(table))
+
+
+def chosen_cells(row: Row, mapping: Mapping[str, int]) -> Row:
+    """What is kept of a file that has no header, where any other column may hold passwords."""
+    return replace(row, cells=tuple(cell if index in mapping.values() else "" for index, cell in enumerate(row.cells)))
 
 
 def table_of(entries: Iterable[Mapping[str, str]], columns: Sequence[Column]) -> Table:
@@ -45,6 +60,56 @@ def unpack(packed: bytes | memoryview, columns: Sequence[Column], mapping: dict[
     stored, *about = json.loads(zlib.decompress(packed))
     header, *rows = (Row(line, tuple(cells), width) for line, cells, width in stored)
     return Table(columns, header, rows, mapping, *about)
+
+
+def _filled(table: Table, index: int) -> Iterator[str]:
+    return (cell for row in table.rows if (cell := row.cell(index)) and not is_nothing(cell))
+
+
+def _prefer_filled(table: Table) -> Table:
+    """An empty column keeps its place only if nothing else could take it, so that a message can name it."""
+    empty = {index for indexes in table.candidates.values() for index in indexes if not any(_filled(table, index))}
+    if not empty:
+        return table
+    cells = tuple("" if index in empty else cell for index, cell in enumerate(table.headers))
+    mapping, candidates = Recogniser(table.columns).match(replace(table.header, cells=cells))
+    unrivalled = {key: index for key, index in table.mapping.items() if key not in mapping and index in empty}
+    return replace(table, mapping=unrivalled | mapping, candidates=candidates)
+
+
+def _follow_owners(table: Table) -> Table:
+    """In "Father, Phone, Mother, Phone", each phone is that of the name before it."""
+    mapping, candidates = dict(table.mapping), dict(table.candidates)
+    keys = {column.key for column in table.columns}
+    names = {index: key for key, index in mapping.items() if key.endswith("name") and key != "class_name"}
+    for detail in ("email", "phone"):
+        for index in sorted(candidates.get(detail, [])):
+            header = simplify(table.header.cell(index))
+            before = names.get(max((each for each in names if each < index), default=-1), "")
+            key = next((owner + detail for owner in _OWNERS if before.startswith(owner)), "")
+            if key in keys and key not in mapping and [simplify(each) for each in table.headers].count(header) > 1:
+                mapping = {each: column for each, column in mapping.items() if column != index} | {key: index}
+    return replace(table, mapping=mapping)
+
+
+def _find_addresses(table: Table) -> Table:
+    """A column of addresses under another header, or under none, is offered as the email, and is never the id."""
+    mapping, candidates = dict(table.mapping), dict(table.candidates)
+    if not any(column.key == "email" for column in table.columns):
+        return table
+    usernames = set(map(simplify, USERNAME))
+    for index, header in enumerate(table.headers):
+        is_username = simplify(header) in usernames
+        cells = list(islice(_filled(table, index), 100))
+        if not cells or not all(map(is_address, cells)) or (index in mapping.values() and not is_username):
+            continue
+        mapping = {key: column for key, column in mapping.items() if column != index}
+        candidates = {key: [each for each in indexes if each != index] for key, indexes in candidates.items()}
+        candidates.setdefault("email", []).append(index)
+        # Under any other header they may be the parents'.
+        if is_username and not ("email" in mapping and any(_filled(table, mapping["email"]))):
+            mapping["email"] = index
+    return replace(table, mapping=mapping, candidates=candidates)
 
 
 def _pair_names(table: Table) -> dict[str, int]:

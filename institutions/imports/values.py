@@ -10,7 +10,7 @@ from core.errors import Invalid
 from core.memory import cache_in_memory
 from core.spreadsheets import read_whole_number, simplify
 from core.spreadsheets.cells import ascii_digits, refusal
-from institutions.models import Relation
+from institutions.models import Relation, StudentStatus
 
 #: Words repeat down a column, so each is simplified once.
 word_of = cache_in_memory(megabytes=0.5)(simplify)
@@ -37,6 +37,16 @@ _RELATIONS = _meanings(
         "grandmother grandfather grandparent stepmother stepfather",
     }
 )
+_STATUSES = _meanings(
+    {
+        StudentStatus.ENROLLED: "enrolled active current pending studying actif activo aktiv ativo",
+        StudentStatus.ON_LEAVE: "onleave",
+        StudentStatus.SUSPENDED: "suspended",
+        StudentStatus.WITHDRAWN: "withdrawn left struckoff",
+        StudentStatus.TRANSFERRED: "transferred",
+        StudentStatus.GRADUATED: "graduated alumni passedout",
+    }
+)
 _NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "none", "null", "nil"}
 
 
@@ -55,6 +65,16 @@ def read_relation(cell: str) -> str:
     if cell and (word_of(cell) not in _RELATIONS):
         raise refusal(_("“%(value)s” is not a relation. Write Mother, Father, Guardian or Other."), cell)
     return _RELATIONS.get(word_of(cell), "")
+
+
+def read_status(cell: str) -> str:
+    labels = {word_of(str(label)): value for value, label in StudentStatus.choices} if cell else {}
+    if cell and word_of(cell) not in _STATUSES | labels:
+        cause = _(
+            "“%(value)s” is not a status. Write Enrolled, On leave, Suspended, Withdrawn, Transferred or Graduated."
+        )
+        raise refusal(cause, cell)
+    return (_STATUSES | labels).get(word_of(cell), "")
 
 
 def read_academic_year(cell: str) -> str:

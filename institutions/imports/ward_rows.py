@@ -70,7 +70,7 @@ WardStep = Step[WardEntry]
 def read_entry(
     cells: Cells, dates: DateReader, default_year: str, country: str = "", *, needs_email: bool = True
 ) -> WardEntry:
-    first, last = _split(cells.name("name"))
+    first, last = _split(cells.name("name", needs_last=True))
     born = cells.read("date_of_birth", dates=dates)
     return WardEntry(
         first,
@@ -82,7 +82,7 @@ def read_entry(
         cells.read("address"),
         cells.read("grade_level"),
         cells.read("academic_year", required=not default_year) or default_year,
-        *_split(cells.name("guardian_name")),
+        *_split(cells.name("guardian_name", needs_last=True)),
         cells.read("guardian_email", required=needs_email),
         phone := cells.read("guardian_phone"),
         cells.read("relation"),

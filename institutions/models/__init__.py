@@ -1,5 +1,5 @@
 from institutions.models.batches import Batch, Listing, Seat
-from institutions.models.imports import Import, RefusedRow
+from institutions.models.imports import ColumnChoices, Import, RefusedRow
 from institutions.models.institutions import EmailDomain, Institution, Plan
 from institutions.models.memberships import (
     AdminMembership,
@@ -18,6 +18,7 @@ from institutions.models.wards import Guardianship, Relation, TemporaryCredentia
 __all__ = [
     "AdminMembership",
     "Batch",
+    "ColumnChoices",
     "Duty",
     "EmailDomain",
     "Guardianship",

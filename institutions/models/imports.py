@@ -10,6 +10,7 @@ class Import(UUIDModel):
     """A spreadsheet import: uploaded, confirmed, then written a chunk at a time."""
 
     class Kind(models.TextChoices):
+        STUDENTS = "students", _("Students")
         ROSTER = "roster", _("Student roster")
         WARDS = "wards", _("Wards and guardians")
 
@@ -39,6 +40,23 @@ class Import(UUIDModel):
 
     def __str__(self) -> str:
         return self.file_name
+
+
+class ColumnChoices(models.Model):
+    """The headers that an institution's staff read otherwise than Lectern would, for its next file of that kind."""
+
+    institution = models.ForeignKey(Institution, models.CASCADE, related_name="+", db_index=False)
+    kind = models.CharField(max_length=10, choices=Import.Kind)
+    #: Simplified headers to column keys. An empty key means that the column is not to be read.
+    choices = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "kind"], name="one_set_of_columns_per_institution_and_kind")
+        ]
+
+    def __str__(self) -> str:
+        return f"Columns of {self.kind}"
 
 
 class RefusedRow(models.Model):

@@ -1,12 +1,14 @@
 """Making full students, with their guardians and seats, and correcting their details. None needs to sign in."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import transaction
+from django.db.models import TextField, prefetch_related_objects
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from accounts.errors import EmailTaken
@@ -14,7 +16,7 @@ from accounts.models import Reach, User
 from accounts.registration import free_addresses
 from core import audit
 from core.errors import Conflict
-from core.locks import lock
+from core.locks import lock, lock_all, lock_query
 from core.lookups import assign, save_unique, validate
 from core.models import AuditAction
 from institutions import seats
@@ -59,12 +61,7 @@ def add_students(institution: Institution, students: Sequence[NewStudent], *, ac
     members = memberships.add_members(institution, users, MemberRole.STUDENT, actor=actor, owns_account=True)
     for membership, student in zip(members, students, strict=True):
         membership.admission_number, membership.roll_number = student.admission_number, student.roll_number
-        validate(membership, NUMBERS)
-        membership.normalize()
-    _require_free(institution, members)
-    Membership.objects.bulk_create(
-        members, update_conflicts=True, unique_fields=["id"], update_fields=[*NUMBERS, "admission_key"]
-    )
+    _save_numbers(institution, members)
     pairs = list(zip(users, students, strict=True))
     guardians.link_guardians(institution, [(user, each) for user, one in pairs for each in one.guardians], actor=actor)
     seats.take_seats(institution, [seats.Place(one.batch, user) for user, one in pairs if one.batch], actor=actor)
@@ -78,26 +75,37 @@ def update_student(membership: Membership, values: dict[str, Any], *, actor: Use
     user, values = lock(membership.user), dict(values)
     if profile := {name: values.pop(name) for name in PROFILE if name in values}:
         people.update_account(user, profile, actor=actor)
-    if before := assign(lock(membership), values, NUMBERS):
-        validate(membership, NUMBERS)
-        membership.normalize()
-        _require_free(institution, [membership])
-        membership.save()
-        description = f"The {' and '.join(name.replace('_', ' ') for name in before)} of {membership.person} changed"
-        audit.record(
+    renumber(institution, {membership: values}, actor=actor)
+    return membership
+
+
+@transaction.atomic
+def renumber(institution: Institution, numbers: Mapping[Membership, Mapping[str, Any]], *, actor: User) -> None:
+    """Change students' `NUMBERS`, all or none. One may take the admission number that another gives up."""
+    require_duty(actor, lock(institution), Duty.STUDENTS)
+    lock_query(User.objects.filter(pk__in=[each.user_id for each in numbers]).only("pk"))
+    lock_all(numbers)
+    changed = {each: before for each, values in numbers.items() if (before := assign(each, values, NUMBERS))}
+    if not changed:
+        return
+    prefetch_related_objects(list(changed), "user")
+    # A unique index is checked row by row, so the numbers that change hands are let go first.
+    institution.memberships.filter(pk__in=[each.pk for each in changed]).update(admission_key="")
+    _save_numbers(institution, list(changed))
+    audit.record_all(
+        audit.event(
             AuditAction.STUDENT_UPDATED,
-            description,
+            f"The {' and '.join(name.replace('_', ' ') for name in before)} of {each.person} changed",
             actor=actor,
-            target=user,
+            target=each.user,
             institution=institution,
             before=before,
-            after={name: getattr(membership, name) for name in before},
+            after={name: getattr(each, name) for name in before},
         )
-    if "admission_number" in before and membership.admission_number:
-        for record in institution.student_records.filter(claimed_by=user)[:1]:
-            record.enrollment_id = membership.admission_number
-            save_unique(record, Conflict(_("A roster record has this number."), "admission_number"))
-    return membership
+        for each, before in changed.items()
+    )
+    ids = {each.user_id: each.admission_number for each, before in changed.items() if "admission_number" in before}
+    _renumber_records(institution, {user: number for user, number in ids.items() if number})
 
 
 def next_admission_number(institution: Institution) -> str:
@@ -118,6 +126,26 @@ def _account(student: NewStudent) -> User:
     user.normalize()
     validate(user, PROFILE)
     return user
+
+
+def _save_numbers(institution: Institution, members: Sequence[Membership]) -> None:
+    for membership in members:
+        validate(membership, NUMBERS)
+        membership.normalize()
+    _require_free(institution, members)
+    Membership.objects.bulk_create(
+        members, update_conflicts=True, unique_fields=["id"], update_fields=[*NUMBERS, "admission_key"]
+    )
+
+
+def _renumber_records(institution: Institution, ids: Mapping[int, str]) -> None:
+    records = {each.claimed_by_id: each for each in institution.student_records.filter(claimed_by__in=ids)}
+    theirs = institution.student_records.filter(pk__in=[each.pk for each in records.values()])
+    theirs.update(key=Cast("pk", TextField()))
+    for user, number in ids.items():
+        if record := records.get(user):
+            record.enrollment_id = number
+            save_unique(record, Conflict(_("A roster record has this number."), "admission_number"))
 
 
 def _require_free(institution: Institution, members: Sequence[Membership]) -> None:
