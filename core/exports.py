@@ -78,6 +78,7 @@ def write_export(job: Job) -> None:
         raise Forbidden
     scope, rows = page.scope_of(request), page.get_export_queryset(request)
     resource = page.get_export_resource_classes(request)[0](**page.get_export_resource_kwargs(request))
+    rows = resource.filter_export(rows)
     lines = (resource.export_resource(row, force_native_type=True) for row in _with_progress(rows, job))
     write = {".csv": write_csv, ".xlsx": write_xlsx}[PurePath(export.filename).suffix]
     export.file.save(export.filename, ContentFile(write(resource.get_export_headers(), lines)), save=False)

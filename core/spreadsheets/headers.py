@@ -13,7 +13,8 @@ from core.text import fold
 
 _HINT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
-_LONG_NUMBER = re.compile(r"\+?\d[\d ./-]{3,}\d")
+#: An id, a date or a phone. A year may head a column.
+_LONG_NUMBER = re.compile(r"(?!(19|20)\d\d$)\+?\d[\d ./-]+\d")
 _SEARCHED_ROWS = 50
 _LONGEST_HEADER = 200
 

@@ -57,8 +57,9 @@ def read_parents(cells: Cells, country: str) -> list[Parent]:
 def pair_with_links(parents: Sequence[Parent], links: Sequence[Guardianship]) -> dict[Parent, Guardianship]:
     """Which of a child's guardians each one is. The same name at another address is a correction of the address."""
     tests: list[Callable[[Parent, Guardianship], bool]] = [
-        lambda parent, link: parent.contact == (link.guardian.email or link.number or link.phone),
-        lambda parent, link: bool(parent.name) and words_of(parent.name) == words_of(link.name),
+        lambda parent, link: _has_contact(parent, link) and _has_name(parent, link),
+        _has_contact,
+        _has_name,
         lambda parent, link: bool(parent.number) and (parent.number, parent.relation) == (link.number, link.relation),
         lambda parent, link: (parent.relation or Relation.GUARDIAN) == link.relation and _is_unnamed(parent, link),
     ]
@@ -99,6 +100,14 @@ def _is_named_again(guardian: Parent, earlier: Parent, everyone: list[Parent]) -
     if guardian.relation in PARENTS.values():
         return guardian.relation == earlier.relation and not earlier.contact
     return len(everyone) == 1 and not earlier.contact
+
+
+def _has_contact(parent: Parent, link: Guardianship) -> bool:
+    return parent.contact == (link.guardian.email or link.number or link.phone)
+
+
+def _has_name(parent: Parent, link: Guardianship) -> bool:
+    return bool(parent.name) and words_of(parent.name) == words_of(link.name)
 
 
 def _is_unnamed(parent: Parent, link: Guardianship) -> bool:

@@ -14,6 +14,7 @@ from accounts.models import User
 from core.errors import Invalid
 from core.locks import lock
 from core.spreadsheets import Column, MissingColumns, Row, Table
+from institutions.errors import HasDeclined
 from institutions.imports.resources import SheetResource
 from institutions.imports.sheets import NAMES, open_file, table_of
 from institutions.imports.values import is_nothing
@@ -90,7 +91,8 @@ class Cells:
         try:
             return field.widget.clean(cell, **options)
         except Invalid as error:
-            self.faults.append(Fault(key, self.table.title(key), error.message, "unreadable"))
+            if (fault := Fault(key, self.table.title(key), error.message, "unreadable")) not in self.faults:
+                self.faults.append(fault)
             return field.widget.clean("")
 
     def name(self, key: str, *, required: bool = True, needs_last: bool = False) -> tuple[str, str]:
@@ -250,6 +252,8 @@ def describe_change(label: Any, before: Any, after: Any) -> str:
 
 
 def has_left(membership: Membership) -> str:
+    if membership.has_declined:
+        return HasDeclined().message
     day = date_format(membership.ended_at.astimezone(membership.institution.zone), "j M Y")  # type: ignore[union-attr]
     status = membership.get_left_as_display()
     return _("Left on %(day)s (%(status)s), and is not brought back.") % {"day": day, "status": status}

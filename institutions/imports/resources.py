@@ -1,6 +1,6 @@
 """The columns of each kind of file, and how each cell is cleaned. They serve import, export and the blank template."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,7 +15,7 @@ from institutions.imports import spellings as say
 from institutions.imports import values
 from institutions.imports.spellings import of_guardian, of_student
 from institutions.imports.widgets import BirthDateWidget, CellWidget, NameWidget, TextWidget
-from institutions.models import Guardianship, Membership, Relation, Seat, StudentRecord
+from institutions.models import Guardianship, Relation, Seat, StudentRecord
 
 
 class Field(fields.Field):
@@ -219,12 +219,15 @@ class StudentResource(SheetResource):
     )
     status = Field(_("Status"), say.STATUS, "member__status__label", widget=CellWidget(values.read_status))
     role = Field(_("Role"), say.ROLE)
+    card_id = Field(_("Card"), attribute="person__card_id")
+    department = Field(_("Department"), attribute="member__department")
+    year = Field(_("Year of study"), attribute="member__year")
 
-    def iter_queryset(self, queryset: QuerySet[Membership]) -> Iterator[Membership]:
+    def filter_export(self, queryset: QuerySet[Any], **kwargs: Any) -> QuerySet[Any]:
         links = Guardianship.objects.select_related("guardian").order_by("-is_payer", "created_at")
         seats = Seat.objects.open().select_related("batch").order_by("created_at")
         related = Prefetch("user__guardian_links", links, "all_links"), Prefetch("user__seats", seats, "all_seats")
-        return queryset.select_related("user").prefetch_related(*related).iterator(chunk_size=500)
+        return queryset.select_related("user").prefetch_related(None).prefetch_related(*related, "reserved_batches")
 
     def export_resource(self, instance: Any, *args: Any, **kwargs: Any) -> Any:
         """The fields' attributes are read from the student laid out as a sheet has them."""
@@ -233,7 +236,8 @@ class StudentResource(SheetResource):
         father = next((link for link in links if link.relation == Relation.FATHER), None)
         mother = next((link for link in links if link.relation == Relation.MOTHER), None)
         guardian, second, *_rest = *(link for link in links if link not in (father, mother)), None, None
-        batches = "; ".join(seat.batch.name for seat in instance.user.all_seats if seat.batch.institution_id == here)
+        held = [*(seat.batch for seat in instance.user.all_seats), *instance.reserved_batches.all()]
+        batches = "; ".join(batch.name for batch in held if batch.institution_id == here)
         row = SimpleNamespace(member=instance, person=instance.person, batches=batches)
         vars(row).update(father=father, mother=mother, guardian=guardian, second=second)
         return super().export_resource(row, *args, **kwargs)

@@ -1,6 +1,6 @@
 """Student rosters: reading their rows, and deciding what each does to the institution's records."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 from accounts.models import User
 from core.text import name_key
 from institutions.errors import HasDeclined
-from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change
+from institutions.imports.plans import Cells, Importer, Outcome, Step, changes, describe_change, has_left
 from institutions.imports.resources import RosterResource
 from institutions.imports.roster_writes import RosterWrites
 from institutions.imports.values import word_of
@@ -85,13 +85,16 @@ class RosterImporter(Importer[RosterEntry]):
         self.freed: set[tuple[str, str]] = set()
 
     def plan(self, steps: list[RosterStep], *, locking: bool) -> Callable[[User], None]:
-        records = StudentRecord.objects.filter(institution=self.institution)
+        records = StudentRecord.objects.filter(institution=self.institution).select_related(
+            "former_member__institution"
+        )
         by_key = {each.key: each for each in records.filter(key__in=[step.entry.key for step in steps])}
         by_email = {each.email: each for each in by_key.values()}
         others = [step.entry.email for step in steps if step.entry.email not in by_email]
         by_email |= {each.email: each for each in records.filter(email__in=others)}
         writes = RosterWrites(self.institution, self.free_seats)
         writes.load([step.entry.email for step in steps], by_email.values(), locking=locking)
+        self.freed.update(("key", record.key) for record in self._changing_ids(steps, by_key, by_email, writes))
         for step in steps:
             entry = step.entry
             same_id = None if ("key", entry.key) in self.freed else by_key.get(entry.key)
@@ -104,9 +107,31 @@ class RosterImporter(Importer[RosterEntry]):
                 self._plan_step(step, same_email or same_id, writes)
         return writes.save
 
+    def _changing_ids(
+        self,
+        steps: list[RosterStep],
+        by_key: Mapping[str, StudentRecord],
+        by_email: Mapping[str, StudentRecord],
+        writes: RosterWrites,
+    ) -> list[StudentRecord]:
+        """The records that are sure to give up their ids, though perhaps to each other."""
+        wanted = {}
+        for entry in (step.entry for step in steps if ("email", step.entry.email) not in self.freed):
+            if (record := by_email.get(entry.email)) and record.key != entry.key and not record.claimed_by_id:
+                batch = writes.batch_named(entry.batch) if entry.batch else writes.batches_by_id.get(record.batch_id)
+                if not batch or (batch.is_active and not (batch.capacity and entry.email in writes.accounts)):
+                    wanted[record] = None if ("key", entry.key) in self.freed else by_key.get(entry.key)
+        while stuck := [record for record, holder in wanted.items() if holder and holder not in wanted]:
+            wanted = {record: holder for record, holder in wanted.items() if record not in stuck}
+        return list(wanted)
+
     def _plan_step(self, step: RosterStep, record: StudentRecord | None, writes: RosterWrites) -> None:
         entry = step.entry
         claimant = record.claimed_by_id if record else None
+        if record and record.former_member and not self.answers.get("bring_back", True):
+            step.outcome = Outcome.LEFT
+            step.notes.append(has_left(record.former_member))
+            return
         student = claimant or writes.accounts.get(entry.email)
         earlier_batch = writes.batches_by_id.get(record.batch_id) if record else None
         batch = writes.batch_named(entry.batch) if entry.batch else earlier_batch
@@ -142,6 +167,8 @@ class RosterImporter(Importer[RosterEntry]):
             writes.seat(student, batch, leaving=earlier_batch if claimant else None)
         if step.outcome != Outcome.UNCHANGED:
             writes.keep(record, batch)
+        elif record.former_member_id:
+            step.outcome = Outcome.LEFT
 
     def _amend(self, step: RosterStep, record: StudentRecord, changed: dict[str, str]) -> bool:
         if changed and record.claimed_by_id:

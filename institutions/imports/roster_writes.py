@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, TextField
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from accounts.models import User
@@ -108,6 +109,8 @@ class RosterWrites:
         added = [record for record in self.records if record._state.adding]
         changed = [record for record in self.records if not record._state.adding]
         Batch.objects.bulk_create(self.new_batches.values())
+        # A unique index is checked row by row, so ids that change hands are let go first.
+        StudentRecord.objects.filter(pk__in=[record.pk for record in changed]).update(key=Cast("pk", TextField()))
         # Changes go first, since one may free an id for a new record. An upsert is far quicker than `bulk_update`.
         StudentRecord.objects.bulk_create(
             changed, update_conflicts=True, unique_fields=["id"], update_fields=_RECORD_FIELDS

@@ -63,7 +63,8 @@ class Matcher:
         rows = students.filter(wanted | Q(listed_email__in=emails))
         if locking:
             lock_query(User.objects.filter(pk__in=rows.values("user")).only("pk"))
-        known = {each.user_id: Known(each, each.person) for each in rows.select_related("user").order_by("created_at")}
+        rows = rows.select_related("user").prefetch_related("reserved_batches").order_by("created_at")
+        known = {each.user_id: Known(each, each.person) for each in rows}
         for link in self.institution.guardianships.filter(ward__in=known).select_related("guardian"):
             known[link.ward_id].links.append(link)
         held = Seat.objects.open().filter(student__in=known, batch__institution=self.institution)
@@ -71,6 +72,7 @@ class Matcher:
             known[seat.student_id].batches.append(seat.batch)
         self._index: defaultdict[object, list[Known]] = defaultdict(list)
         for each in known.values():
+            each.batches += each.membership.reserved_batches.all()
             each.membership.institution = self.institution
             number, email = ("number", each.membership.admission_key), ("email", each.person.email)
             for key in (number, email, self._words(each.person.name)):

@@ -82,7 +82,9 @@ def _read_batch(cells: Cells) -> str:
         return str(cells.read("batch") or class_name or section)
     if re.match(rf"{re.escape(class_name)}(?!\d).", section) and class_name[-1].isdigit():
         return str(section)
-    return str(class_name) if re.search(rf"[\d\W]{re.escape(section)}$", class_name) else f"{class_name}-{section}"
+    return (
+        str(class_name) if re.search(rf"[\d\W]{re.escape(section)}$", class_name, re.I) else f"{class_name}-{section}"
+    )
 
 
 def _the_rest(entry: StudentEntry) -> tuple[Any, ...]:

@@ -9,10 +9,9 @@ from django.db import transaction
 
 from accounts.models import User
 from accounts.registration import free_addresses
-from core import audit
 from core.errors import Conflict, Invalid
-from core.models import AuditAction
 from institutions import seats
+from institutions.batches import create_batch
 from institutions.errors import NotYours
 from institutions.imports.student_rows import StudentStep
 from institutions.members import memberships
@@ -75,7 +74,7 @@ class StudentWrites:
         if not changes:
             return
         institution = self.institution
-        self._make_batches({batch for change in changes for batch in change.joins}, actor)
+        self._make_batches([batch for change in changes for batch in change.joins], actor)
         known = {change: change.membership for change in changes if change.membership}
         for change, membership in known.items():
             self._correct(change, membership, actor)
@@ -91,9 +90,8 @@ class StudentWrites:
             known |= zip(new, enrolling.add_students(institution, students, actor=actor), strict=True)
         users = User.objects.in_bulk([each.user_id for each in known.values()])
         rows = [(change, users[known[change].user_id]) for change in changes]
-        given = [(user, each) for change, user in rows if known[change].is_accepted for each in change.guardians]
-        guardians.link_guardians(institution, given, actor=actor)
-        if given:
+        given = [(user, each) for change, user in rows for each in change.guardians]
+        if guardians.link_guardians(institution, given, actor=actor):
             Institution.objects.filter(pk=institution.pk, is_school=False).update(is_school=True)
         for change in changes:
             if change.status:
@@ -106,14 +104,12 @@ class StudentWrites:
         )
         self.lines.update((each.pk, change.step.row.line) for change, each in known.items())
 
-    def _make_batches(self, batches: set[Batch], actor: User) -> None:
+    def _make_batches(self, batches: list[Batch], actor: User) -> None:
         stored = set(self.institution.batches.values_list("pk", flat=True))
-        made = Batch.objects.bulk_create(batch for batch in batches if batch.pk not in stored)
-        details: dict[str, Any] = {"actor": actor, "institution": self.institution}
-        audit.record_all(
-            audit.event(AuditAction.BATCH_CREATED, f"The batch {batch} was made", target=batch, **details)
-            for batch in made
-        )
+        for batch in batches:
+            if batch.pk not in stored:
+                batch.pk = create_batch(self.institution, {"name": batch.name}, actor=actor).pk
+                stored.add(batch.pk)
 
     def _correct(self, change: Change, membership: Membership, actor: User) -> None:
         if change.comes_back:
@@ -128,6 +124,7 @@ class StudentWrites:
     def _link_accounts(self, changes: list[Change], actor: User) -> dict[Change, Membership]:
         if not (accounts := {change.account: change for change in changes if change.account}):
             return {}
-        memberships.admit_students(self.institution, list(accounts), actor=actor)
+        names = {account.pk: change.profile["name"] for account, change in accounts.items()}
+        memberships.admit_students(self.institution, list(accounts), actor=actor, names=names)
         members = self.institution.memberships.filter(user__in=accounts).select_related("user")
         return {accounts[each.user]: each for each in members}

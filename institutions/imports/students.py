@@ -57,6 +57,10 @@ class StudentImporter(Importer[StudentEntry]):
     def country(self) -> str:
         return self.institution.country or self.answers.get("country", "")
 
+    @cached_property
+    def domains(self) -> list[str]:
+        return self.institution.domain_names
+
     def unclear_date(self) -> str:
         return self.dates.example
 
@@ -68,10 +72,9 @@ class StudentImporter(Importer[StudentEntry]):
 
     def may_be_footer(self, cells: Cells) -> bool:
         """A name is all that a student needs, so a total has no fault to give it away."""
-        words = " ".join(cells.row.cells).split()
-        is_a_name = any(cells[key] for key in ("name", "first_name", "last_name")) and not cells.faults
-        has_details = sum(map(bool, cells.row.cells)) > 2
-        return not is_a_name or (not has_details and any(char.isdigit() for word in words[1:] for char in word))
+        name = cells["name"] or f"{cells['first_name']} {cells['last_name']}".strip()
+        is_alone = " " not in name and sum(map(bool, cells.row.cells)) <= 2
+        return bool(cells.faults) or is_alone or any(map(str.isdigit, name))
 
     def describe(self, entry: StudentEntry) -> Sequence[Any]:
         born = date_format(entry.date_of_birth, "j M Y") if entry.date_of_birth else ""
@@ -123,7 +126,7 @@ class StudentImporter(Importer[StudentEntry]):
         links = self.institution.guardianships.filter(guardian__in=users)
         self.guardians = set(links.values_list("guardian", flat=True))
         theirs = [each.membership.user_id for each in found.values()]
-        elsewhere = Membership.objects.current().filter(user__in=theirs, is_accepted=True)
+        elsewhere = Membership.objects.current().filter(user__in=theirs)
         self.shared = set(elsewhere.exclude(institution=self.institution).values_list("user", flat=True))
         others = Guardianship.objects.filter(ward__in=theirs).exclude(institution=self.institution)
         self.linked_elsewhere = set(others.values_list("ward", "guardian__email"))
@@ -131,7 +134,7 @@ class StudentImporter(Importer[StudentEntry]):
     def _plan_step(self, step: StudentStep, known: Known | None, classes: Classes) -> Change | None:
         change = Change(step, known.membership if known else None)
         if known and known.membership.status in LEFT:
-            if step.entry.status in LEFT or not self.answers.get("bring_back"):
+            if step.entry.status in LEFT or known.membership.has_declined or not self.answers.get("bring_back"):
                 step.outcome = Outcome.LEFT
                 step.notes.append(has_left(known.membership))
                 return None
@@ -178,7 +181,10 @@ class StudentImporter(Importer[StudentEntry]):
             self.refuse(step, "email", _("This is the address of a member of staff."))
         elif account.is_verified:
             change.account, step.tallies = account, (LINKED,)
-            step.notes.append(_("Has an account, which is linked. Its own details stay as they are."))
+            if (member and member.is_accepted) or entry.email.rpartition("@")[2] in self.domains:
+                step.notes.append(_("Has an account, and joins at once. Its own details stay as they are."))
+            else:
+                step.notes.append(_("Has an account, and is asked to accept. Guardians can be added after that."))
         else:
             # Anyone can sign up with someone else's address, so only a verified one is taken as the student's.
             change.profile["email"] = ""
@@ -224,8 +230,6 @@ class StudentImporter(Importer[StudentEntry]):
                 change.guardians.append(NewGuardian(first_name, parent.last_name, parent.email, phone, relation))
                 if known:
                     step.notes.append(_("%(name)s becomes a guardian.") % {"name": parent.label})
-        if change.account and parents:
-            step.notes.append(_("If they have to accept the link first, import the row again to add the guardians."))
         if not (known or parents):
             step.tallies += (NO_GUARDIAN,)
 

@@ -70,9 +70,7 @@ def read_relation(cell: str) -> str:
 def read_status(cell: str) -> str:
     labels = {word_of(str(label)): value for value, label in StudentStatus.choices} if cell else {}
     if cell and word_of(cell) not in _STATUSES | labels:
-        cause = _(
-            "“%(value)s” is not a status. Write Enrolled, On leave, Suspended, Withdrawn, Transferred or Graduated."
-        )
+        cause = _("“%(value)s” is not a status, such as Enrolled, On leave, Suspended, Withdrawn or Graduated.")
         raise refusal(cause, cell)
     return (_STATUSES | labels).get(word_of(cell), "")
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
+from django.db.models import Q
 
 from accounts.models import Reach, User
 from accounts.registration import free_addresses
@@ -14,12 +15,14 @@ from core import audit
 from core.models import AuditAction
 from institutions.imports.plans import Outcome
 from institutions.imports.ward_rows import WardEntry, WardStep
-from institutions.models import Guardianship, Institution, Membership, WardEnrollment, WardStatus
+from institutions.models import Guardianship, Institution, Membership, StudentStatus, WardEnrollment, WardStatus
+from institutions.models.memberships import enrollment_key
 from institutions.signals import members_changed
-from institutions.students import credentials, guardians, ward_mail, wards
+from institutions.students import credentials, enrolling, guardians, ward_mail, wards
+from institutions.students.status import set_status
 
 _CORRECTABLE: dict[Any, list[str]] = {
-    User: ["email", "gender", "phone", "address", "search_text"],
+    User: ["name", "family_name", "date_of_birth", "email", "gender", "phone", "address", "search_text"],
     Guardianship: ["first_name", "last_name", "phone", "number", "relation", "age"],
     WardEnrollment: ["grade_level"],
 }
@@ -35,6 +38,8 @@ class Child:
     is_ours: bool = False
     guardians: dict[str, Guardianship | None] = field(default_factory=dict)
     years: dict[str, WardEnrollment | None] = field(default_factory=dict)
+    membership: Membership | None = None
+    admission_key: str = ""
 
 
 class Receipt(NamedTuple):
@@ -51,13 +56,23 @@ class WardWrites:
         self.event = str(uuid4())
         self.steps: list[tuple[WardStep, Child]] = []
         self.corrected: defaultdict[Any, dict[Any, Any]] = defaultdict(dict)
+        #: Guardians whose address is corrected, with all that changes about them.
+        self.moved: list[tuple[Guardianship, dict[str, Any]]] = []
+        self.coming_back: list[Membership] = []
+        self.numbers: dict[Child, str] = {}
 
     def save(self, actor: User) -> None:
         if not self.steps:
             return
+        free_addresses({step.entry.own_email for step, _child in self.steps})
         self._correct()
+        for membership in self.coming_back:
+            set_status(membership, StudentStatus.ENROLLED, actor=actor)
+        for moved, values in self.moved:
+            guardians.update_guardian(moved, values, actor=actor)
         returning = {child.user.pk for step, child in self.steps if child.user and step.outcome == Outcome.ADDED}
         users, new = self._make_accounts()
+        self._number(users, actor)
         people = self._guardians_accounts()
         links, enrolled = [], []
         for step, child in self.steps:
@@ -68,7 +83,7 @@ class WardWrites:
                 link.is_payer = is_first
                 links.append(link)
             if step.outcome == Outcome.ADDED:
-                enrolled.append((step, user, self._enrollment(entry, user, link)))
+                enrolled.append((step, user, self._enrollment(entry, child, user, link)))
         Guardianship.objects.bulk_create(links)
         WardEnrollment.objects.bulk_create(enrollment for _step, _user, enrollment in enrolled)
         issued = credentials.issue({user.pk for _step, user, _made in enrolled if not credentials.is_set_up(user)})
@@ -103,6 +118,14 @@ class WardWrites:
                 rows.values(), update_conflicts=True, unique_fields=["id"], update_fields=_CORRECTABLE[model]
             )
 
+    def _number(self, users: dict[Child, User], actor: User) -> None:
+        if numbers := {users[child].pk: number for child, number in self.numbers.items()}:
+            taken = Q(admission_key__in=[enrollment_key(number) for number in numbers.values()])
+            # Whoever holds one of these numbers is given another further down the file.
+            members = self.institution.memberships.filter(Q(user__in=numbers) | taken)
+            values = {each: {"admission_number": numbers.get(each.user_id, "")} for each in members}
+            enrolling.renumber(self.institution, values, actor=actor)
+
     def _make_accounts(self) -> tuple[dict[Child, User], list[int]]:
         """Every child's account, and the ids of those made here."""
         users: dict[Child, User] = {}
@@ -133,7 +156,11 @@ class WardWrites:
         details["number"] = entry.guardian_number
         return Guardianship(institution_id=self.institution.pk, guardian_id=guardian, ward_id=user.pk, **details)
 
-    def _enrollment(self, entry: WardEntry, user: User, link: Guardianship) -> WardEnrollment:
+    def _enrollment(self, entry: WardEntry, child: Child, user: User, link: Guardianship) -> WardEnrollment:
+        status = WardStatus.ACTIVE if credentials.is_set_up(user) else WardStatus.PENDING
+        if child.membership and child.membership.status == StudentStatus.SUSPENDED and not any(child.years.values()):
+            # A first enrolment governs, and would lift the suspension.
+            status = WardStatus.INACTIVE
         return WardEnrollment(
             institution_id=self.institution.pk,
             student_id=user.pk,
@@ -141,7 +168,7 @@ class WardWrites:
             child_key=entry.key,
             grade_level=entry.grade_level,
             academic_year=entry.academic_year,
-            status=WardStatus.ACTIVE if credentials.is_set_up(user) else WardStatus.PENDING,
+            status=status,
         )
 
 

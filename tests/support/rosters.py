@@ -60,6 +60,9 @@ class Office:
     def roster(self, *rows):
         return self.bring(Import.Kind.ROSTER, as_csv(ROSTER, *rows))
 
+    def students(self, header, *rows):
+        return self.bring(Import.Kind.STUDENTS, as_csv(header, *rows))
+
     def wards(self, *rows):
         return self.bring(Import.Kind.WARDS, as_csv(WARDS, *rows))
 

@@ -175,7 +175,7 @@ class UploadView(RosterView):
             for line, faults in stored.refused_rows.values_list("line", "faults")
         ]
         added, claimed = stored.counts.get(Outcome.ADDED, 0), stored.counts.get(CLAIMED, 0)
-        known = stored.counts.get(Outcome.CHANGED, 0) + stored.counts.get(Outcome.UNCHANGED, 0)
+        known = sum(stored.counts.get(each, 0) for each in (Outcome.CHANGED, Outcome.UNCHANGED, Outcome.LEFT))
         if not added + known:
             reasons = (f"Line {error['row']}: {error['message']}" for error in errors[:5])
             raise Invalid(" ".join(["No valid records found.", *reasons]))

@@ -65,10 +65,10 @@ def test_an_import_keeps_an_unreadable_phone_which_blocks_no_other_edit(staff, o
     assert phones() == [("54321", "")]
 
 
-def test_an_import_still_needs_an_email(office):
-    rows = [*ward_row(guardian=""), PHONE], [*ward_row("Lio Muster"), ""]
+def test_an_import_needs_an_email_or_a_phone(office):
+    rows = [*ward_row(guardian=""), PHONE], [*ward_row("Lio Muster", guardian=""), ""]
     stored = office.bring(Import.Kind.WARDS, as_csv([*rosters.WARDS, "Parent phone"], *rows))
-    assert refusals(stored) == {2: "Parent email: This cell is empty."}
+    assert refusals(stored) == {3: "Parent email: This cell is empty."}
 
 
 def test_the_ward_contract_reads_the_number(api, office):

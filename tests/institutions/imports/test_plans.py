@@ -55,7 +55,7 @@ def test_leaving_something_out_never_deletes_it(office):
 
     mina = ward_row(email="mina@example.org")
     office.bring(Import.Kind.WARDS, as_csv([*WARDS, "Parent phone"], [*mina, "0300 1234567"]))
-    assert office.wards(ward_row(email="mina@example.org", guardian="father@example.org")).counts == {"changed": 1}
+    assert office.wards((*mina[:5], "Sam Example", "father@example.org")).counts == {"changed": 1}
     assert office.wards(ward_row(grade="6")).counts == {"changed": 1}
     ward = office.institution.ward_enrollments.get()
     assert (ward.grade_level, ward.student.email, ward.guardianship.phone) == ("6", "mina@example.org", "0300 1234567")

@@ -4,11 +4,16 @@ from datetime import date
 import pytest
 
 from core.spreadsheets import MAX_BYTES
-from institutions.models import Import, StudentRecord, WardEnrollment
+from courses.access.assignments import assign_course
+from institutions.imports import runs
+from institutions.models import Guardianship, Import, MemberRole, StudentRecord, StudentStatus, WardEnrollment
+from institutions.students.status import set_status
 from tests.core.spreadsheets.files import as_xlsx
+from tests.support.factories import make_course, make_member, make_user
 from tests.support.forms import forms_in
 from tests.support.mailbox import run_jobs
 from tests.support.rosters import ROSTER, WARDS, Office, as_csv, as_file, student_rows, ward_row
+from tests.support.school import class_url, give_timetable
 from tests.support.spreadsheets import read_rows
 
 IMPORTS = "/staff/institutions/import"
@@ -107,7 +112,7 @@ def test_another_institutions_admin_reaches_nothing(pages, upload, office, stude
     for page in ("columns", "preview", "change", "refused"):
         assert outsider.get(f"{IMPORTS}/{stored.pk}/{page}/").status_code == 404
         assert pages(student).get(f"{IMPORTS}/{stored.pk}/{page}/").status_code in (302, 403)
-    for action in ("columns", "confirm", "discard", "resume"):
+    for action in ("columns", "bring-back", "confirm", "discard", "resume"):
         assert outsider.post(f"{IMPORTS}/{stored.pk}/{action}/").status_code == 404
     form = {"institution": office.institution.pk, "kind": "roster", "file": as_file(as_csv(ROSTER, *student_rows(1)))}
     assert "institution" in outsider.post(f"{IMPORTS}/upload/", form).context["form"].errors
@@ -121,3 +126,100 @@ def test_an_old_preview_does_not_import_with_other_columns(staff, upload):
     (form,) = [form for form in forms_in(preview.text) if form.action.endswith("/confirm/")]
     assert "changed after that preview" in staff.post(form.action, form.values, follow=True).text
     assert Import.objects.get().confirmed_at is None
+
+
+def school_sheet():
+    """Two classes of thirty. The first three are one family, and some have one name or a parent with only a phone."""
+    yield ["North School: students"]
+    yield ["Adm No", "Roll", "Student Name", "Class", "Section", "Father", "Father Mobile", "Mother", "Mother Email"]
+    for number in range(60):
+        family = max(number, 2)
+        name = f"Child{number:02}" + ("" if number % 10 == 9 else f" Family{family}")
+        father = (f"Sam Family{family}", f"07700 900{family:03}") if family % 3 else ("", "")
+        mother = f"Noor Family{family}", f"noor{family}@example.org" if family % 2 or not family % 3 else ""
+        yield [f"N-{number:03}", number % 30 + 1, name, 9, "AB"[number // 30], *father, *mother]
+
+
+def children_on(page):
+    return [number for number in range(60) if f"Child{number:02}" in page]
+
+
+def test_a_school_goes_in_from_one_sheet_and_is_on_registers_and_gradebooks(pages, office, root):
+    school = office.institution
+    receptionist = make_member(school, MemberRole.OFFICE)
+    school.memberships.filter(user=receptionist).update(manages_students=True)
+    staff = pages(receptionist)
+    form = staff.get(f"{IMPORTS}/upload/").context["form"]
+    sent = {"institution": school.pk, "kind": form["kind"].value(), "file": as_file(as_xlsx(list(school_sheet())))}
+    columns = staff.post(f"{IMPORTS}/upload/", sent, follow=True)
+    assert "Guardians are texted on these numbers" in submit(staff, columns).text
+    preview = submit(staff, columns, country="GB")
+    assert "2 batches will be made: 9-A, 9-B." in preview.text
+    assert not school.batches.exists()
+    assert finish(staff, preview).context["stored"].counts == {"added": 60}
+
+    assert Guardianship.objects.filter(is_payer=True).values("guardian").distinct().count() == 58
+    assert not school.memberships.students().filter(user__sign_ins__isnull=False).exists()
+    course = make_course()
+    for batch, numbers in zip(school.batches.all(), (range(30), range(30, 60)), strict=True):
+        teacher = pages(give_timetable(batch).teacher)
+        assign_course(school, course, batch, actor=root)
+        register = teacher.get(class_url(batch, school.today(), "register/")).text
+        gradebook = teacher.get(f"/teach/grades/{course.slug}/").text
+        assert children_on(register) == list(numbers)
+        assert children_on(gradebook) == list(numbers)
+
+
+def test_a_file_with_no_header_loses_no_row_and_keeps_no_password(staff, upload, office):
+    page = upload("4401;ada@x.example;Test;Ada;9b;secret-one\n4402;bo@;Test;Bo;9b;secret-two")
+    assert "This file has no header" in page.text
+    preview = submit(staff, page, enrollment_id=0, email=1, last_name=2, first_name=3)
+    refused = read_rows(staff.get(f"{IMPORTS}/{preview.context['stored'].pk}/refused/").content)
+    finish(staff, preview)
+    assert "secret" not in f"{page.text}{preview.text}{refused}{Import.objects.get().refused_rows.get().cells}"
+    assert office.records() == [("Ada Test", "ada@x.example", "4401", None)]
+
+
+def test_rival_columns_are_named(upload):
+    page = upload("SIS ID,Student ID,username,Name,email\n1,2,a@x.example,Ada,\n3,4,b@x.example,Bo,b@x.example")
+    assert "Could also be: A: SIS ID" in page.text
+    assert "Could also be: C: username" in page.text
+
+
+def test_an_institutions_column_choices_are_remembered(staff, upload, office):
+    finish(staff, submit(staff, upload("Name,Kennung,Status\nAda,7,Paid", "students"), admission_number=1, status=""))
+    next_year = "Status,Class,Kennung,Name\nPaid,9,8,Bo"
+    page = upload(next_year, "students")
+    assert page.context["stored"].mapping == {"class_name": 1, "admission_number": 2, "name": 3}
+    assert "Columns that you chose before" in page.text
+    other = Office("South School")
+    assert (
+        "admission_number"
+        not in runs.upload("students", other.institution, as_file(next_year), actor=other.admin).mapping
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("students", "Adm No,Name\n1,Mina Example"),
+        ("roster", as_csv(ROSTER, ("Mina Example", "mina@north.example", "1", ""))),
+        ("wards", as_csv(WARDS, ward_row())),
+    ],
+)
+def test_someone_who_has_left_comes_back_only_by_choice(staff, upload, office, kind, content):
+    make_user("Mina Example", email="mina@north.example")
+    office.bring(kind, content)
+    students = office.institution.memberships.students()
+    set_status(students.get(), StudentStatus.TRANSFERRED, actor=office.admin)
+    preview = submit(staff, upload(content, kind))
+    assert [group["outcome"] for group in preview.context["groups"]] == ["left"]
+    assert "(Transferred), and is not brought back" in preview.text
+    finish(staff, preview)
+    assert students.get().status == StudentStatus.TRANSFERRED
+
+    stored = submit(staff, upload(content, kind)).context["stored"]
+    preview = staff.post(f"{IMPORTS}/{stored.pk}/bring-back/", {"bring_back": "yes"}, follow=True)
+    assert "Had left, and comes back" in preview.text
+    finish(staff, preview)
+    assert students.get().status == StudentStatus.ENROLLED
