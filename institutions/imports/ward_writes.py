@@ -132,9 +132,7 @@ class WardWrites:
         for step, child in self.steps:
             if child not in users:
                 users[child] = child.user or _account(step.entry)
-        made = [user for child, user in users.items() if child.user is None]
-        free_addresses([user.email for user in made if user.email])
-        User.objects.bulk_create(made)
+        made = User.objects.bulk_create(user for child, user in users.items() if child.user is None)
         # Not by `add_members`, which would slow the import by almost half: a new account has no sign-in, seat or role
         # to bring in line, and this chunk's audit event lists it.
         Membership.objects.bulk_create(

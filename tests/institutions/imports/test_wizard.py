@@ -9,6 +9,7 @@ from institutions.imports import runs
 from institutions.models import Guardianship, Import, MemberRole, StudentRecord, StudentStatus, WardEnrollment
 from institutions.students.status import set_status
 from tests.core.spreadsheets.files import as_xlsx
+from tests.support.assessments import make_quiz
 from tests.support.factories import make_course, make_member, make_user
 from tests.support.forms import forms_in
 from tests.support.mailbox import run_jobs
@@ -161,6 +162,7 @@ def test_a_school_goes_in_from_one_sheet_and_is_on_registers_and_gradebooks(page
     assert Guardianship.objects.filter(is_payer=True).values("guardian").distinct().count() == 58
     assert not school.memberships.students().filter(user__sign_ins__isnull=False).exists()
     course = make_course()
+    make_quiz(course.lessons.first())
     for batch, numbers in zip(school.batches.all(), (range(30), range(30, 60)), strict=True):
         teacher = pages(give_timetable(batch).teacher)
         assign_course(school, course, batch, actor=root)
