@@ -96,14 +96,12 @@ def preview(importer: Importer[Any]) -> Preview:
 def empty_columns(importer: Importer[Any]) -> list[str]:
     """A sentence for each required column that no row fills."""
     table = importer.table
-    needed = [
-        each for each in table.columns if each.required and each.key in table.mapping and each.key not in sheets.NAMES
-    ]
+    filled = {key: index for key, index in table.mapping.items() if any(row.cell(index) for row in table.rows)}
     return [
         _("No row has a value for %(label)s: the column “%(header)s” is empty.")
         % {"label": column.label, "header": table.title(column.key)}
-        for column in needed
-        if not importer.answers.get(column.key) and not any(record[column.key] for record in table)
+        for column in importer.missing_from(filled, importer.answers)
+        if column.key in table.mapping and column.key not in sheets.NAMES
     ]
 
 
@@ -132,7 +130,7 @@ def confirm(stored: Import, *, actor: User, shown: Sequence[str] = ()) -> None:
 def import_now(kind: str, institution: Institution, file: UploadedFile, *, actor: User) -> Import:
     """Upload and write in one call, for a caller that cannot be asked anything."""
     require_duty(actor, institution, Duty.STUDENTS)
-    importer = IMPORTERS[kind](institution, _open(kind, file))
+    importer = IMPORTERS[kind](institution, _open(kind, file), {"amend": True})
     importer.require_columns()
     if empty := empty_columns(importer):
         raise Invalid(" ".join(empty))

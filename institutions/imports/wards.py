@@ -60,6 +60,8 @@ class WardImporter(Importer[WardEntry]):
 
     def missing_from(self, mapping: Mapping[str, int], answers: Mapping[str, Any]) -> list[Column]:
         theirs = {re.sub("^(father|mother)_", "guardian_", key): index for key, index in mapping.items()}
+        if self.answers.get("amend") and "guardian_phone" in theirs:
+            theirs["guardian_email"] = theirs["guardian_phone"]
         return super().missing_from(theirs, answers)
 
     def describe(self, entry: WardEntry) -> Sequence[Any]:
