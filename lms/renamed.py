@@ -23,7 +23,7 @@ RENAMED = {
     "accounts.two_factor": "accounts.credentials.two_factor",
     "accounts.verification": "accounts.credentials.verification",
     # institutions
-    "institutions.admin.members:BatchFilter": "students.admin.students:BatchFilter",
+    "institutions.admin.members:BatchFilter": "students.admin.filters:BatchFilter",
     "institutions.admin.members:StudentAdmin": "students.admin.students:StudentAdmin",
     "institutions.admins": "institutions.members.admins",
     "institutions.authority": "institutions.permissions",

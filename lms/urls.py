@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("payments.urls")),
     path("", include("messaging.urls")),
     path("", include("admissions.urls")),
+    path("", include("students.urls")),
     path("staff/", admin.site.urls),
     re_path(r"^admin/?$", RedirectView.as_view(pattern_name="admin:index")),
     re_path(r"^docs/?$", reference.reference, name="api_reference"),

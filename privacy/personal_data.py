@@ -150,6 +150,8 @@ PERSONAL_DATA: list[PersonalData] = [
         "membership__institution__name day status note",
     ),
     Kept("institutions.StatusChange.actor"),
+    Erased("students.Note.student__user", _("Notes by staff"), "student__institution__name created_at text"),
+    Kept("students.Note.author", _("Notes written about students"), "student__institution__name created_at"),
     Erased(
         "institutions.Membership.user",
         _("Memberships"),

@@ -1,6 +1,6 @@
 """Taking and correcting registers."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import NamedTuple
 from uuid import UUID
@@ -17,7 +17,7 @@ from core.errors import Invalid
 from core.locks import lock
 from core.models import AuditAction
 from core.sorting import alphabetical
-from institutions.models import Batch, StatusChange
+from institutions.models import Batch, StatusChange, StudentStatus
 from institutions.models.memberships import LEFT
 from scheduling import classes, schedule
 from scheduling.errors import FutureClass, OnHoliday
@@ -40,6 +40,15 @@ def roll(session: ClassSession) -> QuerySet[User]:
     seated = seats.values("student")
     marked = Attendance.objects.filter(session=session.pk).values("student")
     return User.objects.filter(Q(pk__in=seated) | Q(pk__in=marked)).order_by(alphabetical("name"), "pk")
+
+
+def on_leave(session: ClassSession, students: Collection[User]) -> set[int]:
+    """The ids of those who were on leave on the day of this class."""
+    changes = StatusChange.objects.filter(
+        membership__institution=session.batch.institution_id, membership__user__in=students, day__lte=session.day
+    )
+    latest = dict(changes.order_by("created_at").values_list("membership__user", "status"))
+    return {student for student, status in latest.items() if status == StudentStatus.ON_LEAVE}
 
 
 @transaction.atomic

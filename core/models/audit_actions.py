@@ -54,6 +54,8 @@ class AuditAction(StrEnum):
     ROSTER_IMPORTED = auto()
     SEAT_LEFT = auto()
     SEAT_TAKEN = auto()
+    STUDENT_NOTE_ADDED = auto()
+    STUDENT_NOTE_DELETED = auto()
     STUDENT_UPDATED = auto()
     STUDENT_RECORD_CLAIMED = auto()
     STUDENT_RECORD_DELETED = auto()

@@ -41,7 +41,7 @@ class BatchChoiceForm(forms.Form):
         field: Any = self.fields["batch"]
         batches: Any = choices_for(request, Batch, seats.SEATING)
         field.queryset = batches.filter(is_active=True, institution__in=institutions).with_seats_taken()
-        field.label_from_instance = _with_room
+        field.label_from_instance = with_room
 
 
 class OpenFilter(admin.SimpleListFilter):
@@ -124,7 +124,7 @@ def _holder(seat: Seat) -> User:
     return seat.student
 
 
-def _with_room(batch: Any) -> str:
+def with_room(batch: Any) -> str:
     if batch.capacity is None:
         return str(batch)
     return _("%(batch)s (seats left: %(count)d)") % {"batch": batch, "count": batch.capacity - batch.seats_taken}

@@ -24,7 +24,7 @@ from core.sorting import alphabetical
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter
 from institutions.imports.resources import WardResource
 from institutions.imports.wards import WardFormImporter
-from institutions.models import Duty, Guardianship, Institution, Relation, WardEnrollment, WardStatus
+from institutions.models import Duty, Guardianship, Institution, Membership, Relation, WardEnrollment, WardStatus
 from institutions.students import guardians, slips, wards
 
 STUDENT = ["first_name", "last_name", "date_of_birth", "gender", "email", "phone", "address"]
@@ -54,7 +54,7 @@ def _guardian_link(link: Guardianship) -> str:
     return format_html('<a class="staff-link" href="{}">{}</a>', address, link)
 
 
-def _tell_of_siblings(request: HttpRequest, link: Guardianship) -> None:
+def tell_of_siblings(request: HttpRequest, link: Guardianship) -> None:
     """A mistyped number may be another family's."""
     if not link.guardian.email and (names := _other_wards(link, link.guardian)):
         news = _("Whoever signs in with %(number)s also sees %(names)s.")
@@ -158,7 +158,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
         importer = WardFormImporter.of_entries(institution, [{key: str(value) for key, value in values.items()}])
         step = importer.commit_one(actor=actor_of(request))
         enrollment = importer.receipts[step.row.line].enrollment
-        _tell_of_siblings(request, enrollment.guardianship)
+        tell_of_siblings(request, enrollment.guardianship)
         return enrollment
 
     def update(self, request: HttpRequest, row: WardEnrollment, values: dict[str, Any]) -> None:
@@ -226,7 +226,7 @@ class WardAdmin(ListExportMixin, InstitutionScopedAdmin):
 @admin.register(Guardianship)
 class GuardianAdmin(InstitutionScopedAdmin):
     duties = [Duty.STUDENTS]
-    empty_hint = _("Guardians are added with their children, under Wards.")
+    empty_hint = _("Guardians are added on their child's profile, under Students.")
     form = GuardianForm
     list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
     list_filter = ["relation", ("institution", ScopedFilter)]
@@ -242,27 +242,26 @@ class GuardianAdmin(InstitutionScopedAdmin):
         return ["profile", "institution"] if obj else []
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        enrollment = None if obj else self._enrollment(request)
-        title = _("Another guardian of %(ward)s") % {"ward": enrollment.student} if enrollment else None
+        student = None if obj else self._student(request)
+        title = _("A guardian of %(ward)s") % {"ward": student.person} if student else None
         return [(title, {"fields": [*self.get_readonly_fields(request, obj), "email", *guardians.DETAILS]})]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
-        """Only from a ward's page."""
-        return self._enrollment(request) is not None
+        """Only from a student's or a ward's page."""
+        return self._student(request) is not None
 
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Guardianship:
-        if (enrollment := self._enrollment(request)) is None:
+        if (student := self._student(request)) is None:
             raise NotFound
-        student = fetch(enrollment.institution.memberships, user=enrollment.student)
         link = guardians.add_guardian(student, values, actor=actor_of(request))
-        _tell_of_siblings(request, link)
+        tell_of_siblings(request, link)
         return link
 
     def update(self, request: HttpRequest, row: Guardianship, values: dict[str, Any]) -> None:
         earlier = row.guardian
         if guardians.update_guardian(row, values, actor=actor_of(request)).guardian == earlier:
             return
-        _tell_of_siblings(request, row)
+        tell_of_siblings(request, row)
         if names := _other_wards(row, earlier):
             news = _("The earlier address or number still signs in for %(names)s. Change it there too if it is wrong.")
             messages.warning(request, news % {"names": names})
@@ -288,13 +287,31 @@ class GuardianAdmin(InstitutionScopedAdmin):
             messages.error(request, reason)
         return redirect(request.get_full_path())
 
-    def _enrollment(self, request: HttpRequest) -> WardEnrollment | None:
-        if "enrollment" not in request.GET or not self.allows(request):
+    def response_post_save_add(self, request: HttpRequest, obj: Guardianship) -> HttpResponse:
+        return self._back(request, super().response_post_save_add(request, obj))
+
+    def response_post_save_change(self, request: HttpRequest, obj: Guardianship) -> HttpResponse:
+        return self._back(request, super().response_post_save_change(request, obj))
+
+    def response_delete(self, request: HttpRequest, obj_display: str, obj_id: Any) -> HttpResponse:
+        return self._back(request, super().response_delete(request, obj_display, obj_id))
+
+    def _back(self, request: HttpRequest, otherwise: HttpResponse) -> HttpResponse:
+        """To the profile, for someone who came from one."""
+        student = self._student(request) if "student" in request.GET else None
+        return redirect("admin:institutions_studentmembership_change", student.pk) if student else otherwise
+
+    def _student(self, request: HttpRequest) -> Membership | None:
+        """The one whom the address names, by their membership or by a yearly enrolment."""
+        if not (request.GET.keys() & {"student", "enrollment"} and self.allows(request)):
             return None
+        actor = actor_of(request)
+        members = Membership.objects.filter(institution__in=Institution.objects.managed_by(actor, *self.duties))
         try:
-            return fetch(
-                WardEnrollment.objects.managed_by(actor_of(request), *self.duties), pk=request.GET["enrollment"]
-            )
+            if "student" in request.GET:
+                return fetch(members.students(), pk=request.GET["student"])
+            year = fetch(WardEnrollment.objects.managed_by(actor, *self.duties), pk=request.GET["enrollment"])
+            return fetch(members, institution=year.institution_id, user=year.student_id)
         except NotFound:
             return None
 

@@ -37,6 +37,7 @@ class RegisterRow(NamedTuple):
     stored: str
     #: The stored mark in words, if it was made elsewhere and differs from the one that was just sent.
     conflict: StrOrPromise
+    is_on_leave: bool
 
 
 @read_or_post
@@ -108,12 +109,13 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
     timetable = _timetable(request, batch_id)
     session = schedule.find_class(timetable, key)
     roll = list(attendance.roll(session))
+    away = attendance.on_leave(session, roll)
     records = Attendance.objects.filter(session=session.pk)
     statuses = dict(records.values_list("student__uuid", "status"))
     unsaved: dict[UUID, str] = {}
     conflicts: dict[UUID, str] = {}
     if request.method == "POST":
-        edits = _register_edits(request.POST, roll, statuses)
+        edits = _register_edits(request.POST, roll, statuses, away)
         try:
             conflicts = attendance.save_register(session, edits, actor=request.user)
         except (Invalid, Busy) as error:
@@ -121,7 +123,8 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
             unsaved = {uuid: edit.sent for uuid, edit in edits.items() if edit.is_touched}
         else:
             if not conflicts:
-                _report(request, records.tally().present, records.count(), len(roll))
+                marked = set(records.values_list("student", flat=True))
+                _report(request, records.tally().present, len(marked), len({each.pk for each in roll} - marked - away))
                 return redirect("teach_register", batch_id, key)
             statuses = dict(records.values_list("student__uuid", "status"))
             unsaved = {uuid: edits[uuid].sent for uuid in conflicts}
@@ -134,22 +137,25 @@ def register(request: SignedInRequest, batch_id: UUID, key: str) -> HttpResponse
                 unsaved.get(student.uuid, statuses.get(student.uuid, "")),
                 statuses.get(student.uuid, ""),
                 AttendanceStatus(conflicts[student.uuid]).label if student.uuid in conflicts else "",
+                student.pk in away,
             )
             for student in roll
         ],
         "conflicts": len(conflicts),
-        "unmarked": len(roll) - len(statuses),
+        "unmarked": sum(student.uuid not in statuses and student.pk not in away for student in roll),
     }
     return render(request, "teach/register.html", context)
 
 
-def _register_edits(posted: QueryDict, roll: list[User], statuses: Mapping[UUID, str]) -> dict[UUID, Edit]:
+def _register_edits(
+    posted: QueryDict, roll: list[User], statuses: Mapping[UUID, str], away: set[int]
+) -> dict[UUID, Edit]:
     edits = {}
     for student in roll:
         name = f"mark-{student.uuid}"
         if status := posted.get(name):
             edits[student.uuid] = Edit.posted(posted, name, status)
-        elif "rest_present" in posted and student.uuid not in statuses:
+        elif "rest_present" in posted and student.uuid not in statuses and student.pk not in away:
             edits[student.uuid] = Edit(AttendanceStatus.PRESENT, shown=[""])
     return edits
 
@@ -176,9 +182,9 @@ def _saved(request: SignedInRequest, session: ClassSession) -> HttpResponse:
     return redirect(reverse("teach_classes", args=[session.batch_id], query={"month": f"{session.day:%Y-%m}"}))
 
 
-def _report(request: HttpRequest, present: int, marked: int, listed: int) -> None:
-    figures = {"present": present, "absent": marked - present, "unmarked": listed - marked}
-    if marked < listed:
+def _report(request: HttpRequest, present: int, marked: int, unmarked: int) -> None:
+    figures = {"present": present, "absent": marked - present, "unmarked": unmarked}
+    if unmarked:
         messages.warning(
             request, _("Saved: %(present)d present, %(absent)d absent, %(unmarked)d not marked.") % figures
         )

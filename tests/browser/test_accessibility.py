@@ -30,13 +30,13 @@ from tests.support.factories import PASSWORD, platform_admin
 DOWNLOADS = """
     announcement_attachment api_schema certificate_pdf class_feed course_file family_attachment payment_proof
     payment_receipt public_file submitted_file teach_gradebook_csv teach_gradebook_xlsx teach_month_register
-    message_attachment
+    message_attachment student_photo
 """
 POSTS = """
     account_photo account_sign_out_all account_sign_out_device class_change_withdraw enroll family_mail
     lesson_complete lesson_question_act lesson_watch quiz_autosave quiz_start review_delete teach_allow_attempt
     teach_announcement_delete teach_holiday_delete teach_move_approve teach_move_reject
-    inbox_read_all notification_read sent_again accept_link decline_link
+    inbox_read_all notification_read sent_again student_note_add student_note_delete accept_link decline_link
 """
 REDIRECTS = "family_inbox family_notification family_thread google_callback google_login learn notification"
 FRAGMENTS = "latest_reviews teach_announcement_reach"
@@ -183,8 +183,9 @@ def teacher(phone_of, inspector):
     for name in ("", "_attention", "_holidays", "_moves", "_announcements", "_announce", "_questions", "_marking"):
         visit(f"teach{name}")
     batch = Batch.objects.get(name="Physics evening")
-    for name in ("teach_batch", "teach_classes", "teach_class_add"):
+    for name in ("teach_batch", "teach_classes", "teach_class_add", "class_list"):
         visit(name, batch.pk)
+    visit("teach_student", batch.institution.memberships.get(user=person("student")).pk)
     for name in ("teach_class", "teach_register"):
         visit(name, batch.pk, schedule.classes_today([batch.timetable])[0].key)
     attempt = Attempt.objects.filter(quiz__lesson__course__slug=MECHANICS).earliest("created_at")
@@ -227,6 +228,9 @@ def ward(phone_of, inspector):
 def admin(phone_of, inspector):
     page = phone_of(rita := person("registrar"))
     inspector.visit(page, "unreached")
+    batch = Batch.objects.get(name="Physics evening")
+    inspector.visit(page, "batch_cards", batch.pk)
+    inspector.visit(page, "student_card", batch.institution.memberships.get(user=person("student")).pk)
     inspector.visit(page, "account_two_factor")
     app = App(page.inner_text(".copy code").replace(" ", ""))
     send(page, "Turn on", otp=app.code(0), current_password=PASSWORD)

@@ -40,6 +40,7 @@ from notifications.models import Policy
 from payments.statements import reading
 from privacy import erasure
 from scheduling import announcements, attendance, changes, feeds, holidays
+from students import notes, photos
 from tests.support import PASSWORD
 from tests.support.accounts import with_two_factor
 from tests.support.assessments import make_assignment, make_quiz
@@ -168,8 +169,11 @@ class World:
         second = Guardianship.objects.create(
             institution=institution, guardian=make_user(f"{word} aunt"), ward=school.student, first_name=f"{word} aunt"
         )
+        student = institution.memberships.get(user=school.student)
+        photos.set_photo(student, picture(), actor=admin)
         return {
             "guardianship": second,
+            "note": notes.add_note(student, f"{word} note", actor=school.teacher),
             "ward": institution.ward_enrollments.get(status="pending"),
             "record": rosters.add_record(institution, record, actor=admin),
             "import": runs.upload(Import.Kind.ROSTER, institution, as_file(sheet, f"{word}.csv"), actor=admin),
