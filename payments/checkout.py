@@ -18,7 +18,7 @@ from core.lookups import validate
 from core.models import AuditAction
 from core.text import one_line
 from courses.models import Course
-from payments import coupons, review
+from payments import coupons, mails, review
 from payments.models import Due, Method, PassPlan, Payment
 from payments.permissions import require_payer, require_treasurer
 from payments.quotes import Item, Quote, quote
@@ -54,7 +54,9 @@ def submit_payment(
             raise Invalid(_("Enter the name on the account that paid."), "payer_name")
         if not transfer.reference.strip():
             raise Invalid(_("Enter the reference that your bank gave the transfer."), "reference")
-        return _create(offer, student, transfer, method=Method.BANK_TRANSFER, payer=actor, actor=actor, proof=proof)
+        payment = _create(offer, student, transfer, method=Method.BANK_TRANSFER, payer=actor, actor=actor, proof=proof)
+        mails.tell_office(payment)
+        return payment
 
 
 @transaction.atomic

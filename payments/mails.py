@@ -1,4 +1,4 @@
-"""What the payer, and for a fee each guardian, is told of a decision."""
+"""What the office is told of a transfer, and the payer, and for a fee each guardian, of its decision."""
 
 from decimal import Decimal
 
@@ -6,14 +6,29 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from core.templatetags.lectern import money
-from institutions.models import Guardianship
+from institutions.models import Duty, Guardianship
+from institutions.students.telling import office_of
 from notifications.kinds import Wording, kind
 from notifications.models import Notification, Topic
-from notifications.sending import To, notify
+from notifications.sending import To, notify, withdraw
 from payments.models import Kind, Payment, PaymentStatus
 
 
+def tell_office(payment: Payment) -> None:
+    """Of a fee. It stays in the inbox, since a school gets many in a day."""
+    if payment.institution:
+        notify(
+            payment_reported,
+            [To(each, payment.student) for each in office_of(payment.institution, Duty.MONEY)],
+            {name: getattr(payment, name) for name in ("title", "amount", "currency")},
+            event=str(payment.uuid),
+            institution_id=payment.institution_id,
+            is_inbox_only=True,
+        )
+
+
 def tell_payer(payment: Payment) -> None:
+    withdraw(payment_reported, str(payment.uuid))
     is_fee, people = payment.kind == Kind.FEE, [payment.payer]
     if is_fee:
         # Also of a child who has left: a debt outlasts that.
@@ -27,6 +42,16 @@ def tell_payer(payment: Payment) -> None:
         event=f"{payment.uuid}:{payment.status}",
         institution_id=payment.institution_id,
         sender=payment.decided_by,
+    )
+
+
+@kind("payment reported", Topic.MONEY)
+def payment_reported(notification: Notification) -> Wording:
+    values = notification.values
+    return Wording(
+        _("A payment for %(student)s waits for review") % {"student": notification.about},
+        (_("Review the payment"), reverse("admin:payments_pendingpayment_changelist")),
+        f"{values['title']}: {money(Decimal(values['amount']), values['currency'])}",
     )
 
 

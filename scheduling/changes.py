@@ -51,6 +51,7 @@ def request_change(source: Batch, target: Batch, reason: str = "", *, actor: Use
     validate(change)
     save_unique(change, ChangeAlreadyRequested())
     _record(AuditAction.BATCH_CHANGE_REQUESTED, "requested", change, actor)
+    notices.tell_of_request(change)
     return change
 
 
@@ -164,6 +165,7 @@ def _end(change: ChangeRequest, status: Status, actor: Actor) -> ChangeRequest:
     change.status, change.decided_by, change.decided_at = status, person_of(actor), timezone.now()
     change.save()
     _record(ENDINGS[status], status.value, change, actor)
+    notices.tell_of_request(change)
     return change
 
 

@@ -23,7 +23,7 @@ from institutions.signals import seat_moved
 from institutions.students.telling import guardians_of, office_of, with_guardians
 from notifications.kinds import KINDS, Kind, Wording, kind
 from notifications.models import Notification, Topic
-from notifications.sending import To, notify
+from notifications.sending import To, notify, withdraw
 from scheduling import audiences
 from scheduling.models import Announcement, Audience, ChangeRequest, ClassSession, Holiday, Timetable
 from scheduling.models.timetables import WEEKDAYS
@@ -91,6 +91,17 @@ def tell_of_holiday(holiday: Holiday, *, was_approved: bool, actor: User) -> Non
 @receiver(seat_moved)
 def tell_of_move(seat: Seat, source: Batch, actor: User | None, **_kwargs: Any) -> None:
     _tell_of_move(seat.student, source, seat.batch, ChangeRequest.Status.APPROVED, actor, f"seat {seat.pk}")
+
+
+def tell_of_request(change: ChangeRequest) -> None:
+    """It is in the office's inbox for as long as it waits."""
+    if change.status != ChangeRequest.Status.PENDING:
+        withdraw(move_asked, str(change.pk))
+        return
+    institution = change.source.institution
+    office = [To(each, change.student) for each in office_of(institution, *SEATING)]
+    values = {"source": change.source.name, "target": change.target.name}
+    notify(move_asked, office, values, event=str(change.pk), institution_id=institution.pk, is_inbox_only=True)
 
 
 def tell_of_refused_move(change: ChangeRequest, actor: User | None) -> None:
@@ -202,6 +213,13 @@ def move_decided(notification: Notification) -> Wording:
         title = _("Your move to %(batch)s was not approved")
         summary = _("Your request to leave %(source)s for %(target)s was turned down, so nothing has changed.")
     return Wording(title % names, _week(notification), summary % names)
+
+
+@kind("move asked", Topic.CLASSES)
+def move_asked(notification: Notification) -> Wording:
+    title = _("%(student)s asks to move from %(source)s to %(target)s")
+    link = _("Review the request"), reverse("admin:scheduling_changerequest_changelist")
+    return Wording(title % {**notification.values, "student": notification.about}, link)
 
 
 @kind("move blocked", Topic.CLASSES)

@@ -78,7 +78,6 @@ class World:
         self.quiz, self.assignment = make_quiz(self.graded.lessons.first()), make_assignment(self.graded.lessons.last())
         self.ours, self.theirs = self.school(SCHOOL_MARKER, STUDENT_MARKER), self.school("walnut", "yarrow")
         self.people = {
-            **{role: self.clerk(role, duty) for role, duty in DUTIES.items()},
             "root": self.root,
             "stranger": self.stranger,
             **self.ours.people,
@@ -110,10 +109,6 @@ class World:
         session = browser.cookies[settings.SESSION_COOKIE_NAME].value
         self.sessions[role] = {"Cookie": f"{settings.SESSION_COOKIE_NAME}={session}"}
 
-    def clerk(self, role, duty):
-        email = f"{role}@{SCHOOL_MARKER}.example.org"
-        return make_clerk(self.ours.institution, duty, name=f"{SCHOOL_MARKER} {role}", email=email)
-
     def school(self, word, own_word):
         institution = make_institution(f"{word} school", domains=[f"{word}.example.org"])
 
@@ -131,6 +126,8 @@ class World:
         guardian = make_user(f"{word} guardian", email=f"guardian@{word}.example.org")
         people = {"admin": admin, "teacher": teacher, "colleague": colleague, "guest": guest, "student": student}
         people |= {"classmate": member("classmate", batch=other), "guardian": guardian}
+        for role, duty in DUTIES.items():
+            people[role] = make_clerk(institution, duty, name=f"{word} {role}", email=f"{role}@{word}.example.org")
         school = SimpleNamespace(word=word, institution=institution, batch=batch, spare=spare, people=people, **people)
         suspended = {f"suspended_{role}": member(f"suspended-{role}", role) for role in ("student", "teacher", "admin")}
         applicant = member("applicant", MemberRole.ADMIN, awaiting_approval=True)
