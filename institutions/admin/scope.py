@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import ForeignKey, Model, QuerySet
+from django.db.models import ForeignKey, Model, Q, QuerySet
 from django.http import HttpRequest
 
 from accounts.models import User
 from core.admin import OperationAdmin, actor_of
 from core.exports import EVERYTHING
-from institutions.models import Batch, Duty, Institution, Membership
+from institutions.models import Batch, Duty, Institution, MemberRole, Membership
 from institutions.permissions import is_admin_somewhere, managed_ids
 
 
@@ -23,6 +23,8 @@ def choices_for(request: HttpRequest, model: type[Model], duties: Sequence[Duty]
         return Batch.objects.managed_by(actor, *duties)
     if model is User and not actor.is_platform_admin:
         members = Membership.objects.current().filter(institution__in=managed_ids(request, *duties))
+        # A duty gives no list of the staff.
+        members = members.filter(Q(institution__in=managed_ids(request)) | Q(role=MemberRole.STUDENT))
         return User.objects.existing().filter(pk__in=members.values("user"))
     if admin.site.is_registered(model) and isinstance(
         page := admin.site.get_model_admin(model), InstitutionScopedAdmin

@@ -38,6 +38,7 @@ class Queue(NamedTuple):
 QUEUES = [
     Queue(_("Payments to review"), "payments.PendingPayment", {"status__exact": "pending"}),
     Queue(_("Admins to approve"), "institutions.StaffMembership", {"role__exact": "admin", **TO_APPROVE}),
+    Queue(_("Enquiries to answer"), "admissions.Application", {"status__exact": "enquiry"}),
     Queue(_("Guests to approve"), "scheduling.Guest", {}),
     Queue(_("Holidays to approve"), "scheduling.Holiday", {"status__exact": "pending"}),
     Queue(_("Batch moves to decide"), "scheduling.ChangeRequest", {"status__exact": "pending"}),
@@ -97,8 +98,10 @@ def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     if any((enrolled := _by_month(enrollments, "created_at", Count("pk"), months)).values()):
         charts.append(_chart(_("New enrolments"), enrolled))
     is_new = not (payments.exists() or enrollments.exists())
+    queues = [*_queues(request), *_attention(request)]
     return context | {
-        "queues": [*_queues(request), *_attention(request)],
+        "queues": queues,
+        "is_idle": not any(queue["count"] for queue in queues),
         "charts": charts,
         "awaits_charts": is_admin_somewhere(request),
         "steps": _steps(request) if is_new and is_admin_somewhere(request) else [],

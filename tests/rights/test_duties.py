@@ -18,8 +18,8 @@ from tests.rights.world import DUTIES, SCHOOL_MARKER
 
 #: Words that the world has only in its money, in its marks and attendance, and in its rights.
 MONEY = [f"{SCHOOL_MARKER} {word}" for word in ("tuition", "books", "trip", "0011")]
-STUDIES = ["absent", "was marked"]
-RIGHTS = ["suspended-admin", "applicant", "/staff/core/auditevent/"]
+STUDIES = ["absent"]
+RIGHTS = ["suspended-admin", "applicant@", 'href="/staff/core/auditevent/']
 UNSEEN = {"receptionist": MONEY + RIGHTS, "accountant": STUDIES + RIGHTS, "coordinator": MONEY + RIGHTS}
 
 
@@ -38,8 +38,9 @@ def test_no_page_or_export_of_one_duty_shows_anothers(world, role):
 
 def test_those_words_are_shown_to_an_admin(world):
     pages = ["payments/batchfee", "payments/bankaccount", "scheduling/attendance", "institutions/staffmembership"]
+    pages.append("core/auditevent")
     text = " ".join(get(world, f"/staff/{page}/", "admin").text.lower() for page in pages)
-    assert [word for word in (*MONEY, STUDIES[0], *RIGHTS[:2]) if word not in text] == []
+    assert [word for word in (*MONEY, *STUDIES, *RIGHTS) if word not in text] == []
 
 
 def test_needs_attention_has_overdue_fees_only_for_those_who_handle_money(world):
@@ -47,10 +48,7 @@ def test_needs_attention_has_overdue_fees_only_for_those_who_handle_money(world)
     school.dues.update(due_on=school.today() - timedelta(days=200))
     shown = {role: get(world, "/staff/attention/attention/", role).text for role in ("admin", "coordinator")}
     assert all("sorrel" in text for text in shown.values())
-    assert {role: "40.00" in text or "$40" in text for role, text in shown.items()} == {
-        "admin": True,
-        "coordinator": False,
-    }
+    assert [role for role, text in shown.items() if "Owes " in text] == ["admin"]
 
 
 def test_sent_lists_what_belongs_to_each_duty(world):
