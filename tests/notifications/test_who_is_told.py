@@ -137,7 +137,8 @@ def test_a_move_is_told_once_when_a_full_batch_blocks_it_and_again_when_it_is_de
     change = changes.request_change(school.batch, school.full, actor=school.asha)
     for _time in range(2):
         pages(school.teacher).post(f"/teach/moves/{change.pk}/approve/")
-    assert titles(school.admin) == titles(school.mother) == ["Asha cannot move yet: Morning is full"]
+    assert titles(school.mother) == ["Asha cannot move yet: Morning is full"]
+    assert titles(school.admin) == ["Asha asks to move from Evening to Morning", *titles(school.mother)]
     Seat.objects.filter(batch=school.full).delete()
     changes.review_as_admin(change, approve=True, actor=school.admin)
     assert titles(school.asha) == ["You cannot move yet: Morning is full", "You have moved to Morning"]
