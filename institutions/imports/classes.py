@@ -47,6 +47,13 @@ class Classes:
         return self.by_key.get(key) or self.by_words[words]
 
 
+def is_among(batch: Batch, held: Collection[Batch]) -> bool:
+    """A sheet that has no sections does not take a student of "9-A" into a new batch "9"."""
+    words = batch_words(batch.name)
+    is_a_grade = batch._state.adding and "".join(words[-1:]).isdigit()
+    return batch in held or (is_a_grade and any(batch_words(each.name)[:-1] == words for each in held))
+
+
 def _manner(name: str) -> tuple[str, ...]:
     """The words up to the first number: none for "9-A" or "X-Blue", and "year" for "Year 9"."""
     words = batch_words(name)

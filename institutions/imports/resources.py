@@ -220,6 +220,7 @@ class StudentResource(SheetResource):
     status = Field(_("Status"), say.STATUS, "member__status__label", widget=CellWidget(values.read_status))
     role = Field(_("Role"), say.ROLE)
     card_id = Field(_("Card"), attribute="person__card_id")
+    institution = Field(_("Institution"), attribute="member__institution__name")
     department = Field(_("Department"), attribute="member__department")
     year = Field(_("Year of study"), attribute="member__year")
 
@@ -227,7 +228,11 @@ class StudentResource(SheetResource):
         links = Guardianship.objects.select_related("guardian").order_by("-is_payer", "created_at")
         seats = Seat.objects.open().select_related("batch").order_by("created_at")
         related = Prefetch("user__guardian_links", links, "all_links"), Prefetch("user__seats", seats, "all_seats")
-        return queryset.select_related("user").prefetch_related(None).prefetch_related(*related, "reserved_batches")
+        return (
+            queryset.select_related("user", "institution")
+            .prefetch_related(None)
+            .prefetch_related(*related, "reserved_batches")
+        )
 
     def export_resource(self, instance: Any, *args: Any, **kwargs: Any) -> Any:
         """The fields' attributes are read from the student laid out as a sheet has them."""

@@ -76,7 +76,9 @@ def check_rows(steps: list[StudentStep], refuse: Callable[[StudentStep, str, str
 
 
 def _read_batch(cells: Cells) -> str:
-    class_name, section = cells.read("class_name"), cells.read("section")
+    section = cells.read("section")
+    is_only_a_letter = len(section) == 1 and "class_name" in cells.table.mapping and not cells["batch"]
+    class_name = cells.read("class_name", required=is_only_a_letter)
     # Beside a class and a section, a "Batch" is the year of joining or leaving.
     if not (class_name and section):
         return str(cells.read("batch") or class_name or section)

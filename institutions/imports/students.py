@@ -19,7 +19,7 @@ from core.phones import require_number
 from core.spreadsheets import DateReader
 from institutions import seats
 from institutions.imports import student_rows
-from institutions.imports.classes import Classes
+from institutions.imports.classes import Classes, is_among
 from institutions.imports.names import words_of
 from institutions.imports.parents import Parent, pair_with_links
 from institutions.imports.plans import Cells, Importer, Outcome, changes, describe_change, has_left
@@ -260,7 +260,7 @@ class StudentImporter(Importer[StudentEntry]):
 
     def _plan_seats(self, change: Change, held: list[Batch], classes: Classes) -> None:
         step, named = change.step, classes.named(change.step.entry.batch)
-        change.joins = [batch for batch in named if batch not in held]
+        change.joins = [batch for batch in named if not is_among(batch, held)]
         others = [batch for batch in held if batch not in named]
         change.leaves = classes.given_up(others, change.joins)
         for batch in change.joins:

@@ -14,14 +14,14 @@ from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 
 from core.admin import actor_of
-from core.admin.exports import columns
 from core.admin.pages import admin_page, confirm_action, is_confirmed
 from core.sorting import alphabetical
 from institutions import seats
-from institutions.admin.members import ACTIONS, EXPORT, MemberAdmin
+from institutions.admin.members import ACTIONS, MemberAdmin
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
 from institutions.admin.seats import BatchChoiceForm, with_room
 from institutions.admin.wards import tell_of_siblings
+from institutions.imports.resources import StudentResource
 from institutions.members import memberships
 from institutions.models import Batch, Institution, MemberRole, Membership, StudentMembership
 from institutions.permissions import is_admin, is_admin_somewhere, managed_ids
@@ -60,7 +60,7 @@ class StudentAdmin(MemberAdmin):
     ordering = [BY_NAME]
     change_list_template = "admin/students/list.html"
     actions = ["change_status", "add_to_batch", *ACTIONS]
-    resource_classes = [columns({**EXPORT, "department": _("Department"), "year": _("Year")})]
+    resource_classes = [StudentResource]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         # Unlike the other members' pages, this one keeps those who have left.

@@ -112,6 +112,12 @@ def test_a_class_finds_its_batch_however_it_is_written(office, cells):
     assert (roll(office), Batch.objects.count()) == ([("1", "Ann Example", "9 A")], 1)
 
 
+def test_half_a_class_makes_no_batch(office):
+    office.students(SHORT, ANN)
+    stored = office.students([*SHORT, "Section"], ("1", "Ann Example", "9", ""), ("2", "Bo Sample", "", "B"))
+    assert (refusals(stored), roll(office)) == ({3: "Class: This cell is empty."}, [ANN])
+
+
 def test_siblings_share_a_family_even_in_different_chunks(office, monkeypatch):
     monkeypatch.setattr("institutions.imports.plans.CHUNK", 1)
     office.students(
