@@ -149,6 +149,12 @@ def arrival(profile: Profile, _request: HttpRequest) -> Context:
     return {"years": years, "records": records} if years or records else None
 
 
+@panel(Right.EDIT, aside=True)
+def admission(profile: Profile, _request: HttpRequest) -> Context:
+    applications = list(profile.student.applications.prefetch_related("documents"))
+    return {"applications": applications} if applications else None
+
+
 @panel(Right.BASICS, aside=True)
 def history(profile: Profile, request: HttpRequest) -> Context:
     most = WHOLE_HISTORY if "history" in request.GET else HISTORY_SHOWN

@@ -46,6 +46,18 @@ def test_one_step_makes_the_student_the_guardians_and_the_seat(school, mailbox):
     assert "ADM-0042" in mailbox.to("noor@example.org")[-1].body
 
 
+def test_the_students_profile_leads_to_the_documents_for_the_admissions_office_alone(school):
+    application = school.apply(uploads=pdf())
+    school.accept(application)
+    profile = f"/staff/institutions/studentmembership/{application.student_id}/change/"
+    document = application.documents.get().get_absolute_url()
+    assert document in school.desk.get(profile).text
+    school.receptionist.memberships.update(manages_students=False, manages_academics=True)
+    page = school.desk.get(profile).text
+    assert ("Mina Example" in page, document in page) == (True, False)
+    assert school.desk.get(document).status_code == 403
+
+
 def test_accepting_twice_makes_one_student(school):
     application = school.apply()
     first, second = school.open(application, "accept"), school.open(application, "accept")
