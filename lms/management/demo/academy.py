@@ -11,6 +11,7 @@ from core.errors import Conflict
 from core.models import AuditAction, AuditEvent, Job
 from core.secrets import digest
 from courses.models import Course
+from families import absences
 from institutions.models import Institution
 from lms.management.demo import (
     assessments,
@@ -24,6 +25,7 @@ from lms.management.demo import (
     payments,
     people,
     roster,
+    school,
     term,
 )
 from lms.management.demo.cast import Cast
@@ -43,6 +45,7 @@ PARTS: list[Callable[[Cast], None]] = [
     discussion.seed,
     roster.seed,
     messages.seed,
+    school.seed,
     # After every part that completes lessons, because it makes some of them require a pass.
     assessments.seed,
 ]
@@ -73,7 +76,7 @@ def ensure_demo() -> dict[str, str]:
     ):
         jobs.run(job_id)
     # The invented people have their inboxes, but nothing may be sent to their addresses or numbers.
-    Job.objects.filter(kind__in=["mail", deliveries.deliver.name]).delete()
+    Job.objects.filter(kind__in=["mail", deliveries.deliver.name, absences.tell.name]).delete()
     Delivery.objects.all().delete()
     Notification.objects.filter(is_in_inbox=False).delete()
     audit.record(

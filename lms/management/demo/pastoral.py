@@ -5,10 +5,8 @@ from datetime import timedelta
 from django.utils import timezone
 
 from accounts.models import User
-from core.models import Job
 from courses.models import Course, LessonProgress
 from courses.progress.recording import record_progress
-from families import absences
 from lms.management.demo.cast import Cast
 from scheduling import attendance
 from scheduling.models import AttendanceStatus
@@ -25,8 +23,6 @@ def seed(cast: Cast) -> None:
     _study(User.objects.get(username="lio"), python, 1, days_ago=23)
     for record in cast.students[7].attendance.filter(session__batch__name="Physics evening")[:4]:
         attendance.correct_attendance(record, AttendanceStatus.ABSENT, actor=cast.teachers[0])
-    # The absences are invented too, so nobody is told of them.
-    Job.objects.filter(kind=absences.tell.name).delete()
 
 
 def _attend(ward: User, missed: set[int]) -> None:

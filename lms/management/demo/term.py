@@ -44,7 +44,7 @@ def seed(cast: Cast) -> None:
     ):
         holidays.declare_holiday(where, today + timedelta(first), today + timedelta(last), reason=reason, actor=actor)
     for timetable in term:
-        _take_registers(timetable, today)
+        take_registers(timetable, today)
     _announce(cast, evening, python)
     changes.request_change(evening, morning, "My shifts have moved to the evening.", actor=cast.students[1])
     cast.member(cast.home, MemberRole.GUEST, "Gus Guest", "guest@example.org")
@@ -75,7 +75,7 @@ def _open(cast: Cast, group: Group, today: date) -> Timetable:
     return timetable
 
 
-def _take_registers(timetable: Timetable, today: date) -> None:
+def take_registers(timetable: Timetable, today: date) -> None:
     past = schedule.classes_between([timetable], timetable.first_day, today - timedelta(days=1))
     for number, session in enumerate(each for each in past if each.is_on):
         statuses = {
