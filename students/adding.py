@@ -25,7 +25,7 @@ def add_student(
     A former student's address brings them back, with their own number. `details` are of `memberships.DETAILS`.
     """
     require_duty(actor, lock(institution), Duty.STUDENTS)
-    has_account = bool(new.email) and User.objects.with_email(new.email).exists()
+    has_account = bool(new.email) and User.objects.existing().with_email(new.email).exists()
     if has_account or (new.email and invite):
         student = _take_in(institution, new, actor)
     else:

@@ -34,7 +34,6 @@ ACTIONS = {
         AuditAction.PAYMENT_APPROVED,
         AuditAction.PAYMENT_REFUNDED,
         AuditAction.PAYMENT_REJECTED,
-        AuditAction.PAYMENT_SUBMITTED,
     ],
 }
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 from lms.settings.environment import ASSETS_DIR, DATA_DIR, DEBUG, FRONTEND_URL, SITE_URL, env  # noqa: F401
 
 SITE_NAME = env("SITE_NAME", default="Lectern")
@@ -103,7 +105,7 @@ TEMPLATES = [
 
 STATIC_URL = "/static/"
 STATIC_ROOT = DATA_DIR / "static"
-STATICFILES_DIRS = [ASSETS_DIR / "static"]
+STATICFILES_DIRS = [ASSETS_DIR / "static", ("fonts", Path(__file__).parents[2] / "core" / "fonts")]
 MEDIA_URL = "/media/"
 MEDIA_ROOT = DATA_DIR / "uploads"
 

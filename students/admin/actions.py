@@ -139,7 +139,7 @@ class PhotoPage(ActionPage):
         photo = forms.FileField(
             label=_("New photo"),
             required="remove" not in self.request.POST,
-            widget=forms.FileInput({"accept": "image/*", "class": "staff-file"}),
+            widget=widgets.UnfoldAdminFileFieldWidget({"accept": "image/*"}),
             help_text=_("A JPEG, PNG, WebP or GIF of up to 5 MB. Only the office and their teachers see it."),
         )
         return form_of(data, photo=photo)

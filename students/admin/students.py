@@ -194,7 +194,9 @@ class StudentAdmin(MemberAdmin):
 
     @display(description=_("sign-in"))
     def sign_in(self, student: Membership) -> str:
-        return format_html('<span class="staff-muted">{}</span>', listing.sign_in_remark(student) or _("Has one"))
+        return format_html(
+            '<span class="staff-muted whitespace-nowrap">{}</span>', listing.sign_in_remark(student) or _("Has one")
+        )
 
     @admin.action(description=_("Change status"))
     def change_status(self, request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse | None:

@@ -14,6 +14,7 @@ NAMES = ["Ζωή Παράδειγμα", "Олена Приклад", "مريم �
 
 def printed(page, address):
     page.goto(address)
+    page.evaluate("document.fonts.ready")
     return [sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages]
 
 
@@ -49,5 +50,6 @@ def test_a_class_of_thirty_takes_one_sheet_and_its_cards_four(browse, pages):
 
     (sheet,) = printed(page, f"/students/batches/{school.batch.pk}/list/")
     assert (sheet.count("B-"), NAMES[1] in sheet) == (29, True)
+    assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded", "loaded"]
     cards = printed(page, f"/students/batches/{school.batch.pk}/cards/")
     assert [each.count("Hill School") for each in cards] == [8, 8, 8, 6]
