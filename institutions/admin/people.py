@@ -178,7 +178,7 @@ class PersonAdmin(OperationAdmin):
     def chosen_username(self, user: User) -> str:
         return user.chosen_username or "-"
 
-    @display(description=_("status"), ordering="status", label={**TONES, "deleted": "danger"})
+    @display(description=_("status"), ordering="status", label=TONES | {"deleted": "danger"})
     def state(self, user: User) -> tuple[str, StrOrPromise]:
         return ("deleted", _("Deleted")) if user.deleted_at else (user.status, user.get_status_display())
 

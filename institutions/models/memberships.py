@@ -174,7 +174,9 @@ class Membership(UUIDModel):
     #: They said no. Only they, by their id, or a platform admin can undo that.
     has_declined = models.BooleanField(default=False, db_default=False, editable=False)
     #: A seat puts an account on registers and bills, so until they accept it is only kept for them.
-    reserved_batches = models.ManyToManyField("Batch", related_name="reserved_for", editable=False)
+    reserved_batches: "models.ManyToManyField[Any, Any]" = models.ManyToManyField(
+        "Batch", related_name="reserved_for", editable=False
+    )
 
     objects = MembershipQuerySet.as_manager()
 

@@ -41,10 +41,10 @@ def delete_record(record: StudentRecord, *, actor: User) -> None:
     students = institution.memberships.not_ended().filter(role=MemberRole.STUDENT)
     for membership in students.filter(user=lock(record).claimed_by_id or 0):
         memberships.remove_member(membership, actor=actor)
-    # Or their id would still let them back in.
-    institution.memberships.filter(pk=record.former_member_id, has_declined=True).update(
-        admission_number="", admission_key=""
-    )
+    if (former := record.former_member) and former.has_declined:
+        # Or their id would still let them back in.
+        former.admission_number = ""
+        former.save()
     _record(
         AuditAction.STUDENT_RECORD_DELETED,
         f"The record of {record} was deleted",

@@ -198,7 +198,7 @@ def _give_status(membership: Membership, wanted: StudentStatus, actor: Actor) ->
     if membership.role == MemberRole.STUDENT:
         status.set_status(membership, wanted, actor=actor)
     elif membership.ended_at and wanted not in LEFT:
-        values = {"owns_account": True, "is_active": wanted in IN_SCHOOL}
+        values: dict[str, Any] = {"owns_account": True, "is_active": wanted in IN_SCHOOL}
         memberships.add_members(membership.institution, [membership.user], MemberRole.STUDENT, actor=actor, **values)
 
 

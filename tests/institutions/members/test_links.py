@@ -8,7 +8,7 @@ from core.errors import Forbidden
 from core.models import AuditEvent
 from courses.access import assignments
 from institutions import lifecycle, seats
-from institutions.errors import HasDeclined, NotAccepted
+from institutions.errors import HasDeclined, NoSuchEnrollmentId, NotAccepted
 from institutions.members import cards, invitations, memberships, people
 from institutions.models import MemberRole, StudentStatus
 from institutions.permissions import controls_account
@@ -116,6 +116,8 @@ def test_after_leaving_nothing_of_the_institutions_links_or_mails_them_again(off
     with pytest.raises(HasDeclined):
         invitations.take_in(office.institution, MemberRole.STUDENT, actor=office.admin, email=ROW[1], name="X")
     rosters.delete_record(office.institution.student_records.get(), actor=office.admin)
+    with pytest.raises(NoSuchEnrollmentId):
+        rosters.claim(person, "A-7")
     office.roster(ROW)
     assert "enter your id" in answer(pages(person), link, "accept")
     assert (link.status, link.is_accepted, len(mailbox.to(person.email))) == ("withdrawn", False, 1)
