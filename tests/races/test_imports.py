@@ -35,7 +35,7 @@ def test_two_schools_add_the_same_guardians_at_once(at_once):
 
 
 def test_an_import_and_staff_together_do_not_overfill_a_batch(at_once):
-    office, rows = Office(), student_rows(4)
+    office, rows = Office(domains=["north.example"]), student_rows(4)
     batch = make_batch(office.institution, "Year 1", capacity=4)
     for row in rows:
         make_user(email=row[1])

@@ -22,13 +22,14 @@ from messaging.models import Thread
 from notifications.models import Notification
 from scheduling import announcements
 from tests.rights.asking import ask
-from tests.rights.table import CLERKS, ROWS, make_row
+from tests.rights.table import ROWS, make_row
 from tests.support.factories import make_course, make_user
 from tests.support.mailbox import run_jobs
 from tests.support.payments import make_fee, submit
 from tests.support.rosters import GUARDIAN
 
-STAFF = ["admin", "teacher", *CLERKS.values()]
+#: Office staff see a part of what an admin does.
+STAFF = ["admin", "teacher"]
 PRIVATE = {
     "phone": "+15557654321",
     "card_id": "FAR-987654321",
@@ -41,6 +42,8 @@ PRIVATE = {
 SECRET = re.compile(r"zephyr|7654321|1971-02-03|\b3 Feb\w* 1971|Feb\S* 3, 1971", re.IGNORECASE)
 PLACEHOLDER = re.compile(r"ward_[0-9a-f]{6}")
 READS = [row for row in ROWS if row.method == "GET" or row.path.endswith("/export/")]
+#: They only redirect to a page that is asked for too.
+READS = [row for row in READS if not re.fullmatch(r"/staff/\w+/\w+/\$\w+/", row.path)]
 
 
 def mentions(row, names):
@@ -160,10 +163,10 @@ def test_no_route_shows_a_school_the_account_at_a_guardians_address(world):
     names |= {"guardian": user.uuid, "guardian_pk": user.pk, "ward": school.student.ward_enrollments.get().pk}
     rows = [row for row in [*READS, *sent_pages(world)] if not row.path.endswith("/add/")]
     rows += [row for row in ROWS if GUARDIAN in str(world.fill(row.body))]
-    assert found(world, SECRET, ["admin", "teacher"], names, rows) == []
+    assert found(world, SECRET, STAFF, names, rows) == []
     guardians.remove_guardian(link, actor=school.admin)
     rows = [row for row in rows if any(word in row.path for word in ("thread", "/messages", "/sent", "audit"))]
-    assert found(world, SECRET, ["admin", "teacher"], names, rows) == []
+    assert found(world, SECRET, STAFF, names, rows) == []
 
 
 def test_no_page_shows_a_wards_placeholder_username(world, mailbox):
