@@ -14,12 +14,12 @@ def recall(institution: Institution, kind: str, table: Table) -> dict[str, int]:
     for index, name in _names(table.headers).items():
         if (key := remembered.choices.get(name) if remembered else None) is not None:
             mapping = {each: column for each, column in mapping.items() if column != index}
-            if key in keys and any(row.cell(index) for row in table.rows):
+            if key in keys and _has_values(table, index):
                 mapping[key] = index
     return mapping
 
 
-def remember(stored: Import) -> None:
+def remember(stored: Import, table: Table) -> None:
     if "recognised" not in stored.answers:
         return
     recognised, chosen = _keys(stored.answers["recognised"]), _keys(stored.mapping)
@@ -28,9 +28,13 @@ def remember(stored: Import) -> None:
     for index, name in _names(stored.headers).items():
         if chosen.get(index) != recognised.get(index):
             choices[name] = chosen.get(index, "")
-        elif chosen.get(index):
+        elif _has_values(table, index):
             choices.pop(name, None)
     rows.update_or_create(institution=stored.institution, kind=stored.kind, defaults={"choices": choices})
+
+
+def _has_values(table: Table, index: int) -> bool:
+    return any(row.cell(index) for row in table.rows)
 
 
 def _keys(mapping: Mapping[str, int]) -> dict[int, str]:

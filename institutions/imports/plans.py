@@ -248,7 +248,7 @@ def changes(row: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def describe_change(label: Any, before: Any, after: Any) -> str:
-    return f"{label}: {before or '–'} → {after}"
+    return f"{label}: {before} → {after}" if before else f"{label}: {after}"
 
 
 def has_left(membership: Membership) -> str:

@@ -121,7 +121,7 @@ def confirm(stored: Import, *, actor: User, shown: Sequence[str] = ()) -> None:
         raise Invalid(_("Say first whether the day or the month comes first in “%(date)s”.") % {"date": example})
     if not (table := importer.table).has_header:
         stored.sheet = sheets.pack(replace(table, rows=[sheets.chosen_cells(row, table.mapping) for row in table.rows]))
-    layouts.remember(stored)
+    layouts.remember(stored, table)
     stored.actor, stored.confirmed_at = actor, timezone.now()
     stored.job = run_import.enqueue(f"Import of {stored}", _payload(stored))
     stored.save(update_fields=["actor", "confirmed_at", "job", "sheet"])

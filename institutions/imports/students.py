@@ -135,8 +135,7 @@ class StudentImporter(Importer[StudentEntry]):
         change = Change(step, known.membership if known else None)
         if known and known.membership.status in LEFT:
             if step.entry.status in LEFT or known.membership.has_declined or not self.answers.get("bring_back"):
-                step.outcome = Outcome.LEFT
-                step.notes.append(has_left(known.membership))
+                step.outcome, step.notes = Outcome.LEFT, [has_left(known.membership)]
                 return None
             change.comes_back = True
             step.notes.append(_("Had left, and comes back."))

@@ -172,6 +172,18 @@ def test_a_school_goes_in_from_one_sheet_and_is_on_registers_and_gradebooks(page
         assert children_on(gradebook) == list(numbers)
 
 
+def test_imported_names_sort_and_are_found_as_a_person_would_expect(staff, office, root):
+    office.students(
+        ["Name", "Batch"], *((name, "Evening") for name in ("Zoe Test", "Ávila Peña", "bo mock", "Cai Test"))
+    )
+    course = make_course()
+    assign_course(office.institution, course, actor=root)
+    rows = read_rows(staff.get(f"/teach/grades/{course.slug}/export.csv").content)
+    assert [row.cells[0] for row in rows[1:]] == ["Ávila Peña", "bo mock", "Cai Test", "Zoe Test"]
+    found = staff.get("/staff/institutions/studentmembership/", {"q": "pena"}).context["cl"].result_list
+    assert [each.user.name for each in found] == ["Ávila Peña"]
+
+
 def test_a_file_with_no_header_loses_no_row_and_keeps_no_password(staff, upload, office):
     page = upload("4401;ada@x.example;Test;Ada;9b;secret-one\n4402;bo@;Test;Bo;9b;secret-two")
     assert "This file has no header" in page.text
@@ -194,6 +206,9 @@ def test_an_institutions_column_choices_are_remembered(staff, upload, office):
     page = upload(next_year, "students")
     assert page.context["stored"].mapping == {"class_name": 1, "admission_number": 2, "name": 3}
     assert "Columns that you chose before" in page.text
+    finish(staff, submit(staff, page, admission_number=""))
+    assert upload(next_year, "students").context["stored"].mapping == {"class_name": 1, "name": 3}
+    finish(staff, submit(staff, upload(next_year, "students"), admission_number=2))
     other = Office("South School")
     assert (
         "admission_number"
