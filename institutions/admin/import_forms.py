@@ -114,7 +114,8 @@ class ColumnsForm(forms.Form):
 
     def lines(self) -> list[dict[str, Any]]:
         """Each column's choice, with a few of its cells and the other columns that could serve."""
-        table, missing, lines = self.importer.table, self.importer.missing(), []
+        table, missing = self.importer.table, self.importer.missing()
+        lines: list[dict[str, Any]] = []
         names = dict(table.choices)
         for column in table.columns:
             index, rivals = self._chosen(column.key), table.candidates.get(column.key, [])
