@@ -32,12 +32,11 @@ from institutions.models import (
     TeacherMembership,
 )
 from institutions.models.memberships import HONORIFICS, MemberState
-from institutions.permissions import controls_account, is_admin
+from institutions.permissions import controls_account
 
 TONES = {MemberState.ACTIVE: "success", MemberState.PENDING: "warning", MemberState.SUSPENDED: "danger"}
 ACCOUNT = ["name", "email", "phone"]
 FACTS = ["institution", "card_id", "status", "last_sign_in", "history"]
-ADMINS_ONLY = ["role", "history"]
 EVENTS_SHOWN = 20
 EXPORT = {
     "user__name": _("Name"),
@@ -120,8 +119,7 @@ class MemberAdmin(ListExportMixin, InstitutionScopedAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
             return ["institution", *ACCOUNT, *self.details]
-        names = [*ACCOUNT, *self.details, "role", *FACTS]
-        return names if is_admin(actor_of(request), obj.institution) else [n for n in names if n not in ADMINS_ONLY]
+        return [*ACCOUNT, *self.details, "role", *FACTS]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:

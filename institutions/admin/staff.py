@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from unfold.decorators import display
 from unfold.widgets import UnfoldBooleanWidget
 
@@ -16,7 +17,7 @@ from institutions.members import invitations, memberships
 from institutions.models import Duty, MemberRole, Membership, StaffMembership
 from institutions.models.memberships import DUTY_ROLES, STAFF_ROLES
 
-OPENS = {
+OPENS: dict[str, StrOrPromise] = {
     Duty.STUDENTS: _("Students, guardians, admissions, imports, batches and the office's messages."),
     Duty.MONEY: _("Fees, payments, bank statements and bank details."),
     Duty.ACADEMICS: _("Batches, timetables, attendance, holidays, courses and grades."),

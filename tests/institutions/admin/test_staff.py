@@ -79,6 +79,7 @@ def test_a_duty_does_not_come_back_with_a_later_role(school, head):
         ("teacher", "teacher", "admin", "staff"),
         ("admin", "admin", "teacher", "staff"),
         ("teacher", "teacher", "student", "student"),
+        ("student", "student", "office", "staff"),
     ],
 )
 def test_save_and_continue_follows_a_change_of_role(pages, school, head, page, old, new, shown_on):
