@@ -111,7 +111,9 @@ def fees(profile: Profile, _request: HttpRequest) -> Context:
     payments = student.user.payments.filter(institution=student.institution_id).not_rejected()
     return {
         "balances": list(unpaid.values("currency").annotate(owed=Sum("amount"), overdue=overdue).order_by("currency")),
-        "dues": unpaid.with_review().select_related("institution").order_by("due_on", "title")[:ROWS_SHOWN],
+        "dues": unpaid.with_review()
+        .select_related("institution")
+        .order_by("due_on", alphabetical("title"))[:ROWS_SHOWN],
         "payments": payments.order_by("-created_at")[:ROWS_SHOWN],
     }
 

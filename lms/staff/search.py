@@ -1,7 +1,7 @@
 """The search box on every admin page. Each group of results comes through an admin list, so it is scoped as that is."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -20,15 +20,15 @@ from admissions.models import Application, Contact
 from core.searching import matching_any, words_of
 from core.sorting import alphabetical
 from core.templatetags.lectern import money
-from institutions.models import Guardianship, Membership, Seat, StudentRecord, StudentStatus
+from institutions.models import Guardianship, Membership, Seat, StudentRecord
 from institutions.models.memberships import LEFT
 from institutions.students.search import best_first, matching_phone
 from lms.staff.sidebar import list_url, page_of
 from payments.models import Payment
+from students.listing import TONES
 
 #: Of each group. Its list has the rest.
 MOST_SHOWN = 15
-_TONES = {StudentStatus.ENROLLED: "success", StudentStatus.ON_LEAVE: "info", StudentStatus.SUSPENDED: "danger"}
 
 
 class Result(NamedTuple):
@@ -47,6 +47,8 @@ class Group(NamedTuple):
     describe: Callable[[list[Any]], list[Result]]
     #: In place of the list's own search.
     match: Callable[[Any, str], QuerySet[Any]] | None = None
+    #: The filters under which the list shows all of these results.
+    filters: Mapping[str, str] = {}
 
 
 def _students(members: list[Membership]) -> list[Result]:
@@ -55,7 +57,7 @@ def _students(members: list[Membership]) -> list[Result]:
     latest_first = [F("ended_on").desc(nulls_first=True), alphabetical("batch__name")]
     for seat in Seat.objects.filter(student__in=users).select_related("batch").order_by(*latest_first):
         seats[seat.student_id, seat.batch.institution_id].append(seat)
-    for link in Guardianship.objects.current().filter(ward__in=users).order_by("created_at"):
+    for link in Guardianship.objects.current().filter(ward__in=users).order_by("-is_payer", "created_at"):
         guardians[link.ward_id, link.institution_id].append(link)
     keys = [(member.user_id, member.institution_id) for member in members]
     return [_student(member, seats[key], guardians[key]) for member, key in zip(members, keys, strict=True)]
@@ -64,13 +66,13 @@ def _students(members: list[Membership]) -> list[Result]:
 def _student(member: Membership, seats: list[Seat], guardians: list[Guardianship]) -> Result:
     person, status = member.person, member.status
     if not member.is_accepted:
-        shown = status.label if status in LEFT else _("Not accepted yet")
+        shown = status.label if status in LEFT else _("Has not accepted yet")
         return Result(person.name, [member.admission_number, person.email], shown, "" if status in LEFT else "warning")
     # Someone who has left is shown with the batches that they were last in.
     last_day = seats[0].ended_on if seats and status in LEFT else None
     batches = ", ".join(seat.batch.name for seat in seats if seat.ended_on == last_day)
     details = [batches, member.admission_number or person.email]
-    return Result(person.name, details, status.label, _TONES.get(status, ""), guardians)
+    return Result(person.name, details, status.label, TONES.get(status, ""), guardians)
 
 
 def _applications_matching(applications: Any, query: str) -> QuerySet[Any]:
@@ -147,7 +149,7 @@ def _people(people: list[User]) -> list[Result]:
 
 
 GROUPS = [
-    Group(_("Students"), "institutions.StudentMembership", best_first, _students),
+    Group(_("Students"), "institutions.StudentMembership", best_first, _students, filters={"state": "all"}),
     Group(_("On the roster, with no account yet"), "institutions.StudentRecord", _unclaimed, _records),
     Group(_("Applicants"), "admissions.Application", _not_yet_students, _applicants, _applications_matching),
     Group(_("Receipts"), "payments.Payment", _by_receipt_number, _receipts),
@@ -186,5 +188,7 @@ def _found(request: HttpRequest, group: Group, query: str) -> dict[str, Any]:
             }
             for row, result in zip(shown, group.describe(shown), strict=True)
         ],
-        "more_url": f"{list_url(group.model)}?{urlencode({'q': query})}" if len(rows) > MOST_SHOWN else "",
+        "more_url": f"{list_url(group.model)}?{urlencode({'q': query, **group.filters})}"
+        if len(rows) > MOST_SHOWN
+        else "",
     }

@@ -263,7 +263,7 @@ class PaymentPage(ActionPage):
     def get_form(self, *data: Any) -> forms.Form:
         unpaid = self.student.user.dues.filter(institution=self.student.institution_id).unpaid().with_review()
         dues: Any = forms.ModelMultipleChoiceField(
-            unpaid.filter(is_under_review=False).order_by("due_on", "title"),
+            unpaid.filter(is_under_review=False).order_by("due_on", alphabetical("title")),
             label=_("Paid for"),
             widget=forms.CheckboxSelectMultiple({"class": "staff-options"}),
             error_messages={"invalid_choice": _("One of those is settled or under review now. Nothing was recorded.")},

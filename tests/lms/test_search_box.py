@@ -179,6 +179,7 @@ def test_many_matches_take_no_more_queries_and_lead_to_the_list(pages, school):
     _group, for_two = asked()
     more = [NewStudent(f"Child {number}", batch=school.batch, guardians=[OMAR]) for number in range(MOST_SHOWN)]
     add_students(school.institution, more, actor=school.admin)
+    set_status(school.mina, StudentStatus.WITHDRAWN, actor=school.admin)
     group, for_many = asked()
     assert (len(group["results"]), for_many) == (MOST_SHOWN, for_two)
     assert browser.get(group["more_url"]).context["cl"].result_count == MOST_SHOWN + 2
