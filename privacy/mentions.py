@@ -38,6 +38,7 @@ COPIES = {
     "payments.Due": "waiver_reason",
     "payments.Payment": "payer_name payer_phone reference reference_key notes reason search_text",
     "scheduling.ChangeRequest": "reason",
+    "students.Note": "text",
 }
 #: What an audit event about the person keeps of its details.
 IMPERSONAL = {"role", "status", "kind", "amount", "currency", "method", "receipt_number", "expires_at"}
