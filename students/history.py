@@ -1,7 +1,7 @@
 """A student's dated history: their changes of status, and what the audit log says of them."""
 
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.utils.timezone import localdate
@@ -71,8 +71,8 @@ def history_of(profile: Profile, most: int) -> list[Entry]:
 
 def _events(profile: Profile, most: int) -> list[AuditEvent]:
     user = profile.student.user
-    targets = [user.seats.values("pk"), user.guardian_links.values("pk"), user.ward_enrollments.values("pk")]
-    targets += [user.dues.values("pk"), user.payments.values("uuid")]
+    theirs = [user.seats.all(), user.guardian_links.all(), user.ward_enrollments.all(), user.dues.all()]
+    targets: list[Any] = [user.payments.values("uuid"), *(rows.values("pk") for rows in theirs)]
     # As one list of ids, so that the database reads the log by its index of targets.
     about = User.objects.filter(pk=user.pk).values("uuid").union(*(each.order_by() for each in targets), all=True)
     shown = [action for right in profile.rights for action in ACTIONS.get(right, ())]

@@ -107,13 +107,12 @@ def courses(profile: Profile, _request: HttpRequest) -> Context:
 def fees(profile: Profile, _request: HttpRequest) -> Context:
     student = profile.student
     unpaid = student.user.dues.filter(institution=student.institution_id).unpaid()
+    oldest = unpaid.order_by("due_on", alphabetical("title"))
     overdue = Sum("amount", filter=Q(due_on__lt=student.institution.today()))
     payments = student.user.payments.filter(institution=student.institution_id).not_rejected()
     return {
         "balances": list(unpaid.values("currency").annotate(owed=Sum("amount"), overdue=overdue).order_by("currency")),
-        "dues": unpaid.with_review()
-        .select_related("institution")
-        .order_by("due_on", alphabetical("title"))[:ROWS_SHOWN],
+        "dues": oldest.with_review().select_related("institution")[:ROWS_SHOWN],
         "payments": payments.order_by("-created_at")[:ROWS_SHOWN],
     }
 

@@ -225,6 +225,7 @@ class SignInPage(ActionPage):
 
     def get_form(self, *data: Any) -> forms.Form:
         ways = []
+        how: StrOrPromise
         if self.student.is_accepted and (address := self.student.user.email):
             how = _("An invitation, or a link to choose a password, goes to %(address)s.") % {"address": address}
             ways.append((self.OWN, explained(_("Mail the student"), how)))
@@ -261,9 +262,9 @@ class PaymentPage(ActionPage):
     button = _("Record as paid in cash")
 
     def get_form(self, *data: Any) -> forms.Form:
-        unpaid = self.student.user.dues.filter(institution=self.student.institution_id).unpaid().with_review()
+        unpaid: Any = self.student.user.dues.filter(institution=self.student.institution_id).unpaid()
         dues: Any = forms.ModelMultipleChoiceField(
-            unpaid.filter(is_under_review=False).order_by("due_on", alphabetical("title")),
+            unpaid.with_review().filter(is_under_review=False).order_by("due_on", alphabetical("title")),
             label=_("Paid for"),
             widget=forms.CheckboxSelectMultiple({"class": "staff-options"}),
             error_messages={"invalid_choice": _("One of those is settled or under review now. Nothing was recorded.")},

@@ -53,7 +53,7 @@ class StudentAdmin(MemberAdmin):
     empty_hint = _("Add students one by one, or import a spreadsheet of them.")
     role, details = MemberRole.STUDENT, ["department", "year"]
     duties = list(DUTIES[Right.BASICS])
-    form = ChangeStudentForm
+    form: Any = ChangeStudentForm
     list_display = ["full_name", "admission", "roll", "batches", "guardian", "institution", "badge", "sign_in"]
     list_filter = [StatusFilter, BatchFilter, ("institution", ScopedFilter)]
     search_help_text = _("Name, admission number, guardian or phone")
