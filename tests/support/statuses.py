@@ -1,5 +1,7 @@
 """One child who is a member, a ward and on the roster, and what each screen and contract says of them."""
 
+import re
+
 from django.test import Client
 
 from accounts.credentials import passwords, verification
@@ -11,7 +13,7 @@ from tests.support.api import ApiClient
 from tests.support.factories import platform_admin
 from tests.support.families import proven_guardian
 from tests.support.payments import priced_course
-from tests.support.rosters import Office, ward_row
+from tests.support.rosters import Office, as_csv, ward_row
 from tests.support.school import make_timetabled_batch
 
 NAME, ADDRESS, NUMBER = "Mina Example", "mina@north.example", "A-17"
@@ -64,6 +66,21 @@ class Pupil:
         """An action of admin's Students list."""
         form = {"action": action, "_selected_action": self.membership.pk, "confirmed": "yes", **values}
         return self.staff.post(STUDENTS, form, follow=True)
+
+    def import_sheet(self, status):
+        return self.office.bring(
+            "students", as_csv(["Admission no", "Name", "Email", "Status"], [NUMBER, NAME, ADDRESS, status])
+        )
+
+    def change_status(self, status):
+        return self.staff.post(f"{STUDENTS}{self.membership.pk}/status/", {"status": status})
+
+    def on_profile(self):
+        page = self.staff.get(f"{STUDENTS}{self.membership.pk}/change/")
+        return re.search(r'class="profile-badge[^>]*>([^<]+)', page.text)[1]
+
+    def is_listed_as(self, status):
+        return f"{self.membership.pk}/change/" in self.staff.get(STUDENTS, {"state": status}).text
 
     def set_year(self, year, status):
         for enrollment in self.user.ward_enrollments.existing().filter(academic_year=year):

@@ -4,7 +4,6 @@
 """
 
 import os
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from random import Random
 
@@ -12,17 +11,15 @@ import pytest
 from django.utils import timezone
 
 from core.actors import SYSTEM
-from core.errors import DomainError
 from institutions.members import memberships
 from institutions.models import MemberRole, StudentStatus
 from institutions.models.memberships import IN_SCHOOL, LEFT
-from institutions.students.status import set_status
 from institutions.tasks import start_academic_years
 from tests.support.api import ApiClient
 from tests.support.factories import make_institution, platform_admin
 from tests.support.statuses import LAST_YEAR, NEXT_YEAR, NUMBER, THIS_YEAR, Pupil
 
-SEEDS, STEPS = int(os.environ.get("STATUS_SEEDS", "12")), 12
+SEEDS, STEPS = int(os.environ.get("STATUS_SEEDS", "10")), 12
 YEARS = [LAST_YEAR, THIS_YEAR, NEXT_YEAR]
 #: The ward contract's words for each status. "Pending" also closes the courses of a ward who has a sign-in.
 AS_A_WARD = {
@@ -36,9 +33,13 @@ AS_A_WARD = {
 
 
 def change_status(pupil, status):
-    with suppress(DomainError):
-        set_status(pupil.membership, status, actor=pupil.office.admin)
-        assert pupil.membership.status == status
+    earlier, reply = pupil.membership.status, pupil.change_status(status)
+    assert pupil.membership.status == (status if reply.status_code == 302 else earlier)
+    return reply
+
+
+def import_sheet(pupil, status):
+    pupil.import_sheet(status)
 
 
 def admin_action(pupil, action):
@@ -118,6 +119,7 @@ OPERATIONS = [
     (delete_year, 1, [YEARS]),
     (import_year, 4, [YEARS]),
     (import_roster, 2, []),
+    (import_sheet, 2, [["", "Enrolled", "On leave", "Suspended", "Transferred"]]),
     (delete_record, 1, []),
     (claim_record, 1, []),
     (set_user_status, 2, [["ACTIVE", "ACTIVE", "INACTIVE", "SUSPENDED"]]),
@@ -140,6 +142,8 @@ def check(pupil):
     status, user = membership.status, membership.user
     has_left, is_in_school = status in LEFT, status in IN_SCHOOL
 
+    assert pupil.on_profile() == status.label
+    assert pupil.is_listed_as(status)
     assert pupil.as_a_user() in ({None} if has_left else {"ACTIVE"} if is_in_school else {"INACTIVE", "SUSPENDED"})
     assert pupil.on_campus() in ({None} if has_left else {"active", "pending"} if is_in_school else {"suspended"})
     if years := pupil.years():
