@@ -27,7 +27,10 @@ OPENS: dict[str, StrOrPromise] = {
 class StaffForm(MemberForm):
     class Meta(MemberForm.Meta):
         widgets = {**MemberForm.Meta.widgets, **dict.fromkeys(Duty.values, UnfoldBooleanWidget)}
-        help_texts = {**OPENS, "role": _("Office staff have only their duties. A change of role signs them out.")}
+        help_texts: dict[str, Any] = {
+            **OPENS,
+            "role": _("Office staff have only their duties. A change of role signs them out."),
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -15,7 +15,7 @@ from institutions.batches import create_batch
 from institutions.errors import NotYours
 from institutions.imports.student_rows import StudentStep
 from institutions.members import memberships
-from institutions.models import Batch, Guardianship, Institution, Membership, StudentStatus
+from institutions.models import Batch, Guardianship, Institution, Listing, Membership, StudentStatus
 from institutions.students import enrolling, guardians
 from institutions.students.guardians import NewGuardian
 from institutions.students.status import set_status
@@ -108,7 +108,8 @@ class StudentWrites:
         stored = set(self.institution.batches.values_list("pk", flat=True))
         for batch in batches:
             if batch.pk not in stored:
-                batch.pk = create_batch(self.institution, {"name": batch.name}, actor=actor).pk
+                values = {"name": batch.name, "listing": Listing.PRIVATE}
+                batch.pk = create_batch(self.institution, values, actor=actor).pk
                 stored.add(batch.pk)
 
     def _correct(self, change: Change, membership: Membership, actor: User) -> None:

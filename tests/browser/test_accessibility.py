@@ -139,6 +139,7 @@ def newcomer(phone_of, inspector):
         visit(name)
     visit("account_reset", query=f"token={codes.issue_link(person('nia'), Purpose.RESET, HOUR)}")
     inspector.visit(phone_of(User.objects.get(name="Ana Muestra", email__isnull=False)), "join_institution")
+    inspector.visit(phone_of(person("paola.esempio")), "join_institution")
 
 
 def customer(phone_of, inspector):

@@ -1,4 +1,4 @@
-"""Next year's intake at the college, as its registrar would upload it: two rows have errors."""
+"""The college's intake, as its registrar would upload it: two rows have errors, and one awaits its owner's word."""
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -17,6 +17,7 @@ Roll No;First name;Surname;E-mail;Batch
 00104;Dev;Namuna;;Physics, first year
 00105;Emre;Örnek;emre@{DOMAIN};Physics, first year
 00105;Fay;Sample;fay@{DOMAIN};Physics, first year
+00106;Paola;E.;paola.esempio@example.org;Physics, first year
 """
 
 

@@ -306,3 +306,8 @@ def test_the_preview_is_what_happens_and_a_repeat_writes_nothing(office, files):
             assert runs.preview(runs.importer_of(stored)).counts == office.bring("students", content).counts
             assert office.bring("students", content).counts.keys() <= {"unchanged", "refused"}
         transaction.set_rollback(True)
+
+
+def test_a_class_that_the_sheet_makes_is_not_offered_under_change_batch(office):
+    office.students(SHORT, ANN)
+    assert Batch.objects.get().listing == "private"
