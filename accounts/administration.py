@@ -76,14 +76,14 @@ def set_status(user: User, status: Status, *, actor: Actor) -> None:
 
 
 @transaction.atomic
-def set_email(user: User, email: str, *, actor: User) -> None:
+def set_email(user: User, email: str, *, actor: User, needs_sign_in: bool = True) -> None:
     """The new address is unverified, and a person who could sign in before still can."""
     before = lock(user).email
     if (email := normalize_email(email)) == (before or ""):
         return
     # A ward who has a password was never shown the username that stands in for theirs.
     username = user.chosen_username if user.has_usable_password() else user.username
-    if not (email or username or user.card_id):
+    if needs_sign_in and not (email or username or user.card_id):
         raise Invalid(_("This person signs in by email, so they need an address."), "email")
     if not (before or user.username or user.card_id):
         # They came in by a text or a slip, which must not open an account that has an address.

@@ -1,18 +1,21 @@
 """Who runs an institution and its people's accounts, and who teaches or attends its batches."""
 
+from collections.abc import Collection
+from itertools import takewhile
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from accounts.models import User
+from accounts.models import Role, User
 from accounts.permissions import Actor
 from core.actors import SYSTEM
 from core.errors import Forbidden
 from core.lookups import fetch
 from institutions.errors import InstitutionNotFound, NotOnYourself, NotYours
-from institutions.models import Batch, Duty, Institution, MemberRole, Membership, Seat
+from institutions.models import Batch, Duty, Guardianship, Institution, MemberRole, Membership, Seat
+from institutions.models.memberships import LEFT, STAFF_ROLES
 
 #: In a small school the admin teaches too.
 TEACHING_ROLES = [MemberRole.TEACHER, MemberRole.ADMIN]
@@ -105,7 +108,19 @@ def controls_account(actor: User, user: User) -> bool:
     if actor.is_platform_admin:
         return True
     owner = _sole_membership(user)
-    return owner is not None and has_duty(actor, owner.institution, *duties_over(owner.role))
+    if owner is None:
+        return False
+    return is_admin(actor, owner.institution) or (
+        has_duty(actor, owner.institution, *duties_over(owner.role)) and not with_other_rights([user.pk])
+    )
+
+
+def with_other_rights(user_ids: Collection[int]) -> set[int]:
+    """Those who are also guardians, teachers or staff. Whoever could change their address would gain those rights."""
+    posts = Membership.objects.not_ended().filter(user=OuterRef("pk"), role__in=STAFF_ROLES)
+    links = Guardianship.objects.current().filter(guardian=OuterRef("pk"))
+    others = ~Q(role__in=[Role.STUDENT, Role.GUEST]) | Q(courses_taught__isnull=False) | Exists(posts) | Exists(links)
+    return set(User.objects.filter(others, pk__in=user_ids).values_list("pk", flat=True))
 
 
 def is_sole_membership(membership: Membership) -> bool:
@@ -114,8 +129,11 @@ def is_sole_membership(membership: Membership) -> bool:
 
 
 def require_control(actor: User, user: User) -> None:
-    if not controls_account(actor, user):
-        raise NotYours(_("This account is not your institution's alone, so only a platform admin can change it."))
+    if controls_account(actor, user):
+        return
+    if (owner := _sole_membership(user)) and has_duty(actor, owner.institution, Duty.STUDENTS):
+        raise NotYours(_("This is also the account of a guardian or a teacher, so only an admin can change it."))
+    raise NotYours(_("This account is not your institution's alone, so only a platform admin can change it."))
 
 
 def _sole_membership(user: User) -> Membership | None:
@@ -144,8 +162,12 @@ def batches_attended_by(user: User | int) -> QuerySet[Batch]:
 def keeps_control(membership: Membership) -> bool:
     """Whether an account that the institution made is still its own when the member comes back.
 
-    One that its owner has proved and gone on using is not, unless it is a ward's.
+    One that its owner has proved and gone on using is not, unless they were a ward when they left.
     """
     user = membership.user
-    is_ward = membership.institution.guardianships.filter(ward=user)
-    return membership.owns_account and (not user.is_active or not user.is_verified or is_ward.exists())
+    if not (membership.owns_account and user.is_active and user.is_verified):
+        return membership.owns_account
+    # `ended_at` may be backdated to before a guardian was typed in.
+    leaving = takewhile(lambda change: change.status in LEFT, membership.status_changes.reverse())
+    recorded_at = min((change.created_at for change in leaving), default=membership.ended_at)
+    return membership.institution.guardianships.filter(ward=user, created_at__lte=recorded_at).exists()

@@ -31,6 +31,7 @@ from institutions.imports.student_writes import Change, StudentWrites
 from institutions.members import memberships
 from institutions.models import Batch, Guardianship, MemberRole, Membership, Relation, StudentStatus
 from institutions.models.memberships import LEFT
+from institutions.permissions import with_other_rights
 from institutions.students.guardians import NewGuardian
 
 #: A tally: new students who get no guardian.
@@ -128,6 +129,7 @@ class StudentImporter(Importer[StudentEntry]):
         theirs = [each.membership.user_id for each in found.values()]
         elsewhere = Membership.objects.current().filter(user__in=theirs)
         self.shared = set(elsewhere.exclude(institution=self.institution).values_list("user", flat=True))
+        self.shared |= with_other_rights(theirs)
         others = Guardianship.objects.filter(ward__in=theirs).exclude(institution=self.institution)
         self.linked_elsewhere = set(others.values_list("ward", "guardian__email"))
 
@@ -202,7 +204,7 @@ class StudentImporter(Importer[StudentEntry]):
             return
         user = membership.user
         is_ours = membership.is_accepted and membership.owns_account and user.pk not in self.shared
-        if not is_ours or user.has_purchased or user.is_platform_admin:
+        if not is_ours or user.has_purchased:
             notes.append(_("The account is not yours alone, so its own details stay as they are."))
             return
         if "email" in corrected and corrected["email"] in self.accounts:

@@ -23,6 +23,7 @@ from institutions.imports.ward_rows import WardEntry, WardStep
 from institutions.imports.ward_writes import Child, Receipt, WardWrites
 from institutions.models import Guardianship, MemberRole, Membership, WardEnrollment
 from institutions.models.wards import child_key
+from institutions.permissions import with_other_rights
 
 _PHONES = ["guardian_phone", "father_phone", "mother_phone"]
 
@@ -242,7 +243,7 @@ class WardImporter(Importer[WardEntry]):
             signs_in_here = link.institution_id == self.institution.pk and not link.guardian.deleted_at
             found[link.ward_id].guardians[link.guardian.email or (link.number if signs_in_here else "")] = link
         elsewhere = Membership.objects.current().filter(user__in=found).exclude(institution=self.institution)
-        shared = set(elsewhere.values_list("user", flat=True))
+        shared = set(elsewhere.values_list("user", flat=True)) | with_other_rights(list(found))
         known_as: defaultdict[int, set[str]] = defaultdict(set)
         for enrollment in enrolled.filter(student__in=found):
             known_as[enrollment.student_id].add(enrollment.child_key)
@@ -254,7 +255,7 @@ class WardImporter(Importer[WardEntry]):
             user = cast(User, child.user)
             if membership := members.get(pk):
                 membership.user, child.membership, child.admission_key = user, membership, membership.admission_key
-                child.is_ours = membership.owns_account and not (pk in shared or user.has_purchased or user.is_staff)
+                child.is_ours = membership.owns_account and not (pk in shared or user.has_purchased)
             current = child_key(user.name, user.date_of_birth) if user.date_of_birth else ""
             for key in known_as[pk] | {current, child.email, f"#{child.admission_key}"}:
                 children[key].append(child)

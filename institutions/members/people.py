@@ -18,7 +18,8 @@ from core.errors import Conflict, Invalid
 from core.locks import lock
 from core.models import AuditAction
 from institutions.members import memberships
-from institutions.models import Institution, MemberRole, Membership
+from institutions.models import Duty, Institution, MemberRole, Membership
+from institutions.models.memberships import DUTY_ROLES
 from institutions.permissions import (
     controls_account,
     duties_over,
@@ -27,6 +28,7 @@ from institutions.permissions import (
     require_duty,
     require_someone_else,
 )
+from institutions.students import credentials
 from institutions.students.status import follow_account
 
 #: Deleted accounts of which nothing is left to restore.
@@ -74,13 +76,14 @@ def update_account(user: User, values: dict[str, Any], *, actor: User) -> User:
     require_control(actor, user)
     values = dict(values)
     if "email" in values:
-        administration.set_email(user, values.pop("email") or "", actor=actor)
+        needs_sign_in = credentials.is_set_up(user) or not user.memberships.students().exists()
+        administration.set_email(user, values.pop("email") or "", actor=actor, needs_sign_in=needs_sign_in)
     return profiles.update_profile(user, values, actor=actor)
 
 
 @transaction.atomic
 def change_role(user: User, role: Role, *, actor: User) -> User:
-    """Set a headline role. Someone who is no longer to be an admin also stops being one of any institution."""
+    """Set a headline role. A former admin stops being one of any institution, and a student keeps no duty."""
     require_platform_admin(actor)
     if user.role == role:
         return user
@@ -88,6 +91,9 @@ def change_role(user: User, role: Role, *, actor: User) -> User:
         lesser = MemberRole.TEACHER if role == Role.TEACHER else MemberRole.STUDENT
         for membership in user.memberships.current().filter(role=MemberRole.ADMIN):
             memberships.update_member(membership, {"role": lesser}, actor=actor)
+    if role in (Role.STUDENT, Role.GUEST):
+        for membership in user.memberships.current().filter(role__in=DUTY_ROLES):
+            memberships.update_member(membership, dict.fromkeys(Duty.values, False), actor=actor)
     administration.set_role(user, role, actor=actor)
     return user
 

@@ -10,7 +10,7 @@ from core.locks import lock
 from institutions.errors import NotYours
 from institutions.members import memberships, people
 from institutions.models import MemberRole, Membership, StudentStatus
-from institutions.permissions import duties_over, is_sole_membership, require_duty
+from institutions.permissions import controls_account, duties_over, is_sole_membership, require_duty
 from institutions.students import status
 
 
@@ -46,7 +46,7 @@ def reinstate_member(membership: Membership, *, actor: User) -> None:
 def dismiss_member(membership: Membership, *, actor: User, with_account: bool = False) -> None:
     """End the membership. `with_account` also deletes the account, if it is this institution's alone."""
     user = _locked_member(membership, actor)
-    if with_account and is_sole_membership(membership):
+    if with_account and is_sole_membership(membership) and controls_account(actor, user):
         people.delete_account(user, actor=actor)
     else:
         memberships.remove_member(membership, actor=actor)

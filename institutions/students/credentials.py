@@ -17,7 +17,8 @@ from core import audit, ratelimits
 from core.actors import SYSTEM
 from core.models import AuditAction, Severity
 from core.secrets import digest
-from institutions.models import TemporaryCredential
+from institutions.models import Membership, TemporaryCredential
+from institutions.models.memberships import STAFF_ROLES
 
 LIFETIME = timedelta(days=5)
 CODE_PREFIX = "lumtempcode-"
@@ -76,6 +77,8 @@ def check(request: HttpRequest, code: str, password: str) -> User:
 
 def find(digest_of_code: str) -> TemporaryCredential:
     usable = TemporaryCredential.objects.filter(expires_at__gt=timezone.now(), user__deleted_at=None)
+    # They go to whichever guardian the office names, so they must not open the account of a ward who is now staff.
+    usable = usable.exclude(user__in=Membership.objects.not_ended().filter(role__in=STAFF_ROLES).values("user"))
     if credential := usable.select_related("user").filter(code_digest=digest_of_code).first():
         return credential
     raise BadTemporaryCredentials

@@ -19,7 +19,13 @@ from institutions.errors import HasDeclined, NotYours
 from institutions.members import effects
 from institutions.models import Duty, MemberRole, Membership, StatusChange, StudentStatus
 from institutions.models.memberships import IN_SCHOOL, LEFT
-from institutions.permissions import is_sole_membership, keeps_control, require_duty, require_someone_else
+from institutions.permissions import (
+    controls_account,
+    is_sole_membership,
+    keeps_control,
+    require_duty,
+    require_someone_else,
+)
 from institutions.students import agreement
 
 _NEWS = {
@@ -62,7 +68,7 @@ def set_status(
         _write(membership, status, _checked_day(membership, day))
     if status in IN_SCHOOL or (status == StudentStatus.SUSPENDED and user.deleted_at):
         _open_account(membership, actor)
-    elif status == StudentStatus.SUSPENDED and with_account and is_sole_membership(membership):
+    elif status == StudentStatus.SUSPENDED and with_account and _controls(actor, membership):
         administration.set_status(user, Status.SUSPENDED, actor=actor)
     if status != earlier:
         _record(membership, earlier, actor)
@@ -77,6 +83,10 @@ def follow_account(user: User, *, actor: Actor) -> None:
     """A student whose account is switched off is suspended at each institution. The caller has locked the user."""
     for membership in user.memberships.not_ended().students().select_related("institution"):
         agreement.follow_status(membership.institution, [membership], actor=actor)
+
+
+def _controls(actor: Actor, membership: Membership) -> bool:
+    return is_sole_membership(membership) and (not isinstance(actor, User) or controls_account(actor, membership.user))
 
 
 def _checked_day(membership: Membership, day: date | None) -> date | None:

@@ -35,7 +35,7 @@ from institutions.models import (
 )
 from institutions.models.memberships import IN_SCHOOL, LEFT
 from institutions.models.wards import ATTENDING
-from institutions.permissions import require_control, require_duty
+from institutions.permissions import require_control, require_duty, with_other_rights
 from institutions.students import agreement, credentials, status, ward_mail
 
 EDITABLE = ["status", "grade_level"]
@@ -204,7 +204,8 @@ def _give_status(membership: Membership, wanted: StudentStatus, actor: Actor) ->
 
 def _send_credentials(link: Guardianship, target: WardEnrollment | User, actor: User) -> None:
     student, institution = link.ward, link.institution
-    if credentials.is_set_up(student) or not institution.memberships.filter(user=student, owns_account=True).exists():
+    is_owned = institution.memberships.filter(user=student, owns_account=True).exists()
+    if credentials.is_set_up(student) or not is_owned or with_other_rights([student.pk]):
         require_control(actor, student)
     if not (link.guardian.email or link.number) or link.guardian.deleted_at:
         raise Invalid(_("The guardian has no email address or phone number. Give them one first."))

@@ -62,7 +62,9 @@ class ChangeStudentForm(StudentForm):
             self.initial[name] = getattr(self.instance.person, name)
             self.fields[name].disabled = not self.may_edit_account
         if not self.may_edit_account:
-            self.fields["name"].help_text = _("This account is not your institution's alone, so its details are fixed.")
+            self.fields["name"].help_text = _(
+                "This account is used for more than studying here, so its details are fixed."
+            )
         # A page from before these fields existed does not send them, and must not empty them.
         for name in self.fields.keys() - self.data.keys() if self.is_bound else ():
             self.fields[name].disabled = True

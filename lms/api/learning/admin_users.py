@@ -101,7 +101,8 @@ class UserView(PeopleView):
         """Either change signs the user out everywhere. The last platform admin cannot be removed."""
         user = fetch(User.objects.existing(), UserNotFound, uuid=user_id)
         with transaction.atomic():
-            if "role" in body:
+            # Office staff are shown as students, so a client that sends that back means no change.
+            if "role" in body and (user.role, body["role"]) != (Role.OFFICE, Role.STUDENT):
                 people.change_role(user, body["role"], actor=self.user)
             if body.get("is_active", user.is_active) != user.is_active:
                 people.change_status(user, Status.ACTIVE if body["is_active"] else Status.INACTIVE, actor=self.user)
