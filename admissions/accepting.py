@@ -125,7 +125,7 @@ def _as_on_record(known: Known, relation: str) -> NewGuardian:
 
 def _note_accounts(student: Membership, given: Mapping[Contact, NewGuardian]) -> None:
     """So that a guardian's erasure and download find what they wrote."""
-    links = student.user.guardian_links
+    links = student.user.guardian_links.filter(institution=student.institution_id)
     for contact, guardian in given.items():
         same = links.filter(guardian__email=guardian.email) if guardian.email else links.filter(phone=guardian.phone)
         contact.user_id = same.order_by("-created_at").values_list("guardian", flat=True).first()

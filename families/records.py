@@ -1,6 +1,7 @@
 """What a guardian may see: only the records of the institution that linked them to the ward."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any, cast
 from uuid import UUID
 
@@ -8,11 +9,12 @@ from django.db.models import Q, QuerySet
 
 from accounts.models import User
 from assessments.grades import Report, grades_of
-from core.lookups import fetch
+from core.errors import NotFound
 from core.sorting import alphabetical, sort_key
 from courses.models import Enrollment
 from courses.progress.summaries import Study, studies_of
 from institutions.models import Batch, Guardianship, Seat
+from institutions.models.wards import covers_own_courses
 from payments.models import Due
 from scheduling import audiences
 from scheduling.models import Announcement, Attendance, Holiday, Timetable
@@ -22,17 +24,32 @@ def in_full(links: QuerySet[Guardianship]) -> QuerySet[Any]:
     return (
         cast(Any, links)
         .with_place()
+        .annotate(covers_own_courses=covers_own_courses())
         .select_related("ward", "guardian", "institution")
-        .order_by(alphabetical("ward__name"), "pk")
+        .order_by(alphabetical("ward__name"), "ward", "-is_attending", "created_at")
     )
 
 
-def wards_of(guardian: User) -> QuerySet[Any]:
-    return in_full(Guardianship.objects.held_by(guardian))
+def wards_of(guardian: User, *conditions: Q) -> list[Any]:
+    """A link for each child and institution, with the child's links `elsewhere` and the `page_id` of its pages.
+
+    That is the child's own id for their first link, where mail leads, and the link's for any other.
+    """
+    links = list(in_full(Guardianship.objects.held_by(guardian).filter(*conditions)))
+    for _ward, group in groupby(links, lambda link: link.ward_id):
+        theirs = list(group)
+        for link in theirs:
+            link.page_id = link.ward.uuid if link == theirs[0] else link.pk
+            link.elsewhere = [each for each in theirs if each != link]
+    return links
 
 
-def find_ward(guardian: User, ward_id: UUID) -> Guardianship:
-    return fetch(wards_of(guardian), ward__uuid=ward_id)
+def find_ward(guardian: User, page_id: UUID) -> Guardianship:
+    by_link = Q(ward__in=guardian.ward_links.filter(pk=page_id).values("ward"))
+    for link in wards_of(guardian, Q(ward__uuid=page_id) | by_link):
+        if page_id in (link.page_id, link.pk):
+            return link
+    raise NotFound
 
 
 def is_attending(link: Any) -> bool:
@@ -70,9 +87,9 @@ def announcements(link: Guardianship) -> QuerySet[Announcement]:
     return rows | told if is_attending(link) else rows.none()
 
 
-def coursework(link: Guardianship) -> list[tuple[Study, Report | None]]:
-    """Progress and grades in each course, but for those that only another institution gives."""
-    here = Q(institution=None) | Q(institution=link.institution_id)
+def coursework(link: Any) -> list[tuple[Study, Report | None]]:
+    """For a link from `in_full`: progress and grades in each course that its guardian may see."""
+    here = Q(institution=link.institution_id) | (Q(institution=None) if link.covers_own_courses else Q())
     shown = set(Enrollment.objects.live().filter(here, user=link.ward_id).values_list("course", flat=True))
     reports = {report.course.pk: report for report in grades_of(link.ward)}
     studies = [study for study in studies_of(link.ward) if study.course.pk in shown]

@@ -40,8 +40,8 @@ class MailForm(EditForm, forms.ModelForm):
 @require_safe
 @signed_in
 def family(request: SignedInRequest) -> HttpResponse:
-    links = list(records.wards_of(request.user))
-    seats = set(records.seats(*links).values_list("student", "batch"))
+    links = records.wards_of(request.user)
+    seats = set(records.seats(*links).values_list("student", "batch__institution", "batch"))
     coming = schedule.upcoming_classes(records.timetables(*links), LOOK_AHEAD)
     tallies = records.attendance(*links).tally_by("student")
     dues = list(records.dues(*links).unpaid().order_by("due_on", alphabetical("title")))
@@ -49,9 +49,13 @@ def family(request: SignedInRequest) -> HttpResponse:
         {
             "link": link,
             "is_attending": records.is_attending(link),
-            "next_class": next((each for each in coming if (link.ward_id, each.batch_id) in seats), None),
-            "tally": tallies.get(link.ward_id, Tally()),
-            "dues": [due for due in dues if due.student_id == link.ward_id],
+            "next_class": next(
+                (each for each in coming if (link.ward_id, link.institution_id, each.batch_id) in seats), None
+            ),
+            "tally": records.attendance(link).tally() if link.elsewhere else tallies.get(link.ward_id, Tally()),
+            "dues": [
+                due for due in dues if (due.student_id, due.institution_id) == (link.ward_id, link.institution_id)
+            ],
         }
         for link in links
     ]

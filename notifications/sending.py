@@ -124,14 +124,17 @@ def withdraw(kind: Kind, event: str) -> None:
 
 
 @transaction.atomic
-def withdraw_about(ward: User, guardian: User, *, successor: User | None = None) -> None:
+def withdraw_about(
+    ward: User, guardian: User, *, successor: User | None = None, except_from: Iterable[UUID] = ()
+) -> None:
     """For an account that is no longer a child's guardian. What also concerns their other children stays.
 
+    So does what came from the institutions in `except_from`, where they are still this child's guardian.
     The `successor` is the account at a corrected address. It is given what the first was told, unread, with the
     record of what became of each, so that what failed can be sent again.
     """
     told = guardian.notifications.exclude(about=None).exclude(about=guardian).prefetch_related("deliveries")
-    theirs = [each for each in told if ward.pk in each.student_ids]
+    theirs = [each for each in told.exclude(institution__in=except_from) if ward.pk in each.student_ids]
     for each in theirs:
         others = [pk for pk in each.student_ids if pk != ward.pk]
         # A secret is made anew for a new address, and a thread stays with the account that wrote in it.

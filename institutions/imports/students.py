@@ -130,8 +130,6 @@ class StudentImporter(Importer[StudentEntry]):
         elsewhere = Membership.objects.current().filter(user__in=theirs)
         self.shared = set(elsewhere.exclude(institution=self.institution).values_list("user", flat=True))
         self.shared |= with_other_rights(theirs)
-        others = Guardianship.objects.filter(ward__in=theirs).exclude(institution=self.institution)
-        self.linked_elsewhere = set(others.values_list("ward", "guardian__email"))
 
     def _plan_step(self, step: StudentStep, known: Known | None, classes: Classes) -> Change | None:
         change = Change(step, known.membership if known else None)
@@ -225,7 +223,7 @@ class StudentImporter(Importer[StudentEntry]):
                 self.refuse(step, f"{parent.prefix}_email", _("This is the student's own address."))
             elif link := pairs.get(parent):
                 self._plan_link(change, parent, link)
-            elif not (known and (known.membership.user_id, parent.email) in self.linked_elsewhere):
+            else:
                 first_name, phone = parent.first_name or parent.label, self._phone(step, parent)
                 relation = parent.relation or Relation.GUARDIAN
                 change.guardians.append(NewGuardian(first_name, parent.last_name, parent.email, phone, relation))

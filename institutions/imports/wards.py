@@ -139,8 +139,11 @@ class WardImporter(Importer[WardEntry]):
         if not self.answers.get("amend") or entry.guardian_contact in child.guardians:
             return None
         for contact, link in child.guardians.items():
-            is_ours = link and link.institution_id == self.institution.pk and (entry.key, contact) not in self.in_file
-            if link and is_ours and words_of(link.name) == words_of(entry.guardian_name):
+            if (
+                link
+                and (entry.key, contact) not in self.in_file
+                and words_of(link.name) == words_of(entry.guardian_name)
+            ):
                 return contact
         return None
 
@@ -213,8 +216,7 @@ class WardImporter(Importer[WardEntry]):
         elif link := child.guardians.get(entry.guardian_contact):
             correct(link, entry.guardian_details())
             if link.pk in writes.corrected.get(Guardianship, ()):
-                is_ours = link.institution_id == self.institution.pk
-                link.read_phone((self.institution if is_ours else link.institution).country)
+                link.read_phone(self.institution.country)
         elif entry.guardian_contact not in child.guardians:
             step.notes.append(_("%(name)s becomes another guardian.") % {"name": entry.guardian_name})
         changed = len(step.notes) > noted
@@ -239,9 +241,9 @@ class WardImporter(Importer[WardEntry]):
         ids.update(enrolled.filter(child_key__in=keys).values_list("student", flat=True))
         users = User.objects.existing().filter(pk__in=ids).order_by("pk")
         found = {user.pk: Child(user.email or "", user=user) for user in (lock_query(users) if locking else users)}
-        for link in Guardianship.objects.filter(ward__in=found).select_related("guardian"):
-            signs_in_here = link.institution_id == self.institution.pk and not link.guardian.deleted_at
-            found[link.ward_id].guardians[link.guardian.email or (link.number if signs_in_here else "")] = link
+        for link in self.institution.guardianships.filter(ward__in=found).select_related("guardian"):
+            number = "" if link.guardian.deleted_at else link.number
+            found[link.ward_id].guardians[link.guardian.email or number] = link
         elsewhere = Membership.objects.current().filter(user__in=found).exclude(institution=self.institution)
         shared = set(elsewhere.values_list("user", flat=True)) | with_other_rights(list(found))
         known_as: defaultdict[int, set[str]] = defaultdict(set)

@@ -39,6 +39,15 @@ class WardStatus(models.TextChoices):
 ATTENDING = [WardStatus.PENDING, WardStatus.ACTIVE]
 
 
+def covers_own_courses() -> Exists:
+    """A filter for links whose guardian also sees what the ward takes alone.
+
+    An institution can name anyone, so it is only for an account that it made, and a guardian named before they left.
+    """
+    theirs = Membership.objects.filter(user=OuterRef("ward"), institution=OuterRef("institution"), owns_account=True)
+    return Exists(theirs.filter(Q(ended_at=None) | Q(ended_at__gte=OuterRef("created_at"))))
+
+
 class GuardianshipQuerySet(models.QuerySet["Guardianship"]):
     def current(self) -> Self:
         """Links to children who still have an account, whatever their status."""
@@ -127,7 +136,9 @@ class Guardianship(UUIDModel):
         verbose_name = _("guardian")
         verbose_name_plural = _("guardians")
         constraints = [
-            models.UniqueConstraint(fields=["guardian", "ward"], name="one_link_per_guardian_and_ward"),
+            models.UniqueConstraint(
+                fields=["guardian", "ward", "institution"], name="one_link_per_guardian_ward_and_institution"
+            ),
             models.UniqueConstraint(
                 fields=["ward", "institution"], condition=Q(is_payer=True), name="one_payer_per_ward_and_institution"
             ),

@@ -96,7 +96,9 @@ def link_guardians(
     lock(institution)
     links = [(_new_link(institution, ward, each), normalize_email(each.email)) for ward, each in given]
     accounts = _accounts_of(institution, links)
-    held = set(Guardianship.objects.filter(ward__in=[ward for ward, _each in given]).values_list("guardian", "ward"))
+    held = set(
+        institution.guardianships.filter(ward__in=[ward for ward, _each in given]).values_list("guardian", "ward")
+    )
     added = []
     for (link, _email), account in zip(links, accounts, strict=True):
         if account == link.ward_id:
@@ -275,7 +277,7 @@ def _account_for(link: Guardianship, email: str) -> User:
     guardian = User.objects.get(pk=account.pk)
     if guardian == link.ward:
         raise Invalid(_("This is the student's own address."), "email")
-    if Guardianship.objects.filter(guardian=guardian, ward=link.ward_id).exists():
+    if link.institution.guardianships.filter(guardian=guardian, ward=link.ward_id).exists():
         raise _already_a_guardian(email)
     return guardian
 
@@ -312,7 +314,8 @@ def _accounts_of(institution: Institution, links: list[tuple[Guardianship, str]]
 
 
 def _end_access(guardian: User, ward: User, successor: User | None = None) -> None:
-    withdraw_about(ward, guardian, successor=successor)
+    elsewhere = guardian.ward_links.filter(ward=ward).values_list("institution", flat=True)
+    withdraw_about(ward, guardian, successor=successor, except_from=list(elsewhere))
     if not (guardian.email or guardian.username or guardian.card_id):
         # If the number was a mistake, this child's guardian may hold a slip to another family's account.
         codes.revoke(lock(guardian), Purpose.SLIP)

@@ -9,6 +9,7 @@ from django.dispatch import receiver
 
 from accounts.models import Role, User
 from institutions.models import Duty, Guardianship, Institution
+from institutions.models.wards import covers_own_courses
 from notifications.sending import To
 from notifications.signals import numbers_wanted
 
@@ -16,9 +17,9 @@ Students = Iterable[User] | QuerySet[Any]
 
 
 def guardian_links(students: Students, institution_id: UUID | None) -> QuerySet[Guardianship]:
-    """Of those that attend. Without an institution it is a course of the platform's, which every guardian may see."""
+    """Of those that attend. Without an institution it is a course that the student took alone."""
     links = Guardianship.objects.reachable().attending().filter(ward__in=students)
-    return links.filter(institution=institution_id) if institution_id else links
+    return links.filter(institution=institution_id) if institution_id else links.filter(covers_own_courses())
 
 
 def guardians_of(students: Students, institution_id: UUID | None) -> list[To]:
