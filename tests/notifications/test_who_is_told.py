@@ -7,10 +7,12 @@ from django.utils import timezone
 
 from accounts.models import User
 from core import jobs
+from core.actors import SYSTEM
 from core.models import Job
 from courses.access.assignments import assign_course
 from institutions import seats
 from institutions.models import Guardianship, Membership, Seat, WardEnrollment
+from institutions.students.status import set_status
 from notifications.kinds import word
 from notifications.models import Delivery, Notification
 from payments import review
@@ -57,7 +59,7 @@ def test_the_form_says_beforehand_how_many_it_will_reach(school, pages):
 
 
 def test_the_guardian_of_a_child_who_has_left_is_not_told(school):
-    school.asha.ward_enrollments.update(status="withdrawn")
+    set_status(school.asha.memberships.get(), "withdrawn", actor=SYSTEM)
     school.tell()
     assert (titles(school.mother), titles(school.father)) == ([], ["Storm"])
 
