@@ -1,7 +1,7 @@
 """Taking and correcting registers."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, datetime, time
 from typing import NamedTuple
 from uuid import UUID
 
@@ -35,7 +35,10 @@ class RegisterResult(NamedTuple):
 def roll(session: ClassSession) -> QuerySet[User]:
     """Who a register lists: those who had a seat that day and did not leave the school on it, and anyone marked."""
     changes = StatusChange.objects.filter(membership__institution=session.batch.institution_id)
-    left = changes.filter(status__in=LEFT, day=session.day).values("membership__user")
+    # A seat cannot end before it began, so leaving that is dated back past its first day ends it on that day.
+    midnight = datetime.combine(session.day, time.min, session.batch.institution.zone)
+    in_time = Q(day=session.day) | Q(day__lt=session.day, created_at__gte=midnight)
+    left = changes.filter(in_time, status__in=LEFT).values("membership__user")
     seats = session.batch.seats.held_on(session.day).exclude(ended_on=session.day, student__in=left)
     seated = seats.values("student")
     marked = Attendance.objects.filter(session=session.pk).values("student")
