@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.formats import date_format
-from django.utils.html import format_html, format_html_join
+from django.utils.html import escape, format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 from unfold.decorators import display
@@ -101,6 +101,12 @@ class GuardianForm(forms.ModelForm):
         help_text=_("Changing it passes this child to the account at the new address, with any waiting credentials."),
         widget=widgets.UnfoldAdminEmailInputWidget,
     )
+    for_siblings = forms.BooleanField(
+        label=_("Change it for their other children too"),
+        required=False,
+        initial=True,
+        widget=widgets.UnfoldBooleanWidget,
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -109,6 +115,9 @@ class GuardianForm(forms.ModelForm):
             self.fields["phone"].help_text = _("A guardian with no email gets texts here, and signs in with it.")
             return
         self.initial["email"] = self.instance.guardian.email
+        names = ", ".join(str(each.ward) for each in guardians.links_to_siblings(self.instance))
+        # Admin does not escape help.
+        self.fields["for_siblings"].help_text = escape(names)
         if self.instance.phone and not self.instance.number:
             self.fields["phone"].help_text = _("This cannot be read as a number, so it gets no texts.")
         elif not self.instance.guardian.email:
@@ -231,7 +240,7 @@ class GuardianAdmin(InstitutionScopedAdmin):
     list_display = ["full_name", "address", "phone", "relation", "ward", "institution"]
     list_filter = ["relation", ("institution", ScopedFilter)]
     search_fields = ["first_name", "last_name", "guardian__email", "phone", "number", "ward__name"]
-    ordering = ["-guardian_id", "ward_id"]
+    ordering = [alphabetical("first_name"), alphabetical("last_name"), "guardian_id", "ward_id"]
     actions = ["print_slips"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Guardianship]:
@@ -244,7 +253,10 @@ class GuardianAdmin(InstitutionScopedAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         student = None if obj else self._student(request)
         title = _("A guardian of %(ward)s") % {"ward": student.person} if student else None
-        return [(title, {"fields": [*self.get_readonly_fields(request, obj), "email", *guardians.DETAILS]})]
+        fields = [*self.get_readonly_fields(request, obj), "email", *guardians.DETAILS]
+        if obj and guardians.links_to_siblings(obj):
+            fields.append("for_siblings")
+        return [(title, {"fields": fields})]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         """Only from a student's or a ward's page."""
@@ -253,13 +265,16 @@ class GuardianAdmin(InstitutionScopedAdmin):
     def create(self, request: HttpRequest, values: dict[str, Any]) -> Guardianship:
         if (student := self._student(request)) is None:
             raise NotFound
+        del values["for_siblings"]
         link = guardians.add_guardian(student, values, actor=actor_of(request))
         tell_of_siblings(request, link)
         return link
 
     def update(self, request: HttpRequest, row: Guardianship, values: dict[str, Any]) -> None:
         earlier = row.guardian
-        if guardians.update_guardian(row, values, actor=actor_of(request)).guardian == earlier:
+        # It starts ticked, so it is among the changes only when it is not.
+        update = guardians.update_guardian_of_all if values.pop("for_siblings", True) else guardians.update_guardian
+        if update(row, values, actor=actor_of(request)).guardian == earlier:
             return
         tell_of_siblings(request, row)
         if names := _other_wards(row, earlier):

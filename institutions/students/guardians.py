@@ -21,6 +21,7 @@ from core.locks import lock
 from core.lookups import assign, validate
 from core.models import AuditAction, Severity
 from core.phones import require_number
+from core.sorting import alphabetical
 from core.text import name_key
 from institutions.errors import WardNotFound
 from institutions.models import (
@@ -216,6 +217,24 @@ def update_guardian(link: Guardianship, values: dict[str, Any], *, actor: User) 
         credentials.drop(link.ward)
         if waiting := enrollments.filter(status=WardStatus.PENDING).first():
             wards.resend_credentials(waiting, actor=actor)
+    return link
+
+
+def links_to_siblings(link: Guardianship) -> list[Guardianship]:
+    """The same person's links to other children here. A mistyped number shares an account, but not a name."""
+    others = link.institution.guardianships.current().filter(guardian=link.guardian_id).exclude(pk=link.pk)
+    others = others.select_related("ward").order_by(alphabetical("ward__name"))
+    return [each for each in others if name_key(each.name) == name_key(link.name)]
+
+
+@transaction.atomic
+def update_guardian_of_all(link: Guardianship, values: dict[str, Any], *, actor: User) -> Guardianship:
+    """`update_guardian` for each of their children, who so stay one family. The relation is this child's alone."""
+    require_duty(actor, lock(link.institution), Duty.STUDENTS)
+    others = links_to_siblings(lock(link))
+    update_guardian(link, values, actor=actor)
+    for other in others:
+        update_guardian(other, {name: value for name, value in values.items() if name != "relation"}, actor=actor)
     return link
 
 

@@ -2,10 +2,14 @@
 
 from datetime import timedelta
 
+import pytest
+
 from institutions.models import StudentStatus
 from institutions.students.guardians import NewGuardian
 from institutions.students.status import set_status
 from payments.checkout import record_cash
+from scheduling.attendance import roll
+from scheduling.models import ClassSession
 from tests.students.conftest import FATHER, MOTHER, page_of
 from tests.support.factories import make_batch
 from tests.support.forms import Tab
@@ -102,3 +106,44 @@ def test_a_payment_is_taken_whole_or_not_at_all(school):
     assert school.mina.user.payments.count() == 1
     set_status(school.mina, StudentStatus.WITHDRAWN, actor=school.admin)
     assert "Nothing is owed" in school.send("payment", dues=[trip.pk, tuition.pk]).text
+
+
+def payers(*students):
+    return {each.user.guardian_links.get(is_payer=True).guardian_id for each in students}
+
+
+@pytest.mark.parametrize("change", [{"phone": "+1 202 555 0177"}, {"email": "noor@example.org"}])
+def test_correcting_a_guardian_keeps_their_children_in_one_family(school, change):
+    brother = school.add("Tariq <i>", guardians=[MOTHER._replace(relation="guardian")])
+    stranger = school.add("Lio Other", guardians=[NewGuardian("Karl", phone=MOTHER.phone)])
+    (earlier,) = payers(school.mina, brother, stranger)
+    address = f"{GUARDIANS}{link_of(school.mina, 'Noor').pk}/change/"
+    assert "Tariq &lt;i&gt;" in school.office.get(address).text
+    Tab(school.office, address, "phone").send({**change, "last_name": "Sample", "relation": "other"})
+    assert len(payers(school.mina, brother) - {earlier}) == len(payers(school.mina, brother)) == 1
+    assert (link_of(brother, "Noor").last_name, link_of(brother, "Noor").relation) == ("Sample", "guardian")
+    assert payers(stranger) == {earlier}
+
+
+def test_a_guardian_can_be_corrected_for_one_child_alone(school):
+    brother = school.add("Tariq Example", guardians=[MOTHER])
+    tab = Tab(school.office, f"{GUARDIANS}{link_of(school.mina, 'Noor').pk}/change/", "phone")
+    page = tab.send({"phone": "+1 202 555 0177", "for_siblings": None}, follow=True).text
+    assert ("still signs in for Tariq" in page, len(payers(school.mina, brother))) == (True, 2)
+
+
+def test_guardians_are_listed_by_name(school):
+    school.add(
+        "Lio Other", guardians=[NewGuardian(name, email=f"{name[1:]}@example.org") for name in ("Álvaro", "zed")]
+    )
+    listed = school.office.get(GUARDIANS).context["cl"].result_list
+    assert [each.first_name for each in listed] == ["Álvaro", "Noor", "Omar", "zed"]
+
+
+def test_a_child_who_had_left_before_the_sheet_was_imported_is_on_no_register(school):
+    today = school.institution.today()
+    school.mina.user.seats.update(started_on=today)
+    session = ClassSession(batch=school.batch, day=today)
+    assert list(roll(session)) == [school.mina.user]
+    school.send("status", status="withdrawn", day=today - timedelta(days=5))
+    assert list(roll(session)) == []
