@@ -37,7 +37,7 @@ def create_batch(institution: Institution, values: dict[str, Any], *, actor: Use
 def update_batch(batch: Batch, values: dict[str, Any], *, actor: User) -> Batch:
     require_duty(actor, batch.institution, *seats.SEATING)
     if before := assign(_lock_existing(batch), values, EDITABLE):
-        if batch.capacity is not None and batch.capacity < (taken := batch.seats.open().count()):
+        if batch.capacity is not None and batch.capacity < (taken := _seats_taken(batch)):
             raise Invalid(
                 _("Seats already taken: %(count)d. The limit cannot be lower.") % {"count": taken}, "capacity"
             )
@@ -62,6 +62,7 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
     _lock_existing(batch).deleted_at = timezone.now()
     batch.is_active = False
     batch.save()
+    batch.reserved_for.clear()
     seats.close_seats(batch.seats.all(), batch.institution, actor=actor)
     audit.record(
         AuditAction.BATCH_DELETED,
@@ -70,6 +71,10 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
         target=batch,
         institution=batch.institution,
     )
+
+
+def _seats_taken(batch: Batch) -> int:
+    return batch.seats.open().count() + batch.reserved_for.count()
 
 
 def _lock_existing(batch: Batch) -> Batch:

@@ -124,7 +124,9 @@ def take_reserved_seats(membership: Membership) -> None:
 
 
 def cancel_reservations(institution: Institution, students: Collection[User]) -> None:
-    Reservation.objects.filter(membership__institution=institution, membership__user__in=students).delete()
+    theirs = Reservation.objects.filter(membership__institution=institution, membership__user__in=students)
+    if theirs.delete()[0]:
+        members_changed.send(Seat, institution=institution, user_ids=[student.pk for student in students])
 
 
 def _seat(institution: Institution, places: Collection[Place], leaving: Collection[Place], actor: Actor) -> list[Seat]:

@@ -9,5 +9,9 @@ members_changed = Signal()
 #: `scheduling` tells the family.
 seat_moved = Signal()
 
+#: Sent with the `membership` when a student is recorded as having left on an earlier day. `payments` looks for what
+#: they were billed since.
+left_earlier = Signal()
+
 #: Sent with `institution` when one of its batches is edited. `admissions` looks for seats that have come free.
 batch_updated = Signal()

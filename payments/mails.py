@@ -1,12 +1,18 @@
-"""What the office is told of a transfer, and the payer, and for a fee each guardian, of its decision."""
+"""What the office, a payer and guardians are told of payments and dues."""
 
+from datetime import date
 from decimal import Decimal
+from typing import Any
 
+from django.dispatch import receiver
 from django.urls import reverse
+from django.utils.formats import date_format
+from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
 from core.templatetags.lectern import money
-from institutions.models import Duty, Guardianship
+from institutions.models import Duty, Guardianship, Membership
+from institutions.signals import left_earlier
 from institutions.students.telling import office_of
 from notifications.kinds import Wording, kind
 from notifications.models import Notification, Topic
@@ -25,6 +31,16 @@ def tell_office(payment: Payment) -> None:
             institution_id=payment.institution_id,
             is_inbox_only=True,
         )
+
+
+@receiver(left_earlier)
+def tell_of_later_dues(membership: Membership, **_kwargs: Any) -> None:
+    """They are not waived here, or whoever can change a status could clear a debt."""
+    student, institution = membership.user, membership.institution
+    if student.dues.unpaid().filter(institution=institution, created_at__gt=membership.ended_at).exists():
+        office = [To(each, student) for each in office_of(institution, Duty.MONEY)]
+        values = {"day": localdate(membership.ended_at, institution.zone)}
+        notify(billed_after_leaving, office, values, institution_id=institution.pk, is_inbox_only=True)
 
 
 def tell_payer(payment: Payment) -> None:
@@ -52,6 +68,17 @@ def payment_reported(notification: Notification) -> Wording:
         _("A payment for %(student)s waits for review") % {"student": notification.about},
         (_("Review the payment"), reverse("admin:payments_pendingpayment_changelist")),
         f"{values['title']}: {money(Decimal(values['amount']), values['currency'])}",
+    )
+
+
+@kind("billed after leaving", Topic.MONEY)
+def billed_after_leaving(notification: Notification) -> Wording:
+    day = date_format(date.fromisoformat(notification.values["day"]), "j F Y")
+    dues = reverse("admin:payments_due_changelist", query={"status__exact": "unpaid", "q": str(notification.about)})
+    return Wording(
+        _("%(student)s was billed after leaving") % {"student": notification.about},
+        (_("See their dues"), dues),
+        _("They left on %(day)s. Waive what they do not owe.") % {"day": day},
     )
 
 

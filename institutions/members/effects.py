@@ -5,6 +5,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import Value
+from django.db.models.functions import Greatest
 from django.dispatch import receiver
 
 from accounts import administration
@@ -55,6 +57,9 @@ def apply(
     if unseated:
         theirs = Seat.objects.filter(student__in=unseated, batch__institution=institution)
         seats.close_seats(theirs, institution, actor=actor, day=day)
+        if day:
+            # They may have been moved since.
+            theirs.filter(ended_on__gt=day).update(ended_on=Greatest("started_on", Value(day)))
         seats.cancel_reservations(institution, unseated)
     students = [each.membership for each in changes if MemberRole.STUDENT in (each.membership.role, each.earlier_role)]
     agreement.follow_status(institution, students, actor=actor, day=day, note=note)

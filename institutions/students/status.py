@@ -23,9 +23,11 @@ from institutions.permissions import (
     controls_account,
     is_sole_membership,
     keeps_control,
+    require_control,
     require_duty,
     require_someone_else,
 )
+from institutions.signals import left_earlier
 from institutions.students import agreement
 
 _NEWS = {
@@ -74,6 +76,8 @@ def set_status(
         _record(membership, earlier, actor)
         change = effects.Change(membership, user, None if earlier in LEFT else MemberRole.STUDENT)
         effects.apply(institution, [change], actor, day=day, note=note)
+        if day and status in LEFT and earlier not in LEFT:
+            left_earlier.send(Membership, membership=membership)
     if user.status != account:
         follow_account(user, actor=actor)
     return membership
@@ -120,6 +124,8 @@ def _open_account(membership: Membership, actor: Actor) -> None:
         return
     if not (is_sole_membership(membership) or (isinstance(actor, User) and actor.is_platform_admin)):
         raise NotYours(_("Their whole account is switched off, which only a platform admin can undo."))
+    if isinstance(actor, User):
+        require_control(actor, user)
     administration.restore(user, actor=actor)
     if not user.is_active:
         administration.set_status(user, Status.ACTIVE, actor=actor)

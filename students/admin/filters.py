@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from institutions.admin.scope import choices_for
 from institutions.models import Batch, Seat, StudentStatus
 from institutions.models.memberships import MemberState
+from institutions.seats import Reservation
 
 NO_BATCH = "none"
 
@@ -51,4 +52,7 @@ class BatchFilter(admin.SimpleListFilter):
         if batch not in dict(self.lookup_choices):
             return queryset.none()
         seats = Seat.objects.open().filter(student=OuterRef("user"), batch__institution=OuterRef("institution"))
-        return queryset.filter(~Exists(seats) if batch == NO_BATCH else Exists(seats.filter(batch=UUID(batch))))
+        reserved = Reservation.objects.filter(membership=OuterRef("pk"))
+        if batch == NO_BATCH:
+            return queryset.filter(~Exists(seats), ~Exists(reserved))
+        return queryset.filter(Exists(seats.filter(batch=UUID(batch))) | Exists(reserved.filter(batch=UUID(batch))))

@@ -6,13 +6,14 @@ from django.contrib.admin.models import LogEntry
 from admissions.models import Application
 from core.models import AuditEvent
 from institutions import seats
+from institutions.members import links, memberships
 from institutions.models import StudentStatus
 from institutions.students.status import set_status
 from notifications.channels import sms
 from notifications.channels.base import Receipt
 from notifications.models import Notification, OptOut, Policy
 from tests.admissions.conftest import FAMILY, OFFICE, pdf
-from tests.support.factories import make_batch
+from tests.support.factories import make_batch, make_user
 from tests.support.forms import Tab
 from tests.support.mailbox import run_jobs
 
@@ -151,3 +152,14 @@ def test_only_a_dropped_application_is_deleted_and_its_files_and_names_go_with_i
     assert (Application.objects.count(), Notification.objects.count(), stores.kept()) == (0, 0, [])
     assert AuditEvent.objects.filter(action="APPLICATION_DELETED", actor=school.receptionist).exists()
     assert "Mina" not in str([*AuditEvent.objects.values(), *LogEntry.objects.values()])
+
+
+def test_a_reserved_seat_that_is_declined_prompts_the_office(school):
+    school.student("Sam", batch=school.batch)
+    listed = make_user()
+    memberships.admit_students(school.institution, [listed], actor=school.head)
+    seats.take_seat(school.batch, listed, actor=school.head)
+    school.move(school.apply(first_name="Abe", last_name=""), "waiting")
+    assert prompted(school) == []
+    links.decline(listed.memberships.get(), actor=listed)
+    assert prompted(school) == ["Abe"]

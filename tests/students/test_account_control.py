@@ -129,3 +129,11 @@ def test_the_contracts_word_for_office_staff_can_be_sent_back(school, clerk, roo
     reply = api(root).patch(f"/admin/users/{clerk.uuid}", {"role": "STUDENT"})
     clerk.refresh_from_db()
     assert (reply.status_code, clerk.role, clerk.memberships.get().duties) == (200, Role.OFFICE, [Duty.STUDENTS])
+
+
+def test_only_an_admin_opens_their_account_again(school, clerk, adult):
+    suspension.suspend_member(adult, actor=school.admin)
+    with pytest.raises(NotYours, match="only an admin"):
+        suspension.reinstate_member(adult, actor=clerk)
+    suspension.reinstate_member(adult, actor=school.admin)
+    assert adult.user.is_active

@@ -4,10 +4,10 @@ import pytest
 from django.urls import reverse
 
 from accounts.models import Role
-from core.errors import Forbidden
+from core.errors import Forbidden, Invalid
 from core.models import AuditEvent
 from courses.access import assignments
-from institutions import lifecycle, seats
+from institutions import batches, lifecycle, seats
 from institutions.errors import HasDeclined, NoSuchEnrollmentId, NotAccepted
 from institutions.members import cards, invitations, memberships, people
 from institutions.models import MemberRole, StudentStatus
@@ -187,3 +187,21 @@ def test_a_platform_admin_who_appoints_them_vouches_for_them(office, person, lin
     people.assign_role(person, office.institution, MemberRole.TEACHER, actor=root)
     link = person.memberships.live().get()
     assert (link.role, link.reserved_batches.count(), person.seats.count()) == (MemberRole.TEACHER, 0, 0)
+
+
+def test_a_batch_cannot_shrink_below_its_reserved_seats(office, link):
+    batch = link.reserved_batches.get()
+    make_member(office.institution, batch=batch)
+    with pytest.raises(Invalid, match="Seats already taken: 2"):
+        batches.update_batch(batch, {"capacity": 1}, actor=office.admin)
+
+
+def test_a_deleted_batch_is_reserved_for_nobody(office, person, link):
+    batches.delete_batch(link.reserved_batches.get(), actor=office.admin)
+    assert [each["batchId"] for each in memberships_of(person)] == [None]
+
+
+def test_the_students_list_finds_them_under_their_reserved_batch(office, link, pages):
+    browser, path = pages(office.admin), "/staff/institutions/studentmembership/"
+    assert "Listed Name" in browser.get(path, {"batch": link.reserved_batches.get().pk}).text
+    assert "Listed Name" not in browser.get(path, {"batch": "none"}).text
