@@ -20,8 +20,10 @@ from institutions.errors import HasDeclined, NotAccepted
 from institutions.members import effects, link_notices
 from institutions.members.effects import HEADLINE_ROLES as HEADLINE_ROLES
 from institutions.models import Duty, Institution, MemberRole, Membership, StudentStatus
+from institutions.models.memberships import STAFF_ROLES
 from institutions.permissions import (
     duties_over,
+    is_admin,
     keeps_control,
     require_duty,
     require_someone_else,
@@ -71,6 +73,9 @@ def add_members(
         _set_link(membership, listed.get(user.pk), domains, actor)
         if membership.ended_at:
             membership.owns_account = keeps_control(membership) or (owns_account and membership.owns_account)
+            if membership.role in STAFF_ROLES and isinstance(actor, User) and not is_admin(actor, institution):
+                # The account still opens what they wrote as staff.
+                membership.owns_account = False
             membership.ended_at, membership.is_on_leave = None, False
             assign(membership, dict.fromkeys(Duty.values, False), EDITABLE)
         assign(membership, values, EDITABLE)

@@ -4,7 +4,7 @@ import pytest
 
 from accounts.models import Role, Status
 from institutions.errors import NotYours
-from institutions.members import memberships, people, suspension
+from institutions.members import invitations, memberships, people, suspension
 from institutions.models import Duty, MemberRole, StudentStatus
 from institutions.students import credentials, guardians, wards
 from institutions.students.status import set_status
@@ -137,3 +137,13 @@ def test_only_an_admin_opens_their_account_again(school, clerk, adult):
         suspension.reinstate_member(adult, actor=clerk)
     suspension.reinstate_member(adult, actor=school.admin)
     assert adult.user.is_active
+
+
+def test_taking_a_former_teacher_in_as_a_student_gives_no_way_into_their_account(school, clerk):
+    """It still opens their threads with families."""
+    post = school.teacher.memberships.get()
+    suspension.suspend_member(post, actor=school.admin)
+    suspension.dismiss_member(post, actor=school.admin)
+    student = invitations.take_in(school.institution, MemberRole.STUDENT, actor=clerk, email=school.teacher.email)
+    with pytest.raises(NotYours):
+        people.update_account(student.user, {"email": TAKEN_TO}, actor=clerk)
