@@ -9,7 +9,7 @@ from django.db.models import DateTimeField, Model, QuerySet
 from django.forms import ModelForm
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 from unfold.admin import ModelAdmin
 
 from core.admin.changelist import AlphabeticalChangeList
+from core.admin.links import link_column
 from core.admin.moments import zoned_columns
 from core.edit_forms import EditForm
 from core.errors import DomainError, Forbidden
@@ -30,6 +31,10 @@ from core.text import matching
 def actor_of(request: HttpRequest) -> Any:
     """The signed-in user of a view that only signed-in users reach."""
     return request.user
+
+
+def _replaced(names: Iterable[Any], columns: dict[str, Any], unless: Container[str] = ()) -> list[Any]:
+    return [columns.get(name, name) if isinstance(name, str) and name not in unless else name for name in names]
 
 
 class OperationAdmin(ModelAdmin):
@@ -127,20 +132,31 @@ class OperationAdmin(ModelAdmin):
         return listed, counts, set(), protected
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return self._zoned(super().get_list_display(request))
+        return _replaced(super().get_list_display(request), zoned_columns(self.model))
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **kwargs: Any) -> Any:
         page = context["adminform"]
-        page.readonly_fields = self._zoned(page.readonly_fields)
+        columns = zoned_columns(self.model) | self._links(request, page.form.instance, page.readonly_fields)
+        page.readonly_fields = _replaced(page.readonly_fields, columns)
         page.fieldsets = [
-            (title, {**options, "fields": self._zoned(options["fields"], unless=page.form.fields)})
+            (title, {**options, "fields": _replaced(options["fields"], columns, unless=page.form.fields)})
             for title, options in page.fieldsets
         ]
         return super().render_change_form(request, context, **kwargs)
 
-    def _zoned(self, names: Iterable[Any], unless: Container[str] = ()) -> list[Any]:
-        columns = zoned_columns(self.model)
-        return [columns.get(name, name) if isinstance(name, str) and name not in unless else name for name in names]
+    def address_of(self, request: HttpRequest, row: Any, related: Model) -> str:
+        """Where a row's read-only relation leads, if anywhere."""
+        opts, site = related._meta, self.admin_site
+        if site.is_registered(opts.model) and site.get_model_admin(opts.model).has_view_permission(request, related):
+            return reverse(f"admin:{opts.app_label}_{opts.model_name}_change", args=[related.pk])
+        return ""
+
+    def _links(self, request: HttpRequest, row: Model, names: Container[Any]) -> dict[str, Any]:
+        return {
+            field.name: link_column(field, related, self.address_of(request, row, related))
+            for field in self.opts.fields
+            if field.is_relation and field.name in names and (related := getattr(row, field.name, None))
+        }
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)

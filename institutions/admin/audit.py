@@ -16,6 +16,8 @@ admin.site.unregister(AuditEvent)
 
 @admin.register(AuditEvent)
 class ScopedAuditEventAdmin(AuditEventAdmin, InstitutionScopedAdmin):
+    institution_path = "institution_id"
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEvent]:
         actor = actor_of(request)
         if actor.is_platform_admin:

@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import ForeignKey, Model, Q, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 
 from accounts.models import User
 from core.admin import OperationAdmin, actor_of
@@ -68,6 +69,15 @@ class InstitutionScopedAdmin(OperationAdmin):
         if actor_of(request).is_platform_admin or len(managed_ids(request, *self.duties)) > 1:
             return names
         return [name for name in names if name != "institution"]
+
+    def address_of(self, request: HttpRequest, row: Any, related: Model) -> str:
+        """A student's name leads to their profile at the row's institution."""
+        if isinstance(related, User):
+            institution = self.model._base_manager.filter(pk=row.pk).values(self.institution_path)
+            managed = Institution.objects.managed_by(actor_of(request), *Duty).filter(pk__in=institution)
+            if student := related.memberships.students().filter(institution__in=managed).first():
+                return reverse("admin:institutions_studentmembership_change", args=[student.pk])
+        return super().address_of(request, row, related)
 
     def formfield_for_foreignkey(self, db_field: ForeignKey[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
         kwargs.setdefault("queryset", choices_for(request, db_field.related_model, self.duties))

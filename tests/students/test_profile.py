@@ -8,7 +8,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from assessments import submissions
+from core import audit
 from core.actors import SYSTEM
+from core.models import AuditAction, AuditEvent
 from courses.access.assignments import assign_course
 from courses.access.enrollment import enroll
 from courses.progress.recording import record_progress
@@ -83,6 +85,22 @@ def test_every_link_that_is_offered_opens(school, role):
     links = set(re.findall(r'<a [^>]*href="(/[^"]*)"', profile))
     assert len(links) > 2
     assert [link for link in links if client.get(link).status_code != 200] == []
+
+
+@pytest.mark.parametrize("role", ["admin", "receptionist", "accountant", "coordinator"])
+def test_a_students_name_on_another_page_leads_to_the_profile_and_no_link_is_refused(school, role):
+    fill(school)
+    client, user, seen = school.office if role == "admin" else school.clerk(role), school.mina.user, 0
+    audit.record(AuditAction.STUDENT_UPDATED, "A change", actor=user, target=user, institution=school.institution)
+    events = AuditEvent.objects.filter(description="A change")
+    for rows in (user.dues, user.seats, user.attendance, user.enrollments, user.guardian_links, events):
+        row = rows.first()
+        page = client.get(f"/staff/{row._meta.app_label}/{row._meta.model_name}/{row.pk}/change/")
+        if page.status_code == 200:
+            links, seen = set(re.findall(r'<a [^>]*href="(/staff/[^"]*/change/)"', page.text)), seen + 1
+            assert page_of(school.mina) in links, row
+            assert [link for link in links if client.get(link).status_code != 200] == []
+    assert seen
 
 
 def test_the_queries_do_not_grow_with_the_student(school):
