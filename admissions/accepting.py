@@ -13,7 +13,7 @@ from admissions.recognising import Known
 from core.errors import Conflict, Invalid
 from institutions import seats
 from institutions.errors import BatchFull
-from institutions.models import Batch, Membership, StudentStatus
+from institutions.models import Batch, Membership, Relation, StudentStatus
 from institutions.models.memberships import LEFT
 from institutions.students import enrolling
 from institutions.students.guardians import NewGuardian
@@ -70,6 +70,10 @@ def _take_back(student: Membership, decision: Decision, actor: User) -> None:
         raise Conflict(_("%(name)s is suspended. Reinstate them first.") % {"name": student.person}, "student")
     if student.status in LEFT:
         set_status(student, StudentStatus.ENROLLED, actor=actor)
+    # The form suggests the next admission number, which must not replace their own.
+    numbers = {"admission_number": student.admission_number or decision.admission_number}
+    numbers["roll_number"] = decision.roll_number or student.roll_number
+    enrolling.renumber(student.institution, {student: numbers}, actor=actor)
     if decision.batch and not decision.batch.seats.open().filter(student=student.user).exists():
         seats.take_seat(decision.batch, student.user, actor=actor)
 
@@ -82,7 +86,9 @@ def _make_student(application: Application, decision: Decision, actor: User) -> 
         answer = decision.guardians.get(contact.position)
         if same := next((each for each in known if each.key == answer), None):
             confirmed.append(same)
-            given[contact] = _as_on_record(same, contact.relation)
+            # It is "guardian" when the form was not told.
+            relation = same.link.relation if contact.relation == Relation.GUARDIAN else contact.relation
+            given[contact] = _as_on_record(same, relation)
         elif (known or answer) and answer != SOMEONE_ELSE:
             cause = _("Say whether %(name)s is a guardian whom you know.") % {"name": contact}
             raise Invalid(cause, f"guardian_{contact.position}")

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
+from accounts.models import User
 from admissions.models import Application, Contact
+from core.sorting import alphabetical
 from core.text import unaccented
 from institutions.models import Guardianship, Membership
 
@@ -43,6 +45,16 @@ def other_guardians(application: Application, known: list[Known]) -> list[Known]
     """Of the same children."""
     wards = [link.ward_id for each in known for link in each.links]
     return _known(application, Q(ward__in=wards) & ~Q(guardian__in=[each.link.guardian_id for each in known]))
+
+
+def siblings_in_other_families(student: Membership) -> list[User]:
+    """Those who share a guardian with this student, if none of them shares the one who pays."""
+    links = student.institution.guardianships.current()
+    own, others = links.filter(ward=student.user_id), links.exclude(ward=student.user_id)
+    if others.filter(is_payer=True, guardian__in=own.filter(is_payer=True).values("guardian")).exists():
+        return []
+    siblings = User.objects.filter(pk__in=others.filter(guardian__in=own.values("guardian")).values("ward"))
+    return list(siblings.order_by(alphabetical("name")))
 
 
 def namesakes(application: Application) -> list[Membership]:

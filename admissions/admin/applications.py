@@ -6,6 +6,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from unfold.decorators import display
 
@@ -28,7 +30,7 @@ from core.forms import errors_on
 from core.lookups import fetch
 from core.mail import site_link
 from institutions.admin.scope import InstitutionScopedAdmin, ScopedFilter, choices_for
-from institutions.models import Batch, Duty, Institution
+from institutions.models import Batch, Duty, Institution, Membership
 from institutions.permissions import institution_managed_by
 from scheduling.views.batches import warn_of_clashes
 
@@ -156,6 +158,7 @@ class ApplicationAdmin(InstitutionScopedAdmin):
                 )
                 if application.batch:
                     warn_of_clashes(request, application.batch, student.user)
+                _warn_of_split_family(request, student)
                 return _done(request, application, _("%(name)s is now a student.") % {"name": student.person})
         return self._page(request, "step", _("Accept as a student"), application, form=form, is_accepting=True)
 
@@ -247,6 +250,20 @@ class ApplicationAdmin(InstitutionScopedAdmin):
 
 def _posted(request: HttpRequest) -> tuple[Any, ...]:
     return (request.POST, request.FILES) if request.method == "POST" else ()
+
+
+def _warn_of_split_family(request: HttpRequest, student: Membership) -> None:
+    if siblings := recognising.siblings_in_other_families(student):
+        news = _("Someone else pays for %(names)s, so this child is a separate family.")
+        address = reverse("admin:institutions_studentmembership_payer", args=[student.pk])
+        warning = format_html(
+            '{} <a class="staff-link" href="{}?{}">{}</a>',
+            news % {"names": ", ".join(map(str, siblings))},
+            address,
+            urlencode({"q": siblings[0].name}),
+            _("Choose who pays"),
+        )
+        messages.warning(request, warning)
 
 
 def _done(request: HttpRequest, application: Application, news: Any) -> HttpResponse:

@@ -110,7 +110,7 @@ class AcceptForm(StepForm):
                 _("Is %(name)s a student already, or one who left?") % {"name": application},
                 [(str(each.pk), _student(each)) for each in students],
                 _("No, this is another child"),
-                _("A student keeps their record, numbers and guardians. One who left is enrolled again."),
+                _("A student keeps their record, admission number and guardians. One who left is enrolled again."),
             )
         resembled = []
         for contact in self.contacts:

@@ -134,6 +134,24 @@ def test_the_siblings_paying_guardian_can_be_added_only_with_the_family(school):
     assert guardians(application.student) == guardians(sibling)
 
 
+@pytest.mark.parametrize("with_payer", [True, False])
+def test_the_office_is_told_when_a_sibling_is_left_in_a_family_of_their_own(school, with_payer):
+    sibling = school.student("Sam <i>", guardians=[FATHER, MOTHER])
+    application, also = school.apply(), {"also": key(sibling, "Omar")} if with_payer else {}
+    page = school.accept(application, guardian_1=key(sibling, "Noor"), **also).text
+    assert ("Someone else pays for Sam &lt;i&gt;" in page) != with_payer
+    assert (f'href="/staff/institutions/studentmembership/{application.student_id}/payer/?q=Sam' in page) != with_payer
+    assert application.student.user.guardian_links.get(first_name="Noor").relation == "mother"
+
+
+def test_a_student_who_comes_back_gets_the_typed_roll_number_and_an_admission_number_that_they_lack(school):
+    earlier = school.student("Mina Example", roll_number="7")
+    set_status(earlier, StudentStatus.WITHDRAWN, actor=school.head)
+    school.accept(school.apply(), student=earlier.pk, roll_number="31", admission_number="A-9")
+    earlier.refresh_from_db()
+    assert (earlier.roll_number, earlier.admission_number) == ("31", "A-9")
+
+
 @pytest.mark.parametrize(
     ("name", "is_asked"),
     [("MÍNA example", True), ("Mina Rose Example", True), ("Mina Sample", True), ("Mira Example", False)],
