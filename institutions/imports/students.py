@@ -1,6 +1,6 @@
 """Deciding what each row of a school's own sheet does: a new student, a correction, or nothing."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -117,6 +117,7 @@ class StudentImporter(Importer[StudentEntry]):
             planned = [change for change in planned if not change.step.faults]
         for change in planned:
             self._count(change)
+        self._note_split_families(planned)
         return StudentWrites(self.institution, planned, self.refuse, self.matcher.lines).save
 
     def _load_accounts(self, steps: list[StudentStep], found: Mapping[int, Known]) -> None:
@@ -311,6 +312,24 @@ class StudentImporter(Importer[StudentEntry]):
             else:
                 room.subtract(batch.pk for batch in change.joins)
         return any(change.step.faults for change in planned)
+
+    def _note_split_families(self, planned: list[Change]) -> None:
+        """A row corrects a guardian for its own child, who passes to the account at the new address or number."""
+        moving = {
+            link: change.step
+            for change in planned
+            for link, values in change.links
+            if "email" in values or ("phone" in values and not link.guardian.email)
+        }
+        staying = defaultdict(list)
+        links = self.institution.guardianships.current().filter(guardian__in=[link.guardian_id for link in moving])
+        for link in links.select_related("ward").order_by("created_at"):
+            if link not in moving:
+                staying[link.guardian_id].append(link.ward.name)
+        note = _("%(children)s will keep the earlier phone or email of %(name)s, unless their rows change it too.")
+        for link, step in moving.items():
+            if children := staying[link.guardian_id]:
+                step.notes.append(note % {"children": ", ".join(children), "name": link})
 
     def _count(self, change: Change) -> None:
         """Note what later chunks of a preview cannot read from the database."""

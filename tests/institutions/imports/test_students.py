@@ -178,6 +178,16 @@ def test_a_corrected_address_corrects_the_guardian_and_voids_the_code(office, ma
         credentials.find(credentials.code_digest(code))
 
 
+def test_the_preview_names_a_sibling_who_would_keep_a_guardians_earlier_number(office):
+    def rows(*phones):
+        return [(*child[:2], "Sam Example", phone) for child, phone in zip((ANN, BO), phones, strict=True)]
+
+    old, new = "07700 900111", "07700 900222"
+    office.students(FAMILY, *rows(old, old))
+    assert "Bo Sample will keep the earlier phone" in notes(office, FAMILY, *rows(new, old))[0]
+    assert "will keep" not in "".join(notes(office, FAMILY, *rows(new, new)))
+
+
 def test_the_number_finds_a_child_whose_name_is_corrected_but_does_not_rename_another(office):
     office.students(SHORT, ("1", "Ann Exmaple", "9-A"), BO)
     stored = office.students(SHORT, ANN, ("2", "Cai Test", "9-B"))
