@@ -1,6 +1,7 @@
 """One student, as one member of staff may see them."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from uuid import UUID
 
@@ -9,7 +10,7 @@ from django.urls import reverse
 from accounts.models import User
 from core.errors import Forbidden
 from core.lookups import fetch
-from institutions.models import Batch, Guardianship, Membership
+from institutions.models import Batch, Guardianship, Membership, StudentStatus
 from messaging.permissions import students_for
 from students import families, listing
 from students.permissions import TEACHING, Right, office_rights, rights_over, students_visible_to
@@ -45,6 +46,14 @@ class Profile:
     @cached_property
     def batches(self) -> list[Batch]:
         return listing.batches_of(self.student)
+
+    @cached_property
+    def away_since(self) -> date | None:
+        """The first day of their leave or suspension, or the day on which they left."""
+        if self.student.status == StudentStatus.ENROLLED:
+            return None
+        last = self.student.status_changes.last()
+        return last.day if last and last.status == self.student.status else None
 
     @cached_property
     def guardians(self) -> list[Guardianship]:

@@ -28,7 +28,7 @@ from institutions.admin.seats import with_room
 from institutions.admin.wards import text
 from institutions.errors import NotYours
 from institutions.members import invitations
-from institutions.models import StudentStatus
+from institutions.models import Batch, StudentStatus
 from institutions.students import slips, status, wards
 from payments.checkout import record_cash
 from scheduling.views.batches import warn_of_clashes
@@ -176,6 +176,7 @@ class SeatsPage(ActionPage):
         user, join, leave = self.student.user, values["join"], values.get("leave")
         if join and leave:
             seats.move_seat(user, leave, join, actor=self.actor)
+            self._warn_of_same_roll_number(join)
         elif join:
             seats.take_seat(join, user, actor=self.actor)
         elif leave:
@@ -185,6 +186,14 @@ class SeatsPage(ActionPage):
             raise Conflict(_("Choose a batch to join or to leave."))
         warn_of_clashes(self.request, join, only=user)
         return self.done(_("They are now in %(batch)s.") % {"batch": join})
+
+    def _warn_of_same_roll_number(self, batch: Batch) -> None:
+        """Only after a move: a club draws on several classes, so its roll numbers repeat."""
+        number, seated = self.student.roll_number, batch.seats.open().exclude(student=self.student.user_id)
+        classmates = self.student.institution.memberships.filter(user__in=seated.values("student"))
+        if number and (other := classmates.filter(roll_number=number).first()):
+            news = _("%(name)s has roll number %(number)s in %(batch)s too. Give this student another.")
+            messages.warning(self.request, news % {"name": other.person, "number": number, "batch": batch})
 
 
 class PayerPage(ActionPage):

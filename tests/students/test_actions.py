@@ -27,7 +27,7 @@ def test_leaving_on_an_earlier_day_and_coming_back(school):
     assert "Choose today or an earlier day" in school.send("status", status="withdrawn", day="2999-01-01").text
     page = school.send("status", status="withdrawn", day=day, note="Moved <b>away</b>").text
     assert ("Moved &lt;b&gt;away" in page, page.count("Status: Withdrawn"), "was withdrawn" in page) == (True, 1, False)
-    assert school.mina.user.seats.get().ended_on == day
+    assert (school.mina.user.seats.get().ended_on, f"since {day.day} {day:%b %Y}" in page) == (day, True)
     assert "their status already" in school.send("status", status="withdrawn", note="Again").text
     assert "is not a student of" in school.send("seats", join=school.batch.pk).text
     assert "Their status is now: Enrolled" in school.send("status", status="enrolled").text
@@ -147,3 +147,11 @@ def test_a_child_who_had_left_before_the_sheet_was_imported_is_on_no_register(sc
     assert list(roll(session)) == [school.mina.user]
     school.send("status", status="withdrawn", day=today - timedelta(days=5))
     assert list(roll(session)) == []
+
+
+@pytest.mark.parametrize(("number", "is_taken"), [("7", True), ("8", False)])
+def test_a_move_warns_of_a_classmate_with_the_same_roll_number(school, number, is_taken):
+    other = make_batch(school.institution, "9-B")
+    school.add("Lio Other", roll_number=number, batch=other)
+    page = school.send("seats", join=other.pk, leave=school.batch.pk).text
+    assert ("They are now in 9-B" in page, "Lio Other has roll number" in page) == (True, is_taken)
