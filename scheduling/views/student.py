@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from accounts.middleware import SignedInRequest
 from core.forms import errors_on
 from core.lookups import fetch
-from institutions.models import Batch
+from institutions.models import Batch, StudentStatus
 from institutions.permissions import batches_attended_by
 from scheduling import changes, guests, schedule
 from scheduling.errors import ChangeAlreadyDecided
@@ -31,6 +31,7 @@ def week(request: SignedInRequest) -> HttpResponse:
         "next_classes": schedule.next_classes(timetables),
         "holidays": Holiday.objects.concerning(user).approved().upcoming().select_related("batch", "institution")[:20],
         "guest_of": [each.institution for each in guests.waiting().filter(user=user).select_related("institution")],
+        "suspensions": user.memberships.students().having_status(StudentStatus.SUSPENDED).select_related("institution"),
         **week_context(request, timetables),
     }
     return render(request, "classes/week.html", context)
