@@ -29,6 +29,8 @@ def add_student(
     if has_account or (new.email and invite):
         student = _take_in(institution, new, actor)
     else:
+        if institution.is_school and not new.admission_number:
+            new = new._replace(admission_number=enrolling.next_admission_number(institution))
         (student,) = enrolling.add_students(institution, [new], actor=actor)
     if institution.is_school and not student.admission_number:
         number = enrolling.next_admission_number(institution)

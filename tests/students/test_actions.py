@@ -10,7 +10,7 @@ from institutions.students.status import set_status
 from payments.checkout import record_cash
 from scheduling.attendance import roll
 from scheduling.models import ClassSession
-from tests.students.conftest import FATHER, MOTHER, page_of
+from tests.students.conftest import FATHER, MOTHER, STUDENTS, page_of
 from tests.support.factories import make_batch
 from tests.support.forms import Tab
 from tests.support.payments import make_fee
@@ -155,3 +155,21 @@ def test_a_move_warns_of_a_classmate_with_the_same_roll_number(school, number, i
     school.add("Lio Other", roll_number=number, batch=other)
     page = school.send("seats", join=other.pk, leave=school.batch.pk).text
     assert ("They are now in 9-B" in page, "Lio Other has roll number" in page) == (True, is_taken)
+
+
+def test_a_family_is_told_that_the_office_reads_a_thread_with_it(school):
+    page = school.clerk("receptionist").get(f"/messages/new/{school.mina.user.uuid}/").text
+    assert ("the office of <bdi>Hill School</bdi>" in page, "the admins of" in page) == (True, False)
+
+
+def test_a_suspended_student_is_told_why_they_have_no_classes(school):
+    child = school.pages(school.mina.user)
+    assert "has suspended you" not in child.get("/classes/").text
+    school.send("status", status="suspended")
+    page = child.get("/classes/").text
+    assert ("Hill School</bdi> has suspended you" in page, "Browse courses" in page) == (True, False)
+
+
+def test_a_new_students_number_is_no_change_in_their_history(school):
+    page = Tab(school.office, f"{STUDENTS}add/", "name").send({"name": "Lio"}, follow=True).text
+    assert ("A-0042" in page, "admission number of Lio changed" in page) == (True, False)
