@@ -30,12 +30,16 @@ def in_full(links: QuerySet[Guardianship]) -> QuerySet[Any]:
     )
 
 
-def wards_of(guardian: User, *conditions: Q) -> list[Any]:
+def wards_of(guardian: User) -> QuerySet[Any]:
+    return in_full(Guardianship.objects.held_by(guardian))
+
+
+def pages_of(guardian: User, *conditions: Q) -> list[Any]:
     """A link for each child and institution, with the child's links `elsewhere` and the `page_id` of its pages.
 
     That is the child's own id for their first link, where mail leads, and the link's for any other.
     """
-    links = list(in_full(Guardianship.objects.held_by(guardian).filter(*conditions)))
+    links = list(wards_of(guardian).filter(*conditions))
     for _ward, group in groupby(links, lambda link: link.ward_id):
         theirs = list(group)
         for link in theirs:
@@ -44,10 +48,10 @@ def wards_of(guardian: User, *conditions: Q) -> list[Any]:
     return links
 
 
-def find_ward(guardian: User, page_id: UUID) -> Guardianship:
-    by_link = Q(ward__in=guardian.ward_links.filter(pk=page_id).values("ward"))
-    for link in wards_of(guardian, Q(ward__uuid=page_id) | by_link):
-        if page_id in (link.page_id, link.pk):
+def find_ward(guardian: User, ward_id: UUID) -> Guardianship:
+    by_link = Q(ward__in=guardian.ward_links.filter(pk=ward_id).values("ward"))
+    for link in pages_of(guardian, Q(ward__uuid=ward_id) | by_link):
+        if ward_id in (link.page_id, link.pk):
             return link
     raise NotFound
 

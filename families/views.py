@@ -40,7 +40,7 @@ class MailForm(EditForm, forms.ModelForm):
 @require_safe
 @signed_in
 def family(request: SignedInRequest) -> HttpResponse:
-    links = records.wards_of(request.user)
+    links = records.pages_of(request.user)
     seats = set(records.seats(*links).values_list("student", "batch__institution", "batch"))
     coming = schedule.upcoming_classes(records.timetables(*links), LOOK_AHEAD)
     tallies = records.attendance(*links).tally_by("student")
