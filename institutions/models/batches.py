@@ -56,6 +56,7 @@ class Batch(UUIDModel):
     deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects = BatchQuerySet.as_manager()
+    reserved_for: Any
 
     lock_order = 3
 
