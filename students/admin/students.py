@@ -115,11 +115,11 @@ class StudentAdmin(MemberAdmin):
             role = ["role"] if is_admin(actor_of(request), obj.institution) and not obj.ended_at else []
             return [(None, {"fields": [*ACCOUNT, *enrolling.NUMBERS, *self.details, *role]})]
         titles = dict(zip(GUARDIANS, [_("Guardian"), _("Second guardian")], strict=True))
-        return [
-            (None, {"fields": ["institution", *ACCOUNT[:3], *enrolling.NUMBERS, "batch"]}),
-            *((title, {"fields": [f"{prefix}_{name}" for name in GUARDIAN]}) for prefix, title in titles.items()),
-            (_("The student's own details"), {"fields": ["email", "no_invitation", "phone", "address", *self.details]}),
-        ]
+        first = None, {"fields": ["institution", *ACCOUNT[:3], *enrolling.NUMBERS, "batch"]}
+        family = [(title, {"fields": [f"{prefix}_{name}" for name in GUARDIAN]}) for prefix, title in titles.items()]
+        own = _("The student's own details"), {"fields": ["email", "no_invitation", "phone", "address", *self.details]}
+        is_school = choices_for(request, Institution, list(EDITORS)).filter(is_school=True).exists()
+        return [first, *family, own] if is_school else [first, own, *family]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["role"] if obj and obj.user == request.user else []

@@ -1,5 +1,6 @@
 """The Students list, and adding a student."""
 
+import pytest
 from django.utils.html import strip_tags
 
 from accounts.models import User
@@ -8,7 +9,7 @@ from institutions.members import memberships
 from institutions.models import MemberRole, StudentStatus
 from institutions.students.status import set_status
 from tests.students.conftest import STUDENTS, page_of
-from tests.support.factories import make_batch, make_institution, make_user
+from tests.support.factories import make_batch, make_institution, make_member, make_user
 
 GUARDIAN = {"guardian_first_name": "Noor", "guardian_last_name": "Example", "guardian_phone": "+1 202 555 0101"}
 
@@ -102,3 +103,10 @@ def test_a_refusal_is_shown_at_its_field_and_makes_nothing(school):
         assert (list(form.errors), form["name"].value()) == ([field], "Tariq")
     assert "is full" in add(school, name="Tariq", batch=full.pk, **GUARDIAN).text
     assert User.objects.count() == before
+
+
+@pytest.mark.parametrize("is_school", [True, False])
+def test_only_a_school_is_asked_for_guardians_before_the_students_own_address(pages, is_school):
+    admin = make_member(make_institution(is_school=is_school), MemberRole.ADMIN)
+    page = pages(admin).get(f"{STUDENTS}add/").text
+    assert (page.index('name="guardian_first_name"') < page.index('name="email"')) == is_school
