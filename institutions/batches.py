@@ -62,7 +62,7 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
     _lock_existing(batch).deleted_at = timezone.now()
     batch.is_active = False
     batch.save()
-    batch.reserved_for.clear()
+    seats.Reservation.objects.filter(batch=batch).delete()
     seats.close_seats(batch.seats.all(), batch.institution, actor=actor)
     audit.record(
         AuditAction.BATCH_DELETED,
@@ -74,7 +74,8 @@ def delete_batch(batch: Batch, *, actor: User) -> None:
 
 
 def _seats_taken(batch: Batch) -> int:
-    return batch.seats.open().count() + batch.reserved_for.count()
+    counted: Any = Batch.objects.with_seats_taken()
+    return int(counted.get(pk=batch.pk).seats_taken)
 
 
 def _lock_existing(batch: Batch) -> Batch:

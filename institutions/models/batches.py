@@ -56,7 +56,6 @@ class Batch(UUIDModel):
     deleted_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects = BatchQuerySet.as_manager()
-    reserved_for: Any
 
     lock_order = 3
 
