@@ -110,7 +110,7 @@ def test_a_thousand_students_take_as_many_queries_as_ten(office):
         make_batch(office.institution, rows[number][3], capacity=5)
     User.objects.bulk_create(User(name=row[0], email=row[1], email_verified_at=timezone.now()) for row in rows[::2])
     few = statements(lambda: office.roster(*rows[:10]))
-    assert statements(lambda: office.roster(*rows[10:])) == few <= 90
+    assert statements(lambda: office.roster(*rows[10:])) == few <= 84
     assert Seat.objects.count() == len(rows) // 2
 
 
@@ -118,5 +118,5 @@ def test_a_thousand_wards_take_as_many_queries_as_ten_and_no_password_hash(offic
     monkeypatch.setattr("django.contrib.auth.hashers.get_hasher", lambda *args: pytest.fail("a password was hashed"))
     rows = ward_rows(CHUNK + 10)
     few = statements(lambda: office.wards(*rows[:10]))
-    assert statements(lambda: office.wards(*rows[10:])) == few <= 60
+    assert statements(lambda: office.wards(*rows[10:])) == few <= 52
     assert Job.objects.filter(kind="delivery", status="waiting").count() == len(rows)

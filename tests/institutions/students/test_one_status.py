@@ -127,8 +127,8 @@ def test_a_student_is_told_that_it_was_the_school_and_not_to_buy_the_course(mina
     mina.set_year(THIS_YEAR, status)
     mina.user.refresh_from_db()
     browser = signed_in(mina.user)
-    for address in (mina.course.get_absolute_url(), f"/learn/fractions/{mina.course.lessons.last().pk}/"):
-        page = browser.get(address.replace("fractions", mina.course.slug), follow=True).text
+    for address in (mina.course.get_absolute_url(), f"/learn/{mina.course.slug}/{mina.course.lessons.last().pk}/"):
+        page = browser.get(address, follow=True).text
         assert words in page
         assert "Buy this course" not in page
         assert "Get this course" not in page
